@@ -1,0 +1,1 @@
+"""What every Hinterland service shares: contracts, runtime, storage, messaging and readers."""
