@@ -1,0 +1,59 @@
+"""Errors whose message is meant for the user."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+MAX_FAULTS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with an input, and where it is."""
+
+    place: str
+    cause: str
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+
+class InputError(ValueError):
+    """Bad input. It becomes exit code 2, HTTP 422 or a dead letter."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    @classmethod
+    def at(cls, place: str, cause: str) -> "InputError":
+        return cls(Fault(place, cause))
+
+    def within(self, outer: str) -> "InputError":
+        """The same faults, placed inside a file, a row or an event."""
+        return InputError(*(Fault(f"{outer}, {f.place}" if f.place else outer, f.cause) for f in self.faults))
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:MAX_FAULTS_SHOWN]]
+        if len(self.faults) > MAX_FAULTS_SHOWN:
+            lines.append(f"and {len(self.faults) - MAX_FAULTS_SHOWN} more")
+        return "\n".join(lines)
+
+
+class InvalidPlanError(Exception):
+    """An evaluator found that a plan breaks a rule of its problem."""
+
+
+class FatalError(Exception):
+    """A service cannot go on, and trying again would not help."""
+
+
+def refuse(faults: Iterable[Fault]) -> None:
+    """Raise all the faults at once, if there are any."""
+    if found := tuple(faults):
+        raise InputError(*found)
+
+
+def quoted(value: object) -> str:
+    """A user's value as a message shows it: short, and with control characters escaped."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,67 @@
+"""Field types of problems and events. Their bounds are the limits in docs/limits.md."""
+
+from datetime import date, datetime
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+FIRST_YEAR, LAST_YEAR = 1970, 2200
+MAX_NAME_LENGTH = 200
+MAX_MONEY = 1e9
+
+
+class Model(BaseModel):
+    """An immutable record of finite numbers."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+def _name(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError("must not contain control characters or invisible ones")
+    if text != text.strip():
+        raise ValueError("must not start or end with a space")
+    return text
+
+
+def _number(value: Any) -> Any:
+    # pydantic would read true as 1 and "2" as 2.
+    if isinstance(value, bool | str):
+        raise ValueError("must be a number")
+    return value
+
+
+def _within_years(value: date) -> date:
+    if not FIRST_YEAR <= value.year <= LAST_YEAR:
+        raise ValueError(f"must lie between the years {FIRST_YEAR} and {LAST_YEAR}")
+    return value
+
+
+def _day(value: Any) -> date:
+    if isinstance(value, date):
+        return _within_years(value)
+    try:
+        parsed = date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError("must be a date such as 2026-03-02") from None
+    return _within_years(parsed)
+
+
+def _moment(value: Any) -> date:
+    try:
+        # RFC 3339 allows a lower-case t and z.
+        parsed = value if isinstance(value, datetime) else datetime.fromisoformat(value.upper())
+    except (AttributeError, TypeError, ValueError):
+        raise ValueError("must be a time such as 2026-03-02T08:00:00Z") from None
+    if parsed.tzinfo is None:
+        raise ValueError("needs a time zone: end it with Z or an offset such as +01:00")
+    return _within_years(parsed)
+
+
+Numeric = BeforeValidator(_number)
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), AfterValidator(_name)]
+Day = Annotated[date, BeforeValidator(_day)]
+Moment = Annotated[datetime, BeforeValidator(_moment)]
+Money = Annotated[float, Field(ge=0, le=MAX_MONEY), Numeric]
+Hours = Annotated[float, Field(ge=0, le=10_000), Numeric]
+Capacity = Annotated[int, Field(ge=0, le=1_000_000), Numeric]
