@@ -1,0 +1,66 @@
+"""The events that the platform sends."""
+
+from datetime import datetime
+from typing import Any
+
+from hinterland.contracts.payload import Payload, Topic
+from hinterland.fields import Model, Name
+
+
+class PlanChange(Model):
+    """`before` is null for something new, and `after` for something that left the plan."""
+
+    id: str
+    before: str | None
+    after: str | None
+
+
+class PlanPublished(Payload):
+    event_type = "hinterland.plan.published.v1"
+    topic = Topic.DECISIONS
+
+    service: Name
+    scope: Name
+    version: int
+    revision: int
+    """How many events had changed the scope when it was planned."""
+    decided_at: datetime
+    changes: tuple[PlanChange, ...]
+    plan: dict[str, Any]
+
+
+class MatchCommitted(Payload):
+    event_type = "hinterland.match.committed.v1"
+    topic = Topic.DECISIONS
+
+    request: Name
+    match: dict[str, Any]
+
+
+class EventRefused(Payload):
+    """A dead letter. `service` is null when the message was no service's event."""
+
+    event_type = "hinterland.event.refused.v1"
+    topic = Topic.DEAD_LETTERS
+
+    service: str | None
+    reason: str
+    origin_topic: str
+    partition: int
+    offset: int
+    received_at: datetime
+    original: str | None = None
+    original_base64: str | None = None
+    """Holds the message instead when it is not UTF-8."""
+
+
+class Part(Payload):
+    """A piece of an event that is too large for one message. It travels on that event's topic."""
+
+    event_type = "hinterland.part.v1"
+    topic = Topic.DECISIONS
+
+    event_id: str
+    index: int
+    count: int
+    content: str
