@@ -1,0 +1,83 @@
+"""Settings, from environment variables that start with HINTERLAND_. docs/operations.md describes each."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from hinterland.clock import Clock, ScaledClock, SystemClock
+from hinterland.errors import Fault, InputError
+from hinterland.fields import Moment
+
+PREFIX = "HINTERLAND_"
+MIN_TOKEN_LENGTH = 16
+Seconds = Annotated[float, Field(gt=0, le=86_400)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False)
+
+    kafka_servers: str | None = None
+    mongodb_uri: SecretStr | None = None
+    namespace: str = Field("hinterland", pattern=r"^[a-z0-9][a-z0-9-]{0,39}$")
+    partitions: int = Field(12, ge=1, le=1_000)
+    replication_factor: int = Field(1, ge=1, le=10)
+    data_dir: Path = Path("hinterland-data")
+
+    host: str = "127.0.0.1"
+    port: int | None = Field(None, ge=0, le=65_535)
+    read_tokens: SecretStr = SecretStr("")
+    write_tokens: SecretStr = SecretStr("")
+    requests_per_second: int = Field(1_000, ge=1)
+
+    batch_size: int = Field(500, ge=1, le=10_000)
+    workers: int = Field(2, ge=1, le=64)
+    solve_seconds: Seconds = 10
+    settle_seconds: Seconds = 0.2
+    max_wait_seconds: Seconds = 1
+    stall_seconds: Seconds = 60
+    retention_days: int = Field(90, ge=1, le=36_500)
+    barge_method: str | None = None
+
+    clock_start: Moment | None = None
+    clock_speed: float = Field(1, ge=0, le=100_000)
+    clock_anchor: float | None = None
+
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    log_format: Literal["json", "text"] = "json"
+
+    @field_validator("read_tokens", "write_tokens")
+    @classmethod
+    def _hard_to_guess(cls, tokens: SecretStr) -> SecretStr:
+        if any(len(token) < MIN_TOKEN_LENGTH for token in split_tokens(tokens)):
+            raise ValueError(f"each token needs at least {MIN_TOKEN_LENGTH} characters")
+        return tokens
+
+    @field_validator("log_level", "log_format", mode="before")
+    @classmethod
+    def _any_case(cls, name: str) -> str:
+        return name.lower()
+
+    def clock(self) -> Clock:
+        if self.clock_start is None:
+            return SystemClock()
+        if self.clock_anchor is None:
+            return ScaledClock(self.clock_start, self.clock_speed)
+        return ScaledClock(self.clock_start, self.clock_speed, self.clock_anchor)
+
+
+def split_tokens(tokens: SecretStr) -> list[str]:
+    return [token.strip() for token in tokens.get_secret_value().split(",") if token.strip()]
+
+
+def load_settings(**flags: Any) -> Settings:
+    """Read the environment. Flags that are not None win. A value is never shown, as it may be a secret."""
+    try:
+        return Settings(**{name: value for name, value in flags.items() if value is not None})
+    except ValidationError as error:
+        faults = (
+            Fault(PREFIX + str(detail["loc"][0]).upper(), detail["msg"].removeprefix("Value error, "))
+            for detail in error.errors()
+        )
+        raise InputError(*faults) from None

@@ -1,0 +1,63 @@
+"""Storage: named collections of JSON records, changed in transactions."""
+
+from collections.abc import Collection, Sequence
+from contextlib import AbstractAsyncContextManager
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from hinterland.errors import FatalError
+
+FORMAT = 1
+"""Stored with every record. Raise it, with a migration, when a stored shape changes."""
+
+Address = tuple[str, str]
+"""A scope and a key. Neither holds a control character."""
+
+
+@dataclass(frozen=True)
+class Record:
+    scope: str
+    key: str
+    body: dict[str, Any]
+    expires: float | None = None
+    """The Unix time from which `Store.expire` may remove it."""
+
+
+class Transaction(Protocol):
+    async def get(self, collection: str, addresses: Collection[Address]) -> dict[Address, dict[str, Any]]:
+        """The bodies of the records that exist."""
+
+    async def scan(
+        self, collection: str, scope: str | None = None, *, after: str = "", limit: int | None = None
+    ) -> list[Record]:
+        """Records in order of scope and key. `after` skips a scope's keys up to and including that one."""
+
+    async def put(self, collection: str, records: Sequence[Record]) -> None: ...
+
+    async def delete(self, collection: str, addresses: Collection[Address]) -> None: ...
+
+
+class Store(Protocol):
+    """One service's database."""
+
+    async def open(self, collections: Collection[str]) -> None: ...
+
+    def transaction(self, *, write: bool = True) -> AbstractAsyncContextManager[Transaction]:
+        """Sees one moment, and is durable once left without an error. Two that write one record cannot overlap."""
+
+    async def count(self, collection: str) -> int: ...
+
+    async def expire(self, now: float) -> None: ...
+
+    async def close(self) -> None: ...
+
+
+async def get_one(transaction: Transaction, collection: str, scope: str, key: str = "") -> dict[str, Any] | None:
+    return (await transaction.get(collection, [(scope, key)])).get((scope, key))
+
+
+def check_format(found: int, where: str) -> None:
+    if found > FORMAT:
+        raise FatalError(
+            f"{where} has storage format {found}, and this release reads up to {FORMAT}: upgrade Hinterland"
+        )

@@ -1,0 +1,110 @@
+"""Storage in a MongoDB replica set. Nothing else in the project imports motor."""
+
+import asyncio
+from collections.abc import AsyncIterator, Collection, Sequence
+from contextlib import asynccontextmanager, nullcontext
+from typing import Any
+
+from motor.motor_asyncio import AsyncIOMotorClient, AsyncIOMotorClientSession, AsyncIOMotorDatabase
+from pymongo import ReplaceOne
+from pymongo.errors import ConfigurationError
+from pymongo.read_concern import ReadConcern
+from pymongo.write_concern import WriteConcern
+
+from hinterland.errors import FatalError
+from hinterland.storage import FORMAT, Address, Record, Transaction, check_format
+
+# The separator sorts before every character of a name, so `_id` alone gives the order of scope and key.
+_SEPARATOR, _PAST_SEPARATOR = "\x1f", "\x20"
+
+
+class MongoStore:
+    """Create it inside the running event loop."""
+
+    def __init__(self, uri: str, database: str) -> None:
+        try:
+            self._client: AsyncIOMotorClient[Any] = AsyncIOMotorClient(
+                uri, serverSelectionTimeoutMS=5_000, socketTimeoutMS=30_000
+            )
+        except (ConfigurationError, ValueError):
+            raise FatalError("HINTERLAND_MONGODB_URI is not a usable mongodb:// address") from None
+        self._database = self._client[database]
+        self._collections: Collection[str] = ()
+        # Writers in one process take turns, which is quicker than colliding and trying again.
+        self._turn = asyncio.Lock()
+
+    async def open(self, collections: Collection[str]) -> None:
+        hello = await self._client.admin.command("hello")
+        if "setName" not in hello and "isreplicaset" not in hello and hello.get("msg") != "isdbgrid":
+            raise FatalError("MongoDB must run as a replica set, as transactions need one: start it with --replSet")
+        stamp = await self._database["format"].find_one({"_id": "format"})
+        check_format(stamp["format"] if stamp else FORMAT, f"database {self._database.name}")
+        await self._database["format"].replace_one({"_id": "format"}, {"format": FORMAT}, upsert=True)
+        for name in collections:
+            await self._database[name].create_index("expires", sparse=True)
+        self._collections = collections
+
+    @asynccontextmanager
+    async def transaction(self, *, write: bool = True) -> AsyncIterator[Transaction]:
+        async with (
+            self._turn if write else nullcontext(),
+            await self._client.start_session() as session,
+            session.start_transaction(ReadConcern("snapshot"), WriteConcern("majority", j=True)),
+        ):
+            yield _MongoTransaction(self._database, session)
+
+    async def count(self, collection: str) -> int:
+        return await self._database[collection].count_documents({})
+
+    async def expire(self, now: float) -> None:
+        for name in self._collections:
+            await self._database[name].delete_many({"expires": {"$lte": now}})
+
+    async def close(self) -> None:
+        await asyncio.to_thread(self._client.close)
+
+
+class _MongoTransaction:
+    def __init__(self, database: AsyncIOMotorDatabase[Any], session: AsyncIOMotorClientSession) -> None:
+        self._database = database
+        self._session = session
+
+    async def get(self, collection: str, addresses: Collection[Address]) -> dict[Address, dict[str, Any]]:
+        records = await self._find(collection, _at(addresses), None) if addresses else []
+        return {(record.scope, record.key): record.body for record in records}
+
+    async def scan(
+        self, collection: str, scope: str | None = None, *, after: str = "", limit: int | None = None
+    ) -> list[Record]:
+        if scope is None:
+            return await self._find(collection, {}, limit)
+        span = {"$gt" if after else "$gte": _id(scope, after), "$lt": scope + _PAST_SEPARATOR}
+        return await self._find(collection, {"_id": span}, limit)
+
+    async def put(self, collection: str, records: Sequence[Record]) -> None:
+        writes = [ReplaceOne({"_id": _id(r.scope, r.key)}, _document(r), upsert=True) for r in records]
+        if writes:
+            await self._database[collection].bulk_write(writes, session=self._session)
+
+    async def delete(self, collection: str, addresses: Collection[Address]) -> None:
+        if addresses:
+            await self._database[collection].delete_many(_at(addresses), session=self._session)
+
+    async def _find(self, collection: str, query: dict[str, Any], limit: int | None) -> list[Record]:
+        cursor = self._database[collection].find(query, session=self._session, sort=[("_id", 1)], limit=limit or 0)
+        documents = await cursor.to_list(None)
+        check_format(max((d["format"] for d in documents), default=FORMAT), f"{self._database.name}.{collection}")
+        return [Record(d["scope"], d["key"], d["body"], d.get("expires")) for d in documents]
+
+
+def _id(scope: str, key: str) -> str:
+    return scope + _SEPARATOR + key
+
+
+def _at(addresses: Collection[Address]) -> dict[str, Any]:
+    return {"_id": {"$in": [_id(*address) for address in addresses]}}
+
+
+def _document(record: Record) -> dict[str, Any]:
+    document = {"scope": record.scope, "key": record.key, "format": FORMAT, "body": record.body}
+    return document if record.expires is None else document | {"expires": record.expires}
