@@ -1,0 +1,1 @@
+"""The runtime of every service: ingest, plan, decide, publish."""

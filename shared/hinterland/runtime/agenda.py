@@ -1,0 +1,62 @@
+"""Which scope to solve next. A burst of events causes one solve, and a steady stream never starves it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from hinterland.runtime.scopes import Head
+
+FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 0.5, 60.0
+
+
+@dataclass
+class _Entry:
+    head: Head
+    waiting_since: float | None = None
+    last_event: float = 0.0
+    not_before: float = 0.0
+    retry_seconds: float = FIRST_RETRY_SECONDS
+    busy: bool = False
+
+
+class Agenda:
+    """A cache of the stored heads. `tick` is monotonic time; `now` is the planning clock as Unix time."""
+
+    def __init__(self, settle_seconds: float, max_wait_seconds: float) -> None:
+        self._settle = settle_seconds
+        self._max_wait = max_wait_seconds
+        self._entries: dict[str, _Entry] = {}
+
+    def note(self, scope: str, head: Head, tick: float) -> None:
+        """Take in a head. Tasks report out of turn, so neither the revision nor the version may go back."""
+        entry = self._entries.setdefault(scope, _Entry(Head()))
+        if head.revision > entry.head.revision:
+            entry.last_event = tick
+        events = head if head.revision >= entry.head.revision else entry.head
+        plan = head if head.version >= entry.head.version else entry.head
+        entry.head = replace(plan, revision=events.revision, partition=events.partition)
+
+    def heads(self, partitions: Collection[int]) -> list[Head]:
+        return [entry.head for entry in self._entries.values() if entry.head.partition in partitions]
+
+    def claim(self, partitions: Collection[int], tick: float, now: float) -> str | None:
+        """The ripe scope that has waited longest. It is not offered again until it is released."""
+        ripe = []
+        for scope, entry in self._entries.items():
+            if entry.busy or entry.head.partition not in partitions or not entry.head.needs_plan(now):
+                continue
+            if entry.waiting_since is None:
+                entry.waiting_since = tick
+            settled = tick - entry.last_event >= self._settle or tick - entry.waiting_since >= self._max_wait
+            if settled and tick >= entry.not_before:
+                ripe.append((entry.waiting_since, scope))
+        if not ripe:
+            return None
+        scope = min(ripe)[1]
+        self._entries[scope].busy = True
+        return scope
+
+    def release(self, scope: str, tick: float, *, failed: bool = False) -> None:
+        entry = self._entries[scope]
+        entry.busy, entry.waiting_since = False, None
+        entry.not_before = tick + entry.retry_seconds if failed else 0.0
+        entry.retry_seconds = min(2 * entry.retry_seconds, LAST_RETRY_SECONDS) if failed else FIRST_RETRY_SECONDS

@@ -1,0 +1,127 @@
+"""One decision: read a scope, solve it in a worker, and store the result if the scope still allows it."""
+
+import json
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+from hinterland import jsonio
+from hinterland.contracts.decisions import PlanChange, PlanPublished
+from hinterland.contracts.envelope import Event
+from hinterland.contracts.parts import pack, unpack
+from hinterland.messaging import Message
+from hinterland.planner import Planner
+from hinterland.runtime.outbox import messages_of, outbox_records
+from hinterland.runtime.scopes import OUTBOX, PLANS, Head, load_heads, load_states, save_heads, save_states
+from hinterland.state import Document, Key, State
+from hinterland.storage import Record, Store, get_one
+
+
+@dataclass(frozen=True)
+class Job:
+    scope: str
+    head: Head
+    state: State
+    previous_plan: str | None
+    now: datetime
+    read_at: float
+    time_limit: float
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A decision, ready to store. Plans are compressed, which keeps them far below MongoDB's 16 MiB."""
+
+    plan: str
+    cost: float
+    gap: float
+    next_due: float | None
+    writes: dict[Key, Document | None]
+    relied_on: frozenset[Key]
+    messages: list[Message]
+
+
+async def read_job(store: Store, planner: Planner, scope: str, now: datetime, time_limit: float) -> Job:
+    async with store.transaction(write=False) as transaction:
+        head = (await load_heads(transaction, [scope]))[scope]
+        state = (await load_states(transaction, {}, {scope: planner.kinds}))[scope]
+        previous = await get_one(transaction, PLANS, scope)
+    now = max(now, datetime.fromtimestamp(head.decided_at, UTC))
+    return Job(scope, head, state, previous["plan"] if previous else None, now, time.time(), time_limit)
+
+
+def work(planner: Planner, job: Job) -> Answer:
+    """Runs in a worker process, with everything else that would hold up the event loop."""
+    previous = json.loads(unpack(job.previous_plan)) if job.previous_plan else None
+    decision = planner.decide(job.state, job.now, previous, job.time_limit)
+    version = job.head.version + 1
+    published = PlanPublished(
+        service=planner.name,
+        scope=job.scope,
+        version=version,
+        revision=job.head.revision,
+        decided_at=job.now,
+        changes=_changes(planner.describe(previous) if previous else {}, planner.describe(decision.plan)),
+        plan=decision.plan,
+    )
+    events = (
+        Event(f"{job.scope}/{version}/{index}", f"hinterland/{planner.name}", job.scope, job.now, payload)
+        for index, payload in enumerate((published, *decision.events))
+    )
+    cost, bound = decision.plan["cost"], decision.plan.get("bound")
+    return Answer(
+        plan=pack(jsonio.dumps(decision.plan)),
+        cost=cost,
+        gap=(cost - bound) / cost if cost and bound is not None else 0.0,
+        next_due=decision.next_due.timestamp() if decision.next_due else None,
+        writes=job.state.writes,
+        relied_on=frozenset((*decision.relies_on, *job.state.writes)),
+        messages=messages_of(events),
+    )
+
+
+async def store_answer(store: Store, job: Job, answer: Answer, keep_until: float) -> Head | None:
+    """Store the plan, its commitments and its messages together, or nothing. Gives the new head if it did."""
+    async with store.transaction() as transaction:
+        head = (await load_heads(transaction, [job.scope]))[job.scope]
+        if head.version != job.head.version:
+            return None
+        state = (await load_states(transaction, {job.scope: answer.relied_on}, {}))[job.scope]
+        if any(_live(state.loaded.get(key)) != job.state.loaded.get(key) for key in answer.relied_on):
+            return None
+        for key, document in answer.writes.items():
+            if document is None:
+                state.delete(*key)
+            else:
+                state.put(*key, document.body, archived=document.archived)
+        head = replace(
+            head,
+            documents=head.documents + state.growth,
+            waiting_since=job.read_at if head.revision > job.head.revision else None,
+            version=head.version + 1,
+            planned_revision=job.head.revision,
+            decided_at=job.now.timestamp(),
+            next_due=answer.next_due,
+            stored_at=time.time(),
+            cost=answer.cost,
+            gap=answer.gap,
+        )
+        await save_heads(transaction, {job.scope: head})
+        await save_states(transaction, {job.scope: state}, keep_until)
+        await transaction.put(PLANS, [Record(job.scope, "", {"version": head.version, "plan": answer.plan})])
+        order = f"plan/{job.scope}/{head.version:012}"
+        await transaction.put(OUTBOX, outbox_records(head.partition, order, answer.messages))
+    return head
+
+
+def _live(document: Document | None) -> Document | None:
+    return None if document is None or document.archived else document
+
+
+def _changes(before: Mapping[str, str], after: Mapping[str, str]) -> tuple[PlanChange, ...]:
+    return tuple(
+        PlanChange(id=id, before=before.get(id), after=after.get(id))
+        for id in sorted(before.keys() | after.keys())
+        if before.get(id) != after.get(id)
+    )

@@ -1,0 +1,156 @@
+"""A planner as a running service."""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import Sequence
+
+from hinterland.contracts.decisions import EventRefused
+from hinterland.messaging import Delivery
+from hinterland.planner import Planner
+from hinterland.runtime.agenda import Agenda
+from hinterland.runtime.decide import read_job, store_answer
+from hinterland.runtime.ingest import ingest
+from hinterland.runtime.outbox import relay
+from hinterland.runtime.scopes import COLLECTIONS, OUTBOX, SCOPES, Head
+from hinterland.runtime.service import WATCH_SECONDS, Context, Loop, Service, wait_briefly
+from hinterland.runtime.workers import Worker, WorkerError
+
+TICK_SECONDS = 0.02
+REFRESH_SECONDS = 10
+DEADLINE_MARGIN_SECONDS = 30
+
+
+class PlanningService(Service):
+    def __init__(self, planner: Planner, context: Context) -> None:
+        topics = {payload.topic for payload in planner.events}
+        super().__init__(planner.name, context, topics, (*COLLECTIONS, *planner.kinds), loops=("relay", "planner"))
+        self._planner = planner
+        self._agenda = Agenda(context.settings.settle_seconds, context.settings.max_wait_seconds)
+        self._outbox_filled = asyncio.Event()
+        self._register_metrics()
+
+    async def handle(self, batch: Sequence[Delivery]) -> Counter[str]:
+        result = await ingest(self.store, self._planner, batch, self.context.clock.now(), self._keep_until())
+        for scope, head in result.heads.items():
+            self._agenda.note(scope, head, time.monotonic())
+        for letter in result.refusals:
+            assert isinstance(letter.payload, EventRefused)
+            self.log.warning("event refused", scope=letter.scope, delivery=letter.id, reason=letter.payload.reason)
+            self._outbox_filled.set()
+        return result.outcomes
+
+    async def check_storage(self) -> None:
+        self.context.metrics.backlog.labels(self.name).set(await self.store.count(OUTBOX))
+
+    def loops(self) -> list[Loop]:
+        return [self._follow_heads(), self._plan(), self._relay()]
+
+    async def finish(self) -> None:
+        while await self.persist("relay", self._relay_once):
+            pass
+
+    async def _follow_heads(self) -> None:
+        """Learn of the scopes that come with a partition, and of what an earlier owner still stored."""
+        owned, read_at = frozenset[int](), 0.0
+        while True:
+            if self.partitions() != owned or time.monotonic() - read_at > REFRESH_SECONDS:
+                owned, read_at = self.partitions(), time.monotonic()
+                await self.persist("storage", self._read_heads)
+            await asyncio.sleep(10 * TICK_SECONDS)
+
+    async def _read_heads(self) -> None:
+        async with self.store.transaction(write=False) as transaction:
+            records = await transaction.scan(SCOPES)
+        for record in records:
+            self._agenda.note(record.scope, Head(**record.body), time.monotonic())
+
+    async def _plan(self) -> None:
+        workers = [Worker(self._planner) for _ in range(self.context.settings.workers)]
+        idle = list(workers)
+        try:
+            await self.persist("planner", lambda: _start_all(workers))
+            async with asyncio.TaskGroup() as solves:
+                while True:
+                    now = self.context.clock.now().timestamp()
+                    while idle and (scope := self._agenda.claim(self.partitions(), time.monotonic(), now)):
+                        solves.create_task(self._solve(scope, idle.pop(), idle))
+                    self.health.beat("planner")
+                    await asyncio.sleep(TICK_SECONDS)
+        finally:
+            for worker in workers:
+                worker.kill()
+
+    async def _solve(self, scope: str, worker: Worker, idle: list[Worker]) -> None:
+        try:
+            outcome = await self._decide(scope, worker)
+        except WorkerError as error:
+            outcome = "failed"
+            self.log.error("solve failed; the last plan stays", scope=scope, error=str(error))
+        self.context.metrics.solves.labels(self.name, outcome).inc()
+        self._agenda.release(scope, time.monotonic(), failed=outcome == "failed")
+        idle.append(worker)
+
+    async def _decide(self, scope: str, worker: Worker) -> str:
+        clock, metrics, limit = self.context.clock, self.context.metrics, self.context.settings.solve_seconds
+        job = await self.persist("storage", lambda: read_job(self.store, self._planner, scope, clock.now(), limit))
+        self._agenda.note(scope, job.head, time.monotonic())
+        if not job.head.needs_plan(job.now.timestamp()):
+            return "superseded"
+        with metrics.solve_time.labels(self.name).time():
+            answer = await worker.solve(job, 2 * limit + DEADLINE_MARGIN_SECONDS)
+        if job.head.partition not in self.partitions():
+            return "superseded"
+        # A failed write is not repeated: after an outage the answer may commit to a service that has left.
+        try:
+            head = await store_answer(self.store, job, answer, self._keep_until())
+        except Exception as error:
+            self.log.warning("could not store a plan, will plan again", scope=scope, error=repr(error)[:500])
+            return "failed"
+        if head is None:
+            return "superseded"
+        self._agenda.note(scope, head, time.monotonic())
+        self._outbox_filled.set()
+        if job.head.waiting_since is not None:
+            metrics.decision_time.labels(self.name).observe(max(0.0, time.time() - job.head.waiting_since))
+        self.log.info("plan stored", scope=scope, version=head.version, revision=job.head.revision, cost=answer.cost)
+        return "stored"
+
+    async def _relay(self) -> None:
+        while True:
+            self._outbox_filled.clear()
+            published = await self.persist("relay", self._relay_once)
+            self.health.beat("relay")
+            if not published:
+                await wait_briefly(self._outbox_filled, WATCH_SECONDS)
+
+    async def _relay_once(self) -> int:
+        return await relay(self.store, self.context.backend.bus, self.partitions())
+
+    def _keep_until(self) -> float:
+        return time.time() + 86_400 * self.context.settings.retention_days
+
+    def _register_metrics(self) -> None:
+        metrics, clock = self.context.metrics, self.context.clock
+
+        def heads() -> list[Head]:
+            return self._agenda.heads(self.partitions())
+
+        for outcome in ("stored", "superseded", "failed"):
+            metrics.solves.labels(self.name, outcome)
+        for metric in (metrics.solve_time, metrics.decision_time, metrics.lag, metrics.backlog):
+            metric.labels(self.name)
+        metrics.waiting.labels(self.name).set_function(
+            lambda: sum(h.needs_plan(clock.now().timestamp()) for h in heads())
+        )
+        metrics.plan_cost.labels(self.name).set_function(lambda: sum(head.cost for head in heads()))
+        metrics.plan_gap.labels(self.name).set_function(lambda: max((head.gap for head in heads()), default=0))
+        metrics.plan_age.labels(self.name).set_function(
+            lambda: max((time.time() - head.stored_at for head in heads() if head.stored_at), default=0)
+        )
+
+
+async def _start_all(workers: Sequence[Worker]) -> None:
+    async with asyncio.TaskGroup() as group:
+        for worker in workers:
+            group.create_task(worker.start())

@@ -1,0 +1,71 @@
+"""The documents of one scope, as a planner reads and changes them. The runtime loads and stores them."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+Body = dict[str, Any]
+"""JSON. A body is replaced, never changed in place."""
+Key = tuple[str, str]
+"""A kind of document, and an id."""
+
+
+@dataclass(frozen=True)
+class Document:
+    body: Body
+    archived: bool = False
+    """Finished work: no longer planned, but remembered so that a late event cannot revive it."""
+
+
+class State:
+    def __init__(self, documents: Mapping[Key, Document] | None = None) -> None:
+        self.loaded = dict(documents or {})
+        self.writes: dict[Key, Document | None] = {}
+        self.growth = 0
+        """How many more documents are live than when the state was loaded."""
+        self._undo: list[tuple[Key, Document | None]] = []
+
+    def get(self, kind: str, id: str) -> Body | None:
+        document = self._current((kind, id))
+        return None if document is None else document.body
+
+    def live(self, kind: str) -> dict[str, Body]:
+        """By id, in order, so that a plan does not depend on the order of events."""
+        keys = sorted(key for key in self.loaded.keys() | self.writes.keys() if key[0] == kind)
+        return {key[1]: doc.body for key in keys if (doc := self._current(key)) and not doc.archived}
+
+    def put(self, kind: str, id: str, body: Body, *, archived: bool = False) -> None:
+        self._write((kind, id), Document(body, archived))
+
+    def delete(self, kind: str, id: str) -> None:
+        self._write((kind, id), None)
+
+    @contextmanager
+    def attempt(self) -> Iterator[list[tuple[Key, Document | None]]]:
+        """Take back the block's writes if it raises. Yields a list that stays empty if it changes nothing."""
+        undo = self._undo = []
+        try:
+            yield undo
+        except Exception:
+            self._undo = []
+            for key, before in reversed(undo):
+                self._write(key, before)
+            raise
+
+    def _current(self, key: Key) -> Document | None:
+        return self.writes[key] if key in self.writes else self.loaded.get(key)
+
+    def _write(self, key: Key, document: Document | None) -> None:
+        before = self._current(key)
+        if document == before:
+            return
+        self._undo.append((key, before))
+        self.growth += _is_live(document) - _is_live(before)
+        self.writes[key] = document
+        if document == self.loaded.get(key):
+            del self.writes[key]
+
+
+def _is_live(document: Document | None) -> bool:
+    return document is not None and not document.archived
