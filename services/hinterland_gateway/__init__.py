@@ -1,0 +1,1 @@
+"""The gateway: events in and plans out, over HTTP."""
