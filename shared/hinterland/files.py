@@ -21,14 +21,21 @@ def read_bytes(path: Path) -> bytes:
     return raw
 
 
+def is_json(path: Path, raw: bytes) -> bool:
+    """By the name, or else by the first character in any Unicode encoding."""
+    return path.suffix.lower() == ".json" or raw[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{")
+
+
 def read_json(model: type[M], path: str | Path, warn: Callable[[str], None] = lambda _: None) -> M:
     """Read a problem file. Unknown fields are passed over, and named to `warn`."""
+    return parse_json(model, str(path), read_bytes(Path(path)), warn)
 
+
+def parse_json(model: type[M], name: str, raw: bytes, warn: Callable[[str], None]) -> M:
     def on_unknown(fault: Fault) -> None:
-        warn(f"{path}, {fault}")
+        warn(f"{name}, {fault}")
 
-    raw = read_bytes(Path(path))
     try:
         return validate(model, jsonio.loads(raw), on_unknown=on_unknown)
     except InputError as error:
-        raise error.within(str(path)) from None
+        raise error.within(name) from None
