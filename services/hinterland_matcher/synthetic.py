@@ -1,0 +1,77 @@
+"""Synthetic requests on the real Rotterdam timetable, drawn as Guo et al. (2021) describe. See data/NOTICE."""
+
+import csv
+import math
+from datetime import UTC, datetime, timedelta
+from importlib.resources import files
+from random import Random
+
+from hinterland.contracts.matcher import MatchCosts, Timetable, TransportService
+from hinterland_matcher.problem import MatchProblem, Request
+
+START = datetime(2026, 3, 2, tzinfo=UTC)
+BOOKING_HOURS = 120
+_ORIGINS = {"Delta": 0.66, "Euromax": 0.2, "HOME": 0.14}
+_DESTINATIONS = {
+    "Moerdijk": 0.306,
+    "Venlo": 0.317,
+    "Duisburg": 0.153,
+    "Willebroek": 0.076,
+    "Neuss": 0.071,
+    "Dortmund": 0.034,
+    "Nuremberg": 0.043,
+}
+_LEAD_HOURS = {24: 0.15, 48: 0.6, 72: 0.25}
+_DELAY_COSTS = {24: 100, 48: 70, 72: 50}
+_COSTS = MatchCosts(
+    handling_per_teu={"barge": 18, "train": 18, "truck": 3},
+    handling_hours={"barge": 1, "train": 1, "truck": 0},
+    storage_per_teu_hour=1,
+    carbon_per_kg=0.008,
+)
+_CONGESTION = ((0, 1), (5, 1), (7, 2), (9, 2), (13, 1.5), (17, 2), (19, 2), (21, 1), (24, 1))
+
+
+def rotterdam_timetable() -> Timetable:
+    text = files("hinterland_matcher").joinpath("data", "rotterdam-services.csv").read_text(encoding="utf-8")
+    services = tuple(_service(row) for row in csv.DictReader(text.splitlines()))
+    return Timetable(start=START, costs=_COSTS, truck_congestion=_CONGESTION, services=services)
+
+
+def synthetic_week(contracts: int, spot: int, seed: int) -> MatchProblem:
+    """Contract requests are large and known from the start; spot requests are small and come at short notice."""
+    random = Random(seed)
+    drawn = [(0.0, random.randint(1, BOOKING_HOURS), random.randint(10, 30)) for _ in range(contracts)]
+    for announced in sorted(random.uniform(0, BOOKING_HOURS) for _ in range(spot)):
+        drawn.append((announced, math.ceil(announced) + random.randint(1, 6), random.randint(1, 9)))
+    requests = tuple(_request(f"R{number:04}", *draw, random) for number, draw in enumerate(drawn, start=1))
+    return MatchProblem(**dict(rotterdam_timetable()), requests=requests)
+
+
+def _request(name: str, announced: float, release: int, teu: int, random: Random) -> Request:
+    lead = random.choices(list(_LEAD_HOURS), list(_LEAD_HOURS.values()))[0]
+    return Request(
+        id=name,
+        origin=random.choices(list(_ORIGINS), list(_ORIGINS.values()))[0],
+        destination=random.choices(list(_DESTINATIONS), list(_DESTINATIONS.values()))[0],
+        teu=teu,
+        announced=_at(announced),
+        release=_at(release),
+        due=_at(release + lead),
+        delay_per_teu_hour=_DELAY_COSTS[lead],
+    )
+
+
+def _service(row: dict[str, str]) -> TransportService:
+    fields: dict[str, object] = {name: row[name] for name in ("id", "mode", "origin", "destination")}
+    fields |= {"cost_per_teu": float(row["cost_eur_per_teu"]), "co2_kg_per_teu": float(row["co2_kg_per_teu"])}
+    if row["mode"] == "truck":
+        fields["transit_hours"] = float(row["transit_h"])
+    else:
+        fields["capacity_teu"] = int(row["capacity_teu"])
+        fields |= {"departure": _at(float(row["departure_h"])), "arrival": _at(float(row["arrival_h"]))}
+    return TransportService.model_validate(fields)
+
+
+def _at(hours: float) -> datetime:
+    return START + timedelta(seconds=round(hours * 3_600))
