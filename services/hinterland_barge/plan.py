@@ -58,6 +58,8 @@ class Saving(Model):
     rule_of_thumb_money: float
     cost: float
     money: float
+    more_containers_moved: int
+    """Waiting costs nothing, so the plan that moves more containers now spends more money now."""
 
 
 class ImportPlan(Evaluation):

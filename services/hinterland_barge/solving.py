@@ -59,12 +59,17 @@ def solve(
             rule_of_thumb_money=baseline.costs.money,
             cost=round(baseline.cost - best.cost, 6),
             money=round(baseline.costs.money - best.costs.money, 6),
+            more_containers_moved=_moved(best) - _moved(baseline),
         ),
     )
 
 
 def _cheapest(*plans: Evaluation) -> Evaluation:
     return min(plans, key=lambda plan: plan.cost)
+
+
+def _moved(plan: Evaluation) -> int:
+    return sum(assignment.mode != "wait" for assignment in plan.assignments)
 
 
 def _loading(plan: Evaluation) -> Loading:

@@ -1,0 +1,1 @@
+"""The `hinterland` command: the only place that wires services together."""

@@ -10,7 +10,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from hinterland.errors import FatalError
-from hinterland.runtime.service import Service
+from hinterland.runtime.service import Loop, Service
 
 GRACE_SECONDS = 10
 
@@ -49,8 +49,10 @@ async def until_ready(services: Sequence[Service]) -> None:
         await asyncio.sleep(0.05)
 
 
-async def host(services: Sequence[Service], app: FastAPI, listener: socket.socket, stop: asyncio.Event) -> None:
-    """Run until `stop` is set or a service fails for good."""
+async def host(
+    services: Sequence[Service], app: FastAPI, listener: socket.socket, stop: asyncio.Event, companion: Loop
+) -> None:
+    """Run until `stop` is set, or a service or the companion fails for good."""
     config = uvicorn.Config(
         app, log_config=None, access_log=False, lifespan="off", server_header=False, timeout_graceful_shutdown=5
     )
@@ -58,10 +60,12 @@ async def host(services: Sequence[Service], app: FastAPI, listener: socket.socke
     running = {asyncio.create_task(service.run()): service for service in services}
     serving = asyncio.create_task(server.serve([listener]))
     stopped = asyncio.create_task(stop.wait())
-    tasks = [*running, serving]
+    beside = asyncio.create_task(companion)
+    tasks = [*running, serving, beside]
     try:
         await asyncio.wait([*tasks, stopped], return_when=asyncio.FIRST_COMPLETED)
         server.should_exit = True
+        beside.cancel()
         for task, service in running.items():
             service.stop()
             if not service.has_started:

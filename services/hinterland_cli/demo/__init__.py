@@ -1,0 +1,1 @@
+"""`hinterland up --demo`: a synthetic week of bookings at an accelerated clock."""

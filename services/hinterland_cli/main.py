@@ -1,0 +1,35 @@
+"""The tree of commands."""
+
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from hinterland_cli import barge, match, platform
+
+app = typer.Typer(
+    help="Plans container transport between sea ports and inland terminals.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(platform.up)
+app.command()(platform.serve)
+app.add_typer(barge.app, name="barge")
+app.add_typer(match.app, name="match")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"hinterland {version('hinterland')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", help="Show the version.", is_eager=True, callback=_show_version)
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,69 @@
+"""Builds the services of one process and runs them."""
+
+import asyncio
+from collections.abc import Sequence
+
+from fastapi import FastAPI
+
+from hinterland.backend import open_backend
+from hinterland.errors import InputError, quoted
+from hinterland.logs import configure_logs
+from hinterland.planner import Planner
+from hinterland.runtime.host import address_of, host, listen, stop_on_signals, until_ready
+from hinterland.runtime.metrics import Metrics
+from hinterland.runtime.planning import PlanningService
+from hinterland.runtime.probes import probe_routes
+from hinterland.runtime.service import Context, Service
+from hinterland.settings import Settings
+from hinterland_barge.service import BargePlanner
+from hinterland_barge.solving import DEFAULT_METHOD, Method
+from hinterland_cli.demo.show import Demo
+from hinterland_cli.output import say
+from hinterland_gateway.access import Access
+from hinterland_gateway.api import create_app
+from hinterland_gateway.view import DecisionView
+from hinterland_matcher.service import Matcher
+
+GATEWAY = "gateway"
+PORTS = {GATEWAY: 8000, "barge": 8001, "matcher": 8004}
+
+
+async def run_services(names: Sequence[str], settings: Settings, demo: Demo | None = None) -> None:
+    """Run until a signal comes. A demo needs the gateway among the names."""
+    if demo is not None:
+        settings = demo.adjusted(settings)
+    configure_logs(settings.log_level, settings.log_format)
+    planners = [planner for planner in _planners(settings) if planner.name in names]
+    access = Access(settings) if GATEWAY in names else None
+    port = min(PORTS[name] for name in names) if settings.port is None else settings.port
+    stop = stop_on_signals()
+    async with open_backend(settings) as backend:
+        context = Context(settings, backend, demo.clock if demo else settings.clock(), Metrics())
+        services: list[Service] = [PlanningService(planner, context) for planner in planners]
+        if access is None:
+            app = FastAPI(openapi_url=None)
+            app.include_router(probe_routes(services, context.metrics))
+        else:
+            services.append(view := DecisionView(context))
+            app = create_app(view, access, probe_routes(services, context.metrics))
+
+        async def once_ready(address: str) -> None:
+            await until_ready(services)
+            say(f"Hinterland is ready at {address} ({', '.join(names)}). Ctrl-C stops it.", "bold")
+            if demo is not None:
+                await demo.play(view, address)
+                if demo.exit_when_done:
+                    stop.set()
+            await asyncio.Event().wait()
+
+        with listen(settings.host, port) as listener:
+            await host(services, app, listener, stop, once_ready(address_of(listener)))
+
+
+def _planners(settings: Settings) -> list[Planner]:
+    try:
+        method = Method(settings.barge_method or DEFAULT_METHOD)
+    except ValueError:
+        cause = f"unknown method {quoted(settings.barge_method)}; the methods are {', '.join(Method)}"
+        raise InputError.at("HINTERLAND_BARGE_METHOD", cause) from None
+    return [BargePlanner(method), Matcher()]
