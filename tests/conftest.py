@@ -1,0 +1,56 @@
+import os
+import uuid
+from pathlib import Path
+
+import pytest
+
+from hinterland.backend import open_backend
+from hinterland.settings import PREFIX, Settings
+from tests.support.servers import INSTALLED, ROOT, named_servers, started_servers
+
+DATA = Path(os.environ.get("HINTERLAND_DATA", ROOT.parent / "shared" / "data")).resolve()
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_the_shell(monkeypatch):
+    for name in Settings.model_fields:
+        monkeypatch.delenv(PREFIX + name.upper(), raising=False)
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not (DATA / "instances").is_dir():
+        pytest.skip(f"no benchmark data in {DATA}; set HINTERLAND_DATA")
+    return DATA
+
+
+@pytest.fixture(scope="session")
+def servers(tmp_path_factory):
+    if named := named_servers():
+        yield named
+    elif (INSTALLED / "madera").is_dir():
+        with started_servers(tmp_path_factory.mktemp("servers")) as started:
+            yield started
+    else:
+        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+        give_up("no servers: run `make test` on Linux x86-64, or set HINTERLAND_TEST_KAFKA and HINTERLAND_TEST_MONGODB")
+
+
+@pytest.fixture
+def deployed(servers):
+    """Settings for Kafka and MongoDB, in a namespace of this test's own."""
+    namespace = f"test-{uuid.uuid4().hex[:12]}"
+    return {"kafka_servers": servers.kafka, "mongodb_uri": servers.mongodb, "namespace": namespace, "partitions": 2}
+
+
+@pytest.fixture(params=["embedded", "deployed"])
+def settings(request, tmp_path):
+    """Runs a test on each set of adapters."""
+    place = request.getfixturevalue("deployed") if request.param == "deployed" else {"data_dir": tmp_path}
+    return Settings(**place, workers=1, settle_seconds=0.05, max_wait_seconds=0.3)
+
+
+@pytest.fixture
+async def backend(settings):
+    async with open_backend(settings) as opened:
+        yield opened
