@@ -43,7 +43,10 @@ def solve(
         if previous is not None:
             best = _cheapest(_price(problem, _still_possible(problem, previous)), best)
         loading, search_bound = _SEARCHES[method](problem, _loading(best), search_budget, seed)
-        best = _cheapest(best, _price(problem, loading))
+        found = _price(problem, loading)
+        # As a baseline the heuristic must show its own result, even where the rule of thumb happens to beat it.
+        is_baseline = method is Method.TWO_STAGE and previous is None and search_budget.left > 0
+        best = found if is_baseline else _cheapest(best, found)
         bound = max(bound, search_bound)
     optimal = best.cost - bound <= PROOF_TOLERANCE
     return ImportPlan(
