@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 
 from hinterland.contracts import barge as events
 from hinterland.contracts.barge import DEFAULT_TARIFFS, Barge, Container, TariffsSet
-from hinterland.contracts.catalog import BARGE_EVENTS
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Change, Payload, Reference
 from hinterland.errors import InputError
@@ -30,8 +29,11 @@ _ABOUT_BARGES = (events.BargeScheduled, events.BargeChanged, events.BargeCancell
 class BargePlanner:
     name: ClassVar[str] = "barge"
     kinds: ClassVar[tuple[str, ...]] = (CONTAINER, BARGE, LOAD_LIST, TARIFFS[0])
-    events: ClassVar[tuple[type[Payload], ...]] = BARGE_EVENTS
+    events: ClassVar[tuple[type[Payload], ...]] = events.INCOMING
     method: Method = DEFAULT_METHOD
+
+    def warm_up(self) -> None:
+        """There is nothing to compile."""
 
     def needs(self, payload: Payload) -> Needs:
         keys = [TARIFFS]

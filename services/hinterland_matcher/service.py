@@ -7,8 +7,6 @@ from typing import ClassVar
 
 from hinterland.budget import Budget
 from hinterland.contracts import matcher as events
-from hinterland.contracts.catalog import MATCHER_EVENTS
-from hinterland.contracts.decisions import MatchCommitted
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.matcher import MatchCosts, Shipment, Timetable
 from hinterland.contracts.payload import Payload, Reference
@@ -31,7 +29,10 @@ _NO_COSTS = MatchCosts(handling_per_teu={}, handling_hours={}, storage_per_teu_h
 class Matcher:
     name: ClassVar[str] = "matcher"
     kinds: ClassVar[tuple[str, ...]] = (REQUEST, COMMITMENT, TIMETABLE[0])
-    events: ClassVar[tuple[type[Payload], ...]] = MATCHER_EVENTS
+    events: ClassVar[tuple[type[Payload], ...]] = events.INCOMING
+
+    def warm_up(self) -> None:
+        """There is nothing to compile."""
 
     def needs(self, payload: Payload) -> Needs:
         if isinstance(payload, Reference):
@@ -62,7 +63,7 @@ class Matcher:
                 continue
             due.append(network.next_epoch(match.delivered))
             if match.request in undecided:
-                commitments.append(MatchCommitted(request=match.request, match=match.model_dump(mode="json")))
+                commitments.append(events.MatchCommitted(request=match.request, match=match.model_dump(mode="json")))
                 state.put(COMMITMENT, match.request, commitments[-1].match)
         body = plan.model_dump(mode="json") | {"incomplete": incomplete}
         if published is None:

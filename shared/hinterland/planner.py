@@ -36,6 +36,9 @@ class Planner(Protocol):
     kinds: ClassVar[tuple[str, ...]]
     events: ClassVar[tuple[type[Payload], ...]]
 
+    def warm_up(self) -> None:
+        """Load or compile what the first solve would wait for. Each worker does so before the service is ready."""
+
     def needs(self, payload: Payload) -> Needs: ...
 
     def apply(self, event: Event, state: State, now: datetime) -> None:

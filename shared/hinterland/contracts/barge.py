@@ -111,3 +111,18 @@ class TariffsSet(Payload):
     horizon_days: Annotated[int, Field(ge=1, le=366), Numeric] = DEFAULT_HORIZON_DAYS
     time_zone: Annotated[Name, AfterValidator(_time_zone)] = "UTC"
     terminals: Terminals | None = None
+
+
+INCOMING: tuple[type[Payload], ...] = (
+    ContainerBooked,
+    ContainerChanged,
+    EtaChanged,
+    ContainerCancelled,
+    ContainerPickedUp,
+    BargeScheduled,
+    BargeChanged,
+    BargeCancelled,
+    BargeDeparted,
+    TariffsSet,
+)
+OUTGOING: tuple[type[Payload], ...] = ()

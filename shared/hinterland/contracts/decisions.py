@@ -1,4 +1,4 @@
-"""The events that the platform sends."""
+"""The events that every service sends."""
 
 from datetime import datetime
 from typing import Any
@@ -29,14 +29,6 @@ class PlanPublished(Payload):
     plan: dict[str, Any]
 
 
-class MatchCommitted(Payload):
-    event_type = "hinterland.match.committed.v1"
-    topic = Topic.DECISIONS
-
-    request: Name
-    match: dict[str, Any]
-
-
 class EventRefused(Payload):
     """A dead letter. `service` is null when the message was no service's event."""
 
@@ -64,3 +56,6 @@ class Part(Payload):
     index: int
     count: int
     content: str
+
+
+OUTGOING: tuple[type[Payload], ...] = (PlanPublished, EventRefused, Part)

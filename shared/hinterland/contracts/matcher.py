@@ -1,11 +1,11 @@
 """Timetables and transport requests, and the events about them. The scope is a network."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from hinterland.contracts.payload import Change, Payload, Reference
+from hinterland.contracts.payload import Change, Payload, Reference, Topic
 from hinterland.errors import Fault, quoted, refuse
 from hinterland.fields import Capacity, Hours, Model, Moment, Money, Name, Numeric
 from hinterland.validation import duplicate_ids
@@ -129,3 +129,15 @@ class RequestChanged(Change):
 
 class RequestCancelled(Reference):
     event_type = "hinterland.request.cancelled.v1"
+
+
+class MatchCommitted(Payload):
+    event_type = "hinterland.match.committed.v1"
+    topic = Topic.DECISIONS
+
+    request: Name
+    match: dict[str, Any]
+
+
+INCOMING: tuple[type[Payload], ...] = (TimetablePublished, RequestAnnounced, RequestChanged, RequestCancelled)
+OUTGOING: tuple[type[Payload], ...] = (MatchCommitted,)

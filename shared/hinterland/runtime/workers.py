@@ -13,7 +13,7 @@ from hinterland.planner import Planner
 from hinterland.quiet import native_output_discarded
 from hinterland.runtime.decide import Answer, Job, work
 
-START_SECONDS = 120
+START_SECONDS = 600
 
 
 class WorkerError(Exception):
@@ -76,6 +76,7 @@ def _serve(planner: Planner, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with native_output_discarded():
+        planner.warm_up()
         while True:
             try:
                 job = pipe.recv()
