@@ -1,4 +1,4 @@
-"""Plays the week: sends each event when the demo's clock reaches it, and acts as the terminal's truck drivers."""
+"""Plays the week: sends each event when the demo's clock reaches it, and prints the decisions."""
 
 import asyncio
 import json
@@ -7,27 +7,27 @@ from datetime import datetime
 from typing import Any
 
 from hinterland.clock import Clock, ScaledClock
+from hinterland.contracts.decisions import EventRefused, PlanPublished
 from hinterland.contracts.envelope import Event
+from hinterland.contracts.payload import Payload
 from hinterland.runtime.outbox import messages_of
 from hinterland.settings import Settings
 from hinterland_cli.demo import script
-from hinterland_cli.demo.narrator import narrate
+from hinterland_cli.demo.act import END, START, Act
 from hinterland_cli.output import say
 from hinterland_gateway.view import DecisionView
 
 STEP_SECONDS = 0.1
-TRUCK_HOUR = 15
-SCOPES = {"barge": script.TERMINAL, "matcher": script.NETWORK}
 
 
 class DemoClock:
     """Stands at the start of the week until the services are ready."""
 
     def __init__(self) -> None:
-        self._clock: Clock = ScaledClock(script.START, speed=0)
+        self._clock: Clock = ScaledClock(START, speed=0)
 
     def run_from(self, moment: datetime, speed: float) -> None:
-        self._clock = ScaledClock(moment, speed, until=script.END)
+        self._clock = ScaledClock(moment, speed, until=END)
 
     def now(self) -> datetime:
         return self._clock.now()
@@ -38,7 +38,7 @@ class Demo:
         self.clock = DemoClock()
         self.exit_when_done = exit_when_done
         self._speed = speed
-        self._collected: set[str] = set()
+        self._acts = {act.service: act for act in script.cast()}
 
     def adjusted(self, settings: Settings) -> Settings:
         """Quiet logs and short solves, unless the environment asks for others."""
@@ -46,57 +46,58 @@ class Demo:
         return settings.model_copy(update={k: v for k, v in wishes.items() if k not in settings.model_fields_set})
 
     async def play(self, view: DecisionView, address: str) -> None:
-        stored = [plan for service in SCOPES if (plan := await _plan(view, service))]
-        start = max((datetime.fromisoformat(plan["decided_at"]) for plan in stored), default=script.START)
-        seconds = max(0.0, (script.END - start).total_seconds() / self._speed)
+        stored = [plan for act in self._acts.values() if (plan := await _plan(view, act))]
+        start = max((datetime.fromisoformat(plan["decided_at"]) for plan in stored), default=START)
+        seconds = max(0.0, (END - start).total_seconds() / self._speed)
         say(f"Playing a week of synthetic bookings on the real Rotterdam timetable, in {seconds:.0f} s.")
-        _print_addresses(address)
-        view.listeners.append(narrate)
+        self._print_addresses(address)
+        view.listeners.append(self._narrate)
         self.clock.run_from(start, self._speed)
 
-        waiting = deque(script.week_of_events())
+        waiting = deque(script.week_of_events(self._acts.values()))
         while True:
             now = self.clock.now()
-            due = await view.persist("demo", lambda: self._pickups(view))
+            due = await view.persist("demo", lambda: self._reactions(view))
             while waiting and waiting[0].time <= now:
                 due.append(waiting.popleft())
             if due:
                 await _send(view, due)
-            if now >= script.END and await view.persist("demo", lambda: _has_settled(view)):
+            if now >= END and await view.persist("demo", lambda: self._has_settled(view)):
                 break
             await asyncio.sleep(STEP_SECONDS)
         say("\nThe week is over." + ("" if self.exit_when_done else " The plans stay up until Ctrl-C."), "bold")
         if not self.exit_when_done:
-            _print_addresses(address)
+            self._print_addresses(address)
 
-    async def _pickups(self, view: DecisionView) -> list[Event]:
-        """In the afternoon, trucks fetch what the latest plan gave them for the day."""
-        now = self.clock.now()
-        plan = await _plan(view, "barge") if now.hour >= TRUCK_HOUR else None
-        trucked = [a for a in (plan or {}).get("assignments", ()) if a["mode"] == "truck"]
-        names = {a["container"] for a in trucked if a["day"] <= now.date().isoformat()} - self._collected
-        self._collected |= names
-        return [script.picked_up(name, now) for name in sorted(names)]
+    async def _reactions(self, view: DecisionView) -> list[Event]:
+        plans = [(act, await _plan(view, act)) for act in self._acts.values()]
+        return [event for act, plan in plans if plan for event in act.reactions(plan, self.clock.now())]
+
+    async def _has_settled(self, view: DecisionView) -> bool:
+        """Whether every planner has a plan, and no new one comes for a while."""
+        before = await view.plans()
+        await asyncio.sleep(2 * view.context.settings.solve_seconds + view.context.settings.max_wait_seconds)
+        return {entry["service"] for entry in before} >= self._acts.keys() and before == await view.plans()
+
+    def _narrate(self, news: Payload) -> None:
+        if isinstance(news, EventRefused):
+            say(f"refused: {news.reason}", "yellow")
+        elif isinstance(news, PlanPublished) and news.changes:
+            act = self._acts[news.service]
+            for line in act.lines(news):
+                say(f"{news.decided_at:%a %H:%M}  {news.service:<8}{line}", act.style)
+
+    def _print_addresses(self, address: str) -> None:
+        say(f"  Open          {address}/docs")
+        for act in self._acts.values():
+            say(f"  {act.service.capitalize() + ' plan':<14}{address}/api/v1/plans/{act.service}/{act.scope}")
+        say(f"  Metrics       {address}/metrics\n")
 
 
 async def _send(view: DecisionView, events: list[Event]) -> None:
     await view.persist("demo", lambda: view.context.backend.bus.publish(messages_of(events)))
 
 
-async def _plan(view: DecisionView, service: str) -> dict[str, Any] | None:
-    raw = await view.plan(service, SCOPES[service])
+async def _plan(view: DecisionView, act: Act) -> dict[str, Any] | None:
+    raw = await view.plan(act.service, act.scope)
     return None if raw is None else dict(json.loads(raw))
-
-
-async def _has_settled(view: DecisionView) -> bool:
-    """Whether both planners have a plan, and no new one comes for a while."""
-    before = await view.plans()
-    await asyncio.sleep(2 * view.context.settings.solve_seconds + view.context.settings.max_wait_seconds)
-    return {entry["service"] for entry in before} >= SCOPES.keys() and before == await view.plans()
-
-
-def _print_addresses(address: str) -> None:
-    say(f"  Open          {address}/docs")
-    for service, scope in SCOPES.items():
-        say(f"  {service.capitalize() + ' plan':<14}{address}/api/v1/plans/{service}/{scope}")
-    say(f"  Metrics       {address}/metrics\n")
