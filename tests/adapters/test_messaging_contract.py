@@ -1,7 +1,7 @@
 """What the runtime may assume of any bus."""
 
 import asyncio
-from contextlib import aclosing, asynccontextmanager
+from contextlib import asynccontextmanager
 
 import pytest
 

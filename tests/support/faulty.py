@@ -1,0 +1,18 @@
+"""A planner whose solve goes wrong as the id of a container asks."""
+
+import os
+import time
+
+from hinterland_barge.service import BargePlanner
+
+
+class FaultyPlanner(BargePlanner):
+    def decide(self, state, now, previous, time_limit):
+        names = state.live("containers")
+        if "die" in names:
+            os._exit(1)
+        if "hang" in names:
+            time.sleep(600)
+        if "raise" in names:
+            raise ZeroDivisionError
+        return super().decide(state, now, previous, time_limit)

@@ -1,0 +1,41 @@
+"""A planner with one scope in memory, for testing its rules without a runtime."""
+
+from hinterland.contracts.envelope import parse_event
+from hinterland.state import State
+from tests.support.builders import SetClock, event
+
+
+class Scope:
+    def __init__(self, planner):
+        self.planner = planner
+        self.clock = SetClock()
+        self.documents = {}
+        self.decision = None
+
+    def send(self, kind, data, **attributes):
+        self.apply(event(kind, data, **{"hour": self.clock.hour} | attributes))
+
+    def apply(self, raw):
+        """The planner sees only the documents it asked for, as in the runtime."""
+        parsed = parse_event(raw, self.clock.now())
+        needs = self.planner.needs(parsed.payload)
+        state = self._load(needs.keys, needs.kinds)
+        self.planner.apply(parsed, state, self.clock.now())
+        self._save(state)
+
+    def plan(self, hour=None):
+        if hour is not None:
+            self.clock.hour = hour
+        state = self._load((), self.planner.kinds)
+        self.decision = self.planner.decide(state, self.clock.now(), self.decision and self.decision.plan, 10)
+        self._save(state)
+        return self.decision.plan
+
+    def says(self, hour=None):
+        return self.planner.describe(self.plan(hour))
+
+    def _load(self, keys, kinds):
+        return State({k: d for k, d in self.documents.items() if k in keys or (k[0] in kinds and not d.archived)})
+
+    def _save(self, state):
+        self.documents = {key: document for key, document in (self.documents | state.writes).items() if document}
