@@ -7,6 +7,7 @@ import pytest
 from hinterland.backend import open_backend
 from hinterland.settings import PREFIX, Settings
 from tests.support.servers import INSTALLED, ROOT, named_servers, started_servers
+from tests.support.tools import lacking
 
 DATA = Path(os.environ.get("HINTERLAND_DATA", ROOT.parent / "shared" / "data")).resolve()
 
@@ -32,8 +33,7 @@ def servers(tmp_path_factory):
         with started_servers(tmp_path_factory.mktemp("servers")) as started:
             yield started
     else:
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up("no servers: run `make test` on Linux x86-64, or set HINTERLAND_TEST_KAFKA and HINTERLAND_TEST_MONGODB")
+        lacking("no servers: run `make test` on Linux x86-64, or set HINTERLAND_TEST_KAFKA and HINTERLAND_TEST_MONGODB")
 
 
 @pytest.fixture

@@ -1,0 +1,15 @@
+FROM python:3.12-slim
+
+WORKDIR /src
+COPY requirements/runtime.txt requirements/
+RUN pip install --no-cache-dir --require-hashes -r requirements/runtime.txt
+COPY pyproject.toml README.md ./
+COPY shared shared
+COPY services services
+RUN pip install --no-cache-dir --no-deps --no-build-isolation . \
+    && useradd --uid 10001 --create-home hinterland
+
+USER hinterland
+WORKDIR /home/hinterland
+ENV NUMBA_CACHE_DIR=/home/hinterland/.cache/numba
+ENTRYPOINT ["hinterland"]

@@ -1,0 +1,11 @@
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+scrape_configs:
+  # Found by DNS, so that every replica of a scaled service is scraped.
+  - job_name: hinterland
+    dns_sd_configs:
+      - names: [gateway, barge, matcher]
+        type: A
+        port: 8000

@@ -1,0 +1,105 @@
+# One machine, one broker and one database node. docs/operations.md says how to start it.
+x-environment: &environment
+  HINTERLAND_KAFKA_SERVERS: kafka:9092
+  HINTERLAND_MONGODB_URI: mongodb://mongodb:27017/?replicaSet=rs0
+  # Every address of the container, which only this file's network can reach.
+  HINTERLAND_HOST: 0.0.0.0
+  HINTERLAND_PORT: "8000"
+
+x-service: &service
+  build: .
+  restart: unless-stopped
+  init: true
+  stop_grace_period: 20s
+  environment: *environment
+  depends_on:
+    kafka: {condition: service_healthy}
+    mongodb: {condition: service_healthy}
+  healthcheck:
+    test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz', timeout=4)"]
+    interval: 10s
+    timeout: 5s
+    retries: 3
+    start_period: 180s
+
+services:
+  kafka:
+    image: apache/kafka:3.9.1
+    restart: unless-stopped
+    ports: ["127.0.0.1:9094:9094"]
+    volumes: ["kafka:/var/lib/kafka/data"]
+    environment:
+      KAFKA_NODE_ID: "1"
+      KAFKA_PROCESS_ROLES: broker,controller
+      KAFKA_CONTROLLER_QUORUM_VOTERS: 1@kafka:9093
+      KAFKA_CONTROLLER_LISTENER_NAMES: CONTROLLER
+      KAFKA_LISTENERS: INSIDE://:9092,CONTROLLER://:9093,HOST://:9094
+      KAFKA_ADVERTISED_LISTENERS: INSIDE://kafka:9092,HOST://127.0.0.1:9094
+      KAFKA_LISTENER_SECURITY_PROTOCOL_MAP: INSIDE:PLAINTEXT,CONTROLLER:PLAINTEXT,HOST:PLAINTEXT
+      KAFKA_INTER_BROKER_LISTENER_NAME: INSIDE
+      KAFKA_LOG_DIRS: /var/lib/kafka/data
+      KAFKA_AUTO_CREATE_TOPICS_ENABLE: "false"
+      KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: "1"
+      KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: "1"
+      KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: "1"
+      KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: "0"
+    healthcheck:
+      test: [CMD, /opt/kafka/bin/kafka-broker-api-versions.sh, --bootstrap-server, "kafka:9092"]
+      interval: 10s
+      timeout: 15s
+      retries: 6
+      start_period: 30s
+
+  mongodb:
+    image: mongo:7.0
+    restart: unless-stopped
+    # A killed service's open transaction blocks its scopes until it expires.
+    command: [--replSet, rs0, --bind_ip_all, --setParameter, transactionLifetimeLimitSeconds=15]
+    volumes: ["mongodb:/data/db"]
+    healthcheck:
+      # The first check also starts the replica set.
+      test:
+        - CMD
+        - mongosh
+        - --quiet
+        - --eval
+        - >-
+          if (!db.hello().setName) rs.initiate({_id: 'rs0', members: [{_id: 0, host: 'mongodb:27017'}]});
+          quit(db.hello().isWritablePrimary ? 0 : 1)
+      interval: 5s
+      timeout: 10s
+      retries: 12
+      start_period: 20s
+
+  gateway:
+    <<: *service
+    command: [serve, gateway]
+    ports: ["127.0.0.1:8000:8000"]
+    environment:
+      <<: *environment
+      HINTERLAND_WRITE_TOKENS: ${HINTERLAND_WRITE_TOKENS:?set it to a secret of at least 16 characters}
+      HINTERLAND_READ_TOKENS: ${HINTERLAND_READ_TOKENS:-}
+
+  barge:
+    <<: *service
+    command: [serve, barge]
+
+  matcher:
+    <<: *service
+    command: [serve, matcher]
+
+  prometheus:
+    image: prom/prometheus:v2.53.4
+    restart: unless-stopped
+    ports: ["127.0.0.1:9090:9090"]
+    volumes: ["./deploy/prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
+    healthcheck:
+      test: [CMD, wget, -q, --spider, "http://127.0.0.1:9090/-/ready"]
+      interval: 10s
+      timeout: 5s
+      retries: 3
+
+volumes:
+  kafka:
+  mongodb:
+  prometheus:

@@ -1,0 +1,43 @@
+import os
+import subprocess
+
+import yaml
+
+from hinterland.settings import PREFIX, Settings
+from hinterland_cli.platform import ServiceName
+from tests.support.servers import ROOT
+from tests.support.tools import tool
+
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+PROMETHEUS = ROOT / "deploy/prometheus/prometheus.yml"
+
+
+def validate(**variables):
+    command = [tool("docker-compose"), "config", "--quiet"]
+    return subprocess.run(command, cwd=ROOT, env=os.environ | variables, capture_output=True, text=True)
+
+
+def test_compose_file_is_valid_and_needs_a_token():
+    assert validate(HINTERLAND_WRITE_TOKENS="w" * 16).returncode == 0
+    assert "at least 16 characters" in validate(HINTERLAND_WRITE_TOKENS="").stderr
+
+
+def test_every_service_is_started_with_settings_that_exist():
+    known = {PREFIX + name.upper() for name in Settings.model_fields}
+    for name in ServiceName:
+        assert SERVICES[name]["command"] == ["serve", name]
+        assert SERVICES[name]["environment"].keys() <= known
+
+
+def test_every_container_is_checked_restarted_and_published_on_loopback_only():
+    for name, service in SERVICES.items():
+        assert service["healthcheck"]["test"], name
+        assert service["restart"] == "unless-stopped", name
+        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ())), name
+
+
+def test_prometheus_accepts_its_configuration_and_scrapes_every_service():
+    check = subprocess.run([tool("promtool"), "check", "config", PROMETHEUS], capture_output=True, text=True)
+    assert check.returncode == 0, check.stdout + check.stderr
+    (job,) = yaml.safe_load(PROMETHEUS.read_text())["scrape_configs"]
+    assert set(job["dns_sd_configs"][0]["names"]) == set(ServiceName)
