@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hinterland_cli import barge, match, platform
+from hinterland_cli import barge, match, platform, route
 
 app = typer.Typer(
     help="Plans container transport between sea ports and inland terminals.",
@@ -16,6 +16,7 @@ app = typer.Typer(
 )
 app.command()(platform.up)
 app.command()(platform.serve)
+app.command()(route.route)
 app.add_typer(barge.app, name="barge")
 app.add_typer(match.app, name="match")
 

@@ -1,0 +1,115 @@
+"""Single containers on the Rotterdam timetable, whose shippers choose a route and are warned when it slips."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from random import Random
+from typing import Any
+
+from hinterland.contracts import router
+from hinterland.contracts.decisions import PlanPublished
+from hinterland.contracts.envelope import Event
+from hinterland.contracts.matcher import TransportService
+from hinterland.contracts.payload import Payload
+from hinterland_cli.demo.act import START, Act
+from hinterland_cli.output import counted
+from hinterland_matcher.synthetic import rotterdam_timetable
+from hinterland_router import Leg, Route, RouteProblem, TravelTime, solve
+from hinterland_router.wording import percent
+
+HOUR = timedelta(hours=1)
+STEP_MINUTES = 30
+_TRIPS = [("Delta", "Duisburg", 40), ("HOME", "Neuss", 60), ("HOME", "Venlo", 30), ("Delta", "Dortmund", 52)]
+"""From, to, and the hours that the shipper allows."""
+
+
+class RouterAct(Act):
+    service, scope, style = "router", "demo-corridor", "green"
+
+    def events(self, random: Random) -> Iterator[Event]:
+        self._legs = _rotterdam_legs()
+        for leg in self._legs:
+            yield self.event(START, router.LegPublished(**dict(leg)))
+        for number, (origin, destination, hours) in enumerate(2 * _TRIPS, start=1):
+            asked = START + (11 * number - 9) * HOUR
+            request = router.RouteRequested(
+                id=f"S{number}",
+                origin=origin,
+                destination=destination,
+                ready=asked + 8 * HOUR,
+                deadline=asked + (8 + hours) * HOUR,
+                step_minutes=STEP_MINUTES,
+            )
+            news = [(asked, request), *self._trip(request, asked + 4 * HOUR, held_up=number % 2 == 0)]
+            for index, (moment, payload) in enumerate(news):
+                yield self.event(moment, payload, f"{request.id}/{index}")
+
+    def lines(self, decision: PlanPublished) -> Iterator[str]:
+        shipments = {entry["id"]: entry for entry in decision.plan["shipments"]}
+        for change in decision.changes:
+            yield _told(shipments[change.id]) if change.after else f"{change.id} delivered"
+
+    def _trip(
+        self, request: router.RouteRequested, chosen_at: datetime, *, held_up: bool
+    ) -> Iterator[tuple[datetime, Payload]]:
+        """The shipper takes the recommended route. If the first leg is held up, it chooses again from there."""
+        route = self._recommended(request)
+        yield chosen_at, router.RouteChosen(id=request.id, legs=route.legs)
+        for leg in route.itinerary:
+            assert leg.departure and leg.arrival
+            yield leg.departure, router.ShipmentDeparted(id=request.id, leg=leg.leg)
+            if held_up and leg.destination != request.destination:
+                until = max(leg.arrival + 8 * HOUR, request.deadline - 12 * HOUR)
+                yield leg.departure + HOUR / 2, router.ShipmentDelayed(id=request.id, until=until)
+                yield until, router.ShipmentArrived(id=request.id, place=leg.destination)
+                onward = request.model_copy(update={"origin": leg.destination, "ready": until})
+                yield from self._trip(onward, leg.departure + 8 * HOUR, held_up=False)
+                return
+            yield leg.arrival, router.ShipmentArrived(id=request.id, place=leg.destination)
+
+    def _recommended(self, request: router.RouteRequested) -> Route:
+        return solve(RouteProblem(**request.model_dump(exclude={"id"}), legs=self._legs)).routes[0]
+
+
+def _rotterdam_legs() -> tuple[Leg, ...]:
+    """The timetable and tariffs are real; the spread of travel times and the overbooking are synthetic."""
+    lines: dict[tuple[str, str, str], list[TransportService]] = defaultdict(list)
+    for service in rotterdam_timetable().services:
+        lines[service.mode, service.origin, service.destination].append(service)
+    return tuple(_leg(services) for services in lines.values())
+
+
+def _leg(services: list[TransportService]) -> Leg:
+    first = services[0]
+    hours = (first.arrival - first.departure) / HOUR if first.arrival and first.departure else first.transit_hours or 0
+    departures = {service.departure for service in services if service.departure}
+    return Leg(
+        id=f"{first.mode}-{first.origin}-{first.destination}",
+        origin=first.origin,
+        destination=first.destination,
+        mode=first.mode,
+        cost=first.cost_per_teu,
+        co2_kg=first.co2_kg_per_teu,
+        departures=tuple(departures) or None,
+        min_transfer_hours=1 if departures else 0,
+        travel_hours=TravelTime(kind="gamma", mean=hours, sd=0.15 * hours),
+        missed_if_on_time=(0.96, 0.04) if departures else (1,),
+    )
+
+
+def _told(entry: dict[str, Any]) -> str:
+    name = entry["id"]
+    if entry["status"] == "at_risk":
+        advice = f"take {_route(entry['alternative'])}" if entry["alternative"] else "no route does better"
+        return f"warning: {entry['reason']}; {advice}"
+    if entry["status"] == "on_track":
+        return f"{name} on track: {' > '.join(entry['booked'])}, {percent(entry['chosen']['on_time_probability'])}"
+    trip = f"{name} {entry['origin']} to {entry['destination']}"
+    if not entry["routes"]:
+        return f"{trip}: no route"
+    choices = (f"{route['cost']:,.0f} for {percent(route['on_time_probability'])}" for route in entry["routes"])
+    return f"{trip}, {counted(len(entry['routes']), 'route')}: {', '.join(choices)}"
+
+
+def _route(route: dict[str, Any]) -> str:
+    return f"{' > '.join(route['legs']) or 'the leg it is on'} ({percent(route['on_time_probability'])})"
