@@ -40,7 +40,7 @@ def heuristic_front(journey: Journey, measures: Sequence[type[RiskMeasure]], bud
     return Front(routes, proven=False)
 
 
-class _Schedule:
+class Schedule:
     """Some legs' departures, to be looked at through a risk measure."""
 
     def __init__(self, journey: Journey, legs: Sequence[Leg]) -> None:
@@ -60,7 +60,7 @@ class _Schedule:
 
 
 def _paths(journey: Journey, graph: Graph, measure: type[RiskMeasure], program: RouteProgram) -> Iterator[Path]:
-    schedule = _Schedule(journey, graph.legs)
+    schedule = Schedule(journey, graph.legs)
     found: list[Path] = []
     caution: float | None = 0.0
     while caution is not None and (path := program.cheapest(schedule.under(measure(caution)), found)):
@@ -73,13 +73,10 @@ def _caution_that_rules_out(
     journey: Journey, route: Sequence[Leg], measure: type[RiskMeasure], low: float
 ) -> float | None:
     """The thesis' Algorithm 4.1. None for a route that is on time under any caution."""
-    schedule, high = _Schedule(journey, route), 1.0
+    schedule, high = Schedule(journey, route), 1.0
 
     def is_on_time(caution: float) -> bool:
-        sailings, time = schedule.under(measure(caution)), 0.0
-        for leg in range(len(route)):
-            time = sailings.arrives[(sailings.leg == leg) & (sailings.closes >= time)].min(initial=np.inf)
-        return time <= sailings.deadline
+        return schedule.under(measure(caution)).are_on_time(range(len(route)))
 
     if is_on_time(high):
         return None

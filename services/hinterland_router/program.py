@@ -5,7 +5,7 @@ constant. The routes it allows are the same, and it also fits lists of departure
 """
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +28,12 @@ class Sailings:
     closes: Floats
     arrives: Floats
     deadline: float
+
+    def are_on_time(self, legs: Iterable[int]) -> bool:
+        time = 0.0
+        for leg in legs:
+            time = self.arrives[(self.leg == leg) & (self.closes >= time)].min(initial=np.inf)
+        return bool(time <= self.deadline)
 
 
 class RouteProgram:
@@ -93,9 +99,9 @@ class RouteProgram:
         return None if values is None else self._follow([leg for leg, x in zip(legs, values, strict=True) if x > 0.5])
 
     def _follow(self, legs: list[int]) -> Path:
-        leaving = {self._graph.tail[leg]: leg for leg in legs}
+        leaving = {int(self._graph.tail[leg]): leg for leg in legs}
         path, place = [], self._graph.origin
         while place != self._graph.destination:
-            path.append(leaving[np.int64(place)])
-            place = self._graph.head[path[-1]]
+            path.append(leaving[place])
+            place = int(self._graph.head[path[-1]])
         return tuple(path)

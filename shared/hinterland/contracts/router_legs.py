@@ -91,7 +91,7 @@ class Leg(Model):
 
     @model_validator(mode="after")
     def _can_be_travelled(self) -> Self:
-        refuse(Fault(f"{fault.place} (id {quoted(self.id)})", fault.cause) for fault in self._faults())
+        refuse(self._faults())
         return self
 
     def _faults(self) -> Iterator[Fault]:

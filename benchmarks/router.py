@@ -1,0 +1,136 @@
+"""The router beside the plain search, at scale, and beside its heuristics. `make bench-router ARGS=PART` runs one."""
+
+import argparse
+import importlib
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
+
+from benchmarks.harness import DATA, data, print_machine, print_table, print_target, references, score
+from hinterland.files import read_json
+from hinterland_router import Method, RoutePlan, RouteProblem, solve
+from hinterland_router.synthetic import synthetic_problem
+
+T = TypeVar("T")
+REPEATS = 7
+DEADLINE_FACTORS = (2, 3, 4, 5)
+REQUIRED = (0.5, 0.75, 0.9, 0.95, 0.975, 0.99)
+NETWORKS_PER_FACTOR = 100
+
+
+def scale() -> None:
+    """The whole command. This part runs first, for a child's peak memory is never below its parent's."""
+    rows = [_command(path.stem, path) for path in _instances()]
+    peak = max(row[-1] for row in rows)
+    with TemporaryDirectory() as folder, ProcessPoolExecutor(1) as elsewhere:
+        path = Path(folder, "problem.json")
+        elsewhere.submit(_write_synthetic, path, 1_000).result()
+        rows.append(_command(f"1,000 nodes, synthetic, {path.stat().st_size / 2**20:.0f} MiB", path))
+    header = ("Network", "Routes", "Proven", "Solving, s", "Whole command, s", "Peak memory, MB")
+    print_table("`hinterland route --json` in a new process", header, rows)
+    print_target("under 500 MB on the instances", f"{peak} MB", peak < 500)
+
+
+def _write_synthetic(path: Path, places: int) -> None:
+    path.write_text(json.dumps(synthetic_problem(places, 4, seed=1), separators=(",", ":")))
+
+
+def _command(name: str, path: Path) -> tuple[str, int, bool, str, str, int]:
+    started = time.perf_counter()
+    command = [sys.executable, "-m", "hinterland_cli", "route", str(path), "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        plan = json.load(process.stdout)
+        peak = os.wait4(process.pid, 0)[2].ru_maxrss // (2**20 if sys.platform == "darwin" else 2**10)
+    seconds = time.perf_counter() - started
+    return name, len(plan["routes"]), plan["optimal"], f"{plan['runtime_seconds']:.2f}", f"{seconds:.1f}", peak
+
+
+def exact() -> None:
+    sys.path.insert(0, str(DATA.parent / "tools"))
+    plain_search = importlib.import_module("scoring.route").exact_front
+    rows, missing, small, speedups = [], 0, [], []
+    for path in _instances():
+        problem, reading = _timed(partial(read_json, RouteProblem, path))
+        _, plain = _timed(partial(plain_search, json.loads(path.read_text())))
+        runs = [_timed(partial(solve, problem)) for _ in range(1 + REPEATS)][1:]
+        plan, seconds = runs[0][0], statistics.median(seconds for _, seconds in runs)
+        front = references("route")[path.stem]["front"]
+        found = sum(_has(plan, cost, probability) for cost, probability in front)
+        missing += len(front) - found + score("route", path, plan)["missing"]
+        if path.stem.startswith("50-"):
+            small.append(seconds)
+        else:
+            speedups.append(plain / seconds)
+        times = (f"{1000 * each:,.0f}" for each in (reading, seconds, plain))
+        rows.append((path.stem, len(problem.legs), f"{found} of {len(front)}", *times, f"{plain / seconds:.0f}"))
+    header = ("Network", "Legs", "Front found", "Reading, ms", "Solving, ms", "Plain search, ms", "Times faster")
+    print_table(f"The exact method, warm, median of {REPEATS}", header, rows)
+    print_target("the whole reference front", f"{missing} missing", missing == 0)
+    print_target("ten times faster than the plain search on 250 nodes", f"{min(speedups):.0f}", min(speedups) >= 10)
+    print_target("at most 50 ms on 50 nodes", f"{1000 * max(small):.0f} ms", max(small) <= 0.05)
+
+
+def _has(plan: RoutePlan, cost: float, probability: float) -> bool:
+    return any(r.cost <= cost + 0.005 and r.on_time_probability >= probability - 1e-6 for r in plan.routes)
+
+
+def heuristics() -> None:
+    """As in the thesis' Tables 4.2 and 4.3: a gap counts only where the heuristic finds a route."""
+    problems = [
+        RouteProblem.model_validate(synthetic_problem(50, factor, seed))
+        for factor in DEADLINE_FACTORS
+        for seed in range(NETWORKS_PER_FACTOR)
+    ]
+    best = [solve(problem) for problem in problems]
+    rows = (_against(best, [solve(problem, method=method) for problem in problems]) for method in Method)
+    title = f"{len(problems)} synthetic problems of 50 nodes, at {len(REQUIRED)} required probabilities each"
+    print_table(title, ("Method", "Finds a route where one exists", "Mean cost gap", "Median ms", "Most ms"), rows)
+    print("The thesis reports a gap of about 2% for the union.")
+
+
+def _against(best: Sequence[RoutePlan], plans: Sequence[RoutePlan]) -> tuple[str, ...]:
+    pairs = [pair for plan_pair in zip(best, plans, strict=True) for pair in _costs(*plan_pair)]
+    gaps = [cost / least - 1 for least, cost in pairs if cost is not None]
+    milliseconds = [1000 * plan.runtime_seconds for plan in plans]
+    times = f"{statistics.median(milliseconds):.0f}", f"{max(milliseconds):.0f}"
+    return plans[0].method, f"{len(gaps) / len(pairs):.1%}", f"{statistics.mean(gaps):.1%}", *times
+
+
+def _costs(best: RoutePlan, plan: RoutePlan) -> Iterator[tuple[float, float | None]]:
+    for required in REQUIRED:
+        least, cost = (
+            next((r.cost for r in p.routes if r.on_time_probability >= required), None) for p in (best, plan)
+        )
+        if least is not None:
+            yield least, cost
+
+
+def _instances() -> list[Path]:
+    return sorted(data("instances", "route").glob("*.json"), key=lambda path: (len(path.stem), path.stem))
+
+
+def _timed(work: Callable[[], T]) -> tuple[T, float]:
+    started = time.perf_counter()
+    return work(), time.perf_counter() - started
+
+
+PARTS: dict[str, Callable[[], Any]] = {"scale": scale, "exact": exact, "heuristics": heuristics}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", nargs="?", choices=PARTS)
+    chosen = parser.parse_args().part
+    print_machine()
+    for name, part in PARTS.items():
+        if chosen in (None, name):
+            part()
