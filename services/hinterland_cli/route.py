@@ -48,6 +48,8 @@ def route(
                     plan = solve(problem, method=method, time_limit=time_limit, seed=seed)
             except InputError as error:
                 raise error.within(str(path)) from None
+            for warning in plan.warnings:
+                warn(f"{path}, legs: {warning}")
             if as_json:
                 print_json(plan)
             else:

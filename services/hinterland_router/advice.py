@@ -79,7 +79,7 @@ def _offer(shipment: Shipment, legs: Mapping[str, Leg], now: datetime, budget: B
         if shipment.place != shipment.destination:
             ends = {"place" if shipment.position else "origin": shipment.place, "destination": shipment.destination}
             refuse(unknown_places(ends, legs.values()))
-        front = exact_front(journey, required, budget)
+        front = exact_front(journey, required, budget, whole=True)
         if route := front.cheapest_reaching(required):
             return Offer(routes=tuple(front.routes), recommended=route.legs, optimal=front.proven)
         lacking, proven = shortfall(journey, front, required, budget)
@@ -92,7 +92,7 @@ def _standing(shipment: Shipment, legs: Mapping[str, Leg], now: datetime, offer:
     booked, required = tuple(hop.leg for hop in shipment.hops or ()), shipment.min_probability
     chosen = None
     try:
-        chosen = _rest_of_route(shipment, legs, now - REPORTING_LAG)
+        chosen = _rest_of_route(shipment, legs, now)
     except (InputError, InvalidPlanError) as error:
         cause = str(error)
     else:
@@ -108,14 +108,18 @@ def _standing(shipment: Shipment, legs: Mapping[str, Leg], now: datetime, offer:
     }
 
 
-def _rest_of_route(shipment: Shipment, legs: Mapping[str, Leg], moment: datetime) -> Route:
+def _rest_of_route(shipment: Shipment, legs: Mapping[str, Leg], now: datetime) -> Route:
     names = shipment.legs_to_go()
     if names is None:
         raise InvalidPlanError("that place is not on its route")
     for name in names:
         if name not in legs:
             raise InvalidPlanError(f"its leg {quoted(name)} is cancelled")
-    return describe(shipment.journey(legs, moment), [[legs[name] for name in names]])[0]
+    route, lag = [legs[name] for name in names], REPORTING_LAG
+    if route and shipment.on_leg is None:
+        # It may be loading: no departure can be reported before the transfer time is over.
+        lag += timedelta(hours=route[0].min_transfer_hours)
+    return describe(shipment.journey(legs, now - lag), [route])[0]
 
 
 def _alternative(offer: Offer, chosen: Route | None) -> Route | None:

@@ -36,8 +36,11 @@ def undominated(routes: Iterable[Route]) -> list[Route]:
     return front
 
 
-def exact_front(journey: Journey, required: float | None, budget: Budget) -> Front:
-    """If time runs out, it has the front's cheap end, and one reliable route."""
+def exact_front(journey: Journey, required: float | None, budget: Budget, *, whole: bool = False) -> Front:
+    """Unless `whole`, it ends with the first route that reaches `required`.
+
+    If time runs out it has the cheap end of the front, and one reliable route.
+    """
     if journey.deadline < 0:
         return Front([], proven=True)
     if journey.origin == journey.destination:
@@ -45,7 +48,11 @@ def exact_front(journey: Journey, required: float | None, budget: Budget) -> Fro
     network = Network(journey, journey.deadline)
     prospects = Prospects(network, journey.deadline)
     search = Search(network, prospects, budget)
-    paths = list(search.routes(WORTHWHILE_GAIN, required))
+    paths = []
+    for found in search.routes(WORTHWHILE_GAIN, required):
+        paths.append(found)
+        if required is not None and not whole and network.curve_after(found)[-1] >= enough(required):
+            break
     if search.gave_up and (path := quick_route(network, prospects)):
         paths.append(path)
     return Front(undominated(describe(journey, [network.along(path) for path in paths])), not search.gave_up)

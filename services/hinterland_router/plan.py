@@ -66,6 +66,7 @@ class RoutePlan(Model):
     min_probability: float | None
     routes: tuple[Route, ...]
     shortfall: Shortfall | None
+    warnings: tuple[str, ...]
     method: str
     optimal: bool
     runtime_seconds: float

@@ -1,6 +1,8 @@
 """One shipment, and the network it can travel through."""
 
 import difflib
+import unicodedata
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Annotated, Self
 
@@ -29,10 +31,23 @@ class RouteProblem(Trip):
 
 def unknown_places(places: dict[str, str], legs: Collection[Leg]) -> Iterator[Fault]:
     """`places` maps the name of a field to the place it names."""
-    known = {leg.origin for leg in legs} | {leg.destination for leg in legs}
+    known = _places(legs)
     for field, place in places.items():
         if place not in known:
             yield Fault(field, f"unknown place {quoted(place)}: no leg starts or ends there; {_hint(place, known)}")
+
+
+def lookalike_places(legs: Collection[Leg]) -> list[str]:
+    """A warning for each set of names that differ only in case or punctuation, for a slip there hides routes."""
+    spellings = defaultdict(list)
+    for place in sorted(_places(legs)):
+        spellings["".join(filter(str.isalnum, unicodedata.normalize("NFKC", place).casefold()))].append(place)
+    alike = (" and ".join(map(quoted, names)) for names in spellings.values() if len(names) > 1)
+    return [f"{names} look like one place, but no shipment changes legs between them" for names in alike]
+
+
+def _places(legs: Collection[Leg]) -> set[str]:
+    return {leg.origin for leg in legs} | {leg.destination for leg in legs}
 
 
 def _hint(place: str, known: Collection[str]) -> str:

@@ -20,6 +20,8 @@ from hinterland_router.shipment import Delay, Hop, Position, Shipment
 
 LEG, REQUEST = "legs", "requests"
 KEPT_AFTER_DEADLINE = timedelta(days=7)
+MAX_OPEN_REQUESTS = 1_500
+"""Each has its front in the plan, which must fit in one stored document."""
 
 
 def update_leg(payload: Reference, event: Event, state: State) -> None:
@@ -37,6 +39,7 @@ def update_leg(payload: Reference, event: Event, state: State) -> None:
 
 def update_request(payload: Reference, event: Event, state: State) -> None:
     facts = Facts.load(state, REQUEST, payload.id)
+    was_open = facts.status == "open" and facts.opened_with is not None
     is_closed = facts.status != "open" and event.time.timestamp() >= facts.status_time
     match payload:
         case events.RouteRequested():
@@ -51,6 +54,8 @@ def update_request(payload: Reference, event: Event, state: State) -> None:
             facts = facts.changed(_news(payload, event.time, facts, state), event)
     _check_whole(RouteRequest, payload.id, facts)
     facts.save(state, REQUEST, payload.id)
+    if isinstance(payload, events.RouteRequested) and not was_open:
+        _check_room(state)
 
 
 def published_legs(state: State) -> tuple[dict[str, Leg], list[Body]]:
@@ -82,6 +87,12 @@ def _displaced_schedule(change: events.LegChanged) -> dict[str, Any]:
     if change.departures is not None:
         return {"first_departure": None, "every_hours": None}
     return {"departures": None} if change.first_departure or change.every_hours else {}
+
+
+def _check_room(state: State) -> None:
+    if sum(body["opened_with"] is not None for body in state.live(REQUEST).values()) > MAX_OPEN_REQUESTS:
+        cause = f"the network is at its limit of {MAX_OPEN_REQUESTS:,} open requests"
+        raise InputError.at("subject", f"{cause}; cancel some, or publish the legs under a second subject")
 
 
 def _check_whole(model: type[BaseModel], name: str, facts: Facts) -> None:

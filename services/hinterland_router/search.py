@@ -19,7 +19,7 @@ from hinterland_router.prospects import Prospects
 WORTHWHILE_GAIN = 1e-6
 MAX_STORED = 20_000_000
 """Numbers held by the partial routes. At this many the search stops as it does at its time limit."""
-_LABEL_OVERHEAD = 100
+_SIZE_OF_LABEL, _SIZE_OF_OPTION = 100, 10
 _SAME = 1e-12
 
 
@@ -32,6 +32,7 @@ class _Label:
     curve: Floats
     legs: list[int]
     bounds: list[float]
+    size: int
 
 
 class _Rivals:
@@ -100,6 +101,7 @@ class Search:
                 self._rivals[place] = _Rivals(self._prospects, place)
             if not self._rivals[place].admit(curve):
                 return
+            self._stored += len(curve)
         self._keep((*label.path, leg), place, label.cost + self._cost[leg], curve)
 
     def _keep(self, path: Path, place: int, cost: float, curve: Floats) -> None:
@@ -107,8 +109,10 @@ class Search:
         hopeful = (bounds >= self._needed).nonzero()[0]
         legs, bounds = hopeful + self._network.first_leg[place], bounds[hopeful]
         order = np.lexsort((bounds, -self._cost_through[legs]))
-        self._stored += 2 * len(curve) + 8 * len(legs) + _LABEL_OVERHEAD
-        self._enqueue(_Label(path, cost, curve, legs[order].tolist(), bounds[order].tolist()))
+        size = len(curve) + _SIZE_OF_OPTION * len(legs) + _SIZE_OF_LABEL
+        label = _Label(path, cost, curve, legs[order].tolist(), bounds[order].tolist(), size)
+        self._stored += size
+        self._enqueue(label)
 
     def _enqueue(self, label: _Label) -> None:
         while label.legs and label.bounds[-1] < self._needed:
@@ -116,6 +120,8 @@ class Search:
         if label.legs:
             least_cost = label.cost + self._cost_through[label.legs[-1]]
             heapq.heappush(self._queue, (least_cost, -label.bounds[-1], next(self._order), label))
+        else:
+            self._stored -= label.size
 
 
 def quick_route(network: Network, prospects: Prospects) -> Path | None:

@@ -13,6 +13,7 @@ from hinterland.planner import Decision, Needs
 from hinterland.state import Body, State
 from hinterland_router.advice import Advice, advise
 from hinterland_router.notices import notice
+from hinterland_router.problem import lookalike_places
 from hinterland_router.records import LEG, REQUEST, open_shipments, published_legs, update_leg, update_request
 from hinterland_router.shipment import Shipment
 from hinterland_router.travel import special_functions
@@ -37,7 +38,7 @@ class Router:
             keys += [(LEG, name) for name in payload.legs]
         if isinstance(payload, events.ShipmentDeparted):
             keys.append((LEG, payload.leg))
-        return Needs(keys)
+        return Needs(keys, kinds=[REQUEST] if isinstance(payload, events.RouteRequested) else [])
 
     def apply(self, event: Event, state: State, now: datetime) -> None:
         assert isinstance(event.payload, Reference)
@@ -69,6 +70,7 @@ class Router:
             "cost": round(sum(entry.chosen.cost for entry in advice.values() if entry.chosen), 6),
             "shipments": [advice[name].model_dump(mode="json") for name in sorted(advice)],
             "waiting": waiting,
+            "warnings": lookalike_places(legs.values()),
             "incomplete": partial_legs + partial_requests,
         }
         next_due = now if waiting else min((entry.review_at for entry in advice.values()), default=None)

@@ -8,7 +8,7 @@ from hinterland_router.exact import exact_front
 from hinterland_router.heuristics import heuristic_front
 from hinterland_router.journey import Journey
 from hinterland_router.plan import RoutePlan
-from hinterland_router.problem import RouteProblem
+from hinterland_router.problem import RouteProblem, lookalike_places
 from hinterland_router.risk import CertaintyEquivalent, ExpectationVariance, RiskMeasure
 from hinterland_router.shortfall import shortfall
 from hinterland_router.travel import special_functions
@@ -61,6 +61,7 @@ def solve(
         min_probability=required,
         routes=tuple(routes),
         shortfall=lacking,
+        warnings=tuple(lookalike_places(problem.legs)),
         method=method.value,
         optimal=optimal,
         runtime_seconds=round(budget.spent, 4),

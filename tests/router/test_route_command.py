@@ -54,6 +54,11 @@ def test_a_shortfall_is_a_result_and_no_error(file):
     assert "No route reaches 90%" in result.stdout and "With the deadline at Mon 02 Mar 08:00" in result.stdout
 
 
+def test_two_spellings_of_a_place_bring_a_warning(file):
+    result = route(file(trip(leg(to="Venlo"), leg("BC", **{"from": "VENLO."}), truck("AC"))), "--json")
+    assert result.exit_code == 0 and "'VENLO.' and 'Venlo' look like one place" in result.stderr
+
+
 def test_a_heuristic_does_not_claim_the_whole_front():
     assert "better ones may exist, as this is a heuristic" in route(EXAMPLE, "--method", "union").stdout
 

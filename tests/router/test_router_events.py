@@ -7,6 +7,7 @@ from pytest import approx
 from hinterland.errors import InputError
 from hinterland.state import State
 from hinterland_cli.demo.router import RouterAct
+from hinterland_router import records
 from hinterland_router.service import Router
 from tests.router.networks import hour, leg, observed, truck
 from tests.support.builders import at, event
@@ -110,8 +111,8 @@ def test_a_choice_may_bring_its_own_required_probability(network):
 
 
 def test_a_shipment_that_is_not_reported_to_have_left_is_at_risk_an_hour_later(booked):
-    assert advice(booked, hour=9.9)["status"] == "on_track"
-    assert advice(booked, hour=10.2)["alternative"]["legs"] == ["AC-truck"]
+    assert advice(booked, hour=10.9)["status"] == "on_track"
+    assert advice(booked, hour=11.2)["alternative"]["legs"] == ["AC-truck"]
 
 
 def test_the_chance_falls_while_a_shipment_does_not_arrive(under_way):
@@ -232,6 +233,15 @@ def test_a_cancelled_request_cannot_be_booked(network):
     with pytest.raises(InputError, match="'S1' is cancelled"):
         network.send("route.chosen", {"id": "S1", "legs": ["AC-truck"]})
     assert network.says() == {}
+
+
+def test_a_request_beyond_the_limit_is_refused_until_there_is_room(network, monkeypatch):
+    monkeypatch.setattr(records, "MAX_OPEN_REQUESTS", 1)
+    with pytest.raises(InputError, match="limit of 1 open requests"):
+        network.send("route.requested", request("S2"))
+    network.send("route.request-cancelled", {"id": "S1"})
+    network.send("route.requested", request("S2"))
+    assert list(network.says()) == ["S2"]
 
 
 def test_advice_that_still_holds_is_not_worked_out_again(network):
