@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hinterland_cli import barge, match, platform
+from hinterland_cli import barge, match, platform, yard
 
 app = typer.Typer(
     help="Plans container transport between sea ports and inland terminals.",
@@ -18,6 +18,7 @@ app.command()(platform.up)
 app.command()(platform.serve)
 app.add_typer(barge.app, name="barge")
 app.add_typer(match.app, name="match")
+app.add_typer(yard.app, name="yard")
 
 
 def _show_version(asked: bool) -> None:

@@ -18,6 +18,7 @@ from hinterland_cli.output import exit_codes
 
 class ServiceName(StrEnum):
     BARGE = "barge"
+    YARD = "yard"
     MATCHER = "matcher"
     GATEWAY = "gateway"
 
@@ -57,7 +58,7 @@ def up(
 def serve(
     name: Annotated[ServiceName, typer.Argument(help="The service to run.")], host: Host = None, port: Port = None
 ) -> None:
-    """Run one service on Kafka and MongoDB. Ports: gateway 8000, barge 8001, matcher 8004."""
+    """Run one service on Kafka and MongoDB. Ports: gateway 8000, barge 8001, yard 8002, matcher 8004."""
     from hinterland.settings import load_settings
     from hinterland_cli.wiring import run_services
 

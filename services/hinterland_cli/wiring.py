@@ -23,9 +23,10 @@ from hinterland_gateway.access import Access
 from hinterland_gateway.api import create_app
 from hinterland_gateway.view import DecisionView
 from hinterland_matcher.service import Matcher
+from hinterland_yard.service import YardOptimizer
 
 GATEWAY = "gateway"
-PORTS = {GATEWAY: 8000, "barge": 8001, "matcher": 8004}
+PORTS = {GATEWAY: 8000, "barge": 8001, "yard": 8002, "matcher": 8004}
 
 
 async def run_services(names: Sequence[str], settings: Settings, demo: Demo | None = None) -> None:
@@ -66,4 +67,4 @@ def _planners(settings: Settings) -> list[Planner]:
     except ValueError:
         cause = f"unknown method {quoted(settings.barge_method)}; the methods are {', '.join(Method)}"
         raise InputError.at("HINTERLAND_BARGE_METHOD", cause) from None
-    return [BargePlanner(method), Matcher()]
+    return [BargePlanner(method), Matcher(), YardOptimizer()]

@@ -7,10 +7,11 @@ from hinterland.contracts.envelope import Event
 from hinterland_cli.demo.act import SEED, Act
 from hinterland_cli.demo.barge import BargeAct
 from hinterland_cli.demo.matcher import MatcherAct
+from hinterland_cli.demo.yard import YardAct
 
 
 def cast() -> list[Act]:
-    return [BargeAct(), MatcherAct()]
+    return [BargeAct(), MatcherAct(), YardAct()]
 
 
 def week_of_events(acts: Iterable[Act]) -> list[Event]:

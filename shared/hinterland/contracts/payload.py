@@ -13,6 +13,7 @@ class Topic(StrEnum):
     """On Kafka each name follows the namespace, as in `hinterland.shipments`."""
 
     SHIPMENTS = "shipments"
+    YARD = "yard"
     DECISIONS = "decisions"
     DEAD_LETTERS = "dead-letters"
 

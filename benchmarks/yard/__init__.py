@@ -1,0 +1,1 @@
+"""The yard optimizer against the published results: `make bench-yard ARGS=--help`."""

@@ -1,0 +1,85 @@
+"""The instances, the independent scorer, and a journal that lets a long run be made in parts."""
+
+import csv
+import importlib
+import json
+import sys
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+from benchmarks import harness
+from hinterland.budget import Budget
+from hinterland_yard import YardPlan, YardProblem, read_problem
+
+T = TypeVar("T")
+Result = dict[str, Any]
+QUICK_STEP = 15
+
+
+class Run:
+    def __init__(self, quick: bool, journal: Path | None, seconds: float | None) -> None:
+        self.quick, self._journal, self._budget = quick, journal, Budget(seconds)
+        lines = journal.read_text().splitlines() if journal and journal.exists() else []
+        self._results: dict[str, Result] = dict(map(json.loads, lines))
+
+    def sample(self, cases: Sequence[T]) -> Sequence[T]:
+        return cases[::QUICK_STEP] if self.quick else cases
+
+    def measure(self, solve: Callable[..., Result], *case: Any) -> Result:
+        name = " ".join(map(str, (solve.__name__, *case)))
+        if name not in self._results:
+            if not self._budget.left:
+                sys.exit("The time is up. Run the same command again to go on.")
+            self._results[name] = solve(*case)
+            if self._journal:
+                with self._journal.open("a") as file:
+                    print(json.dumps([name, self._results[name]]), file=file)
+        return self._results[name]
+
+    def target(self, target: str, measured: str, met: bool) -> None:
+        """A sample cannot meet or miss a target that is set for all instances."""
+        if self.quick:
+            print(f"sample  {target}: {measured}", flush=True)
+        else:
+            harness.print_target(target, measured, met)
+
+
+def table(name: str) -> list[dict[str, str]]:
+    with harness.data("yard", name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def problem(instance: str, max_height: int | None = None) -> YardProblem:
+    return read_problem(harness.data("yard", instance), max_height)
+
+
+def windowed(stacks: Sequence[int], height: int, fill: int) -> list[str]:
+    rows = table("galle-online.csv")
+    return [
+        r["instance"]
+        for r in rows
+        if int(r["stacks"]) in stacks and (int(r["tiers"]), int(r["fill"])) == (height, fill)
+    ]
+
+
+@cache
+def _scorer() -> Any:
+    """In this process, since it compiles a kernel of its own and is asked thousands of times."""
+    sys.dont_write_bytecode = True
+    sys.path.append(str(harness.DATA.parent / "tools"))
+    return importlib.import_module("scoring.yard")
+
+
+def bays_after(yard: YardProblem, plan: YardPlan) -> dict[str, list[list[int]]]:
+    return dict(_scorer().after_moves(yard.model_dump(), plan.model_dump()))
+
+
+def minmax(stacks: list[list[int]], height: int) -> float:
+    return float(_scorer().simulated(stacks, height))
+
+
+def slowest(results: Sequence[Result]) -> str:
+    seconds = [result["seconds"] for result in results]
+    return f"{sum(seconds) / len(seconds):.3f} s on average, {max(seconds):.2f} s at most"

@@ -1,0 +1,209 @@
+"""`hinterland yard`. The solvers are imported by the commands, since they load numba."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+from pydantic import BaseModel
+
+import hinterland_yard as yard
+from hinterland.contracts.yard import MAX_HEIGHT
+from hinterland.errors import FatalError, InputError, quoted
+from hinterland.quiet import native_output_discarded
+from hinterland.validation import validate
+from hinterland_cli import yard_summary as summary
+from hinterland_cli.options import AsJson, Seed, TimeLimit, between
+from hinterland_cli.output import exit_codes, print_json, say, warn
+from hinterland_yard import Container, CraneTimes, Estimator, Information, Method, YardProblem
+from hinterland_yard.methods import check_options
+from hinterland_yard.resources import DEFAULT_MEMORY_MB, LEAST_MEMORY_MB
+
+app = typer.Typer(help="Which containers to move in the yard, and where to put them.", no_args_is_help=True)
+
+R = TypeVar("R", bound=BaseModel)
+_TIMES = CraneTimes()
+_CRANE = "With --idle-seconds"
+
+Files = Annotated[list[Path], typer.Argument(help="JSON problems, or bays in either text layout.")]
+MaxHeight = Annotated[
+    int | None, typer.Option(min=1, max=MAX_HEIGHT, metavar="N", help="For a file that gives no height limit.")
+]
+Memory = Annotated[int, typer.Option("--memory-mb", min=LEAST_MEMORY_MB, metavar="MB", help="The most memory to use.")]
+
+
+def _seconds(help: str, least: float = 0) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(
+        callback=between(least, 3_600), metavar="SECONDS", help=help, rich_help_panel=_CRANE
+    )
+    return option
+
+
+@app.command()
+def evaluate(
+    files: Files,
+    model: Annotated[
+        Information, typer.Option(help="Whether trucks become known one by one or by window.", case_sensitive=False)
+    ] = Information.ONLINE,
+    method: Annotated[Estimator, typer.Option(help="How to work it out.", case_sensitive=False)] = Estimator.EXACT,
+    max_height: MaxHeight = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    memory_mb: Memory = DEFAULT_MEMORY_MB,
+    as_json: AsJson = False,
+) -> None:
+    """The relocations to expect if nothing is moved in advance."""
+
+    def solve(problem: YardProblem) -> yard.Evaluation:
+        return yard.evaluate(problem, model=model, method=method, time_limit=time_limit, seed=seed, memory_mb=memory_mb)
+
+    with exit_codes():
+        _for_each(files, max_height, solve, None if as_json else summary.print_evaluation)
+
+
+@app.command()
+def plan(
+    files: Files,
+    alpha: Annotated[
+        float | None, typer.Option(metavar="A", help="What a move in advance costs, from 0 to 1 relocation.")
+    ] = None,
+    max_moves: Annotated[int | None, typer.Option(metavar="N", help="The most moves in each bay.")] = None,
+    idle_seconds: Annotated[
+        float | None, typer.Option(metavar="T", help="The time that one crane has for all bays.")
+    ] = None,
+    crane_at: Annotated[
+        str | None,
+        typer.Option(metavar="BAY", help="Where it starts; by default the first bay.", rich_help_panel=_CRANE),
+    ] = None,
+    move_seconds: Annotated[float, _seconds("For each move.", least=1)] = _TIMES.move_seconds,
+    travel_seconds: Annotated[float, _seconds("To start and stop, on each trip.")] = _TIMES.travel_seconds,
+    seconds_per_bay: Annotated[float, _seconds("To drive past one bay.")] = _TIMES.seconds_per_bay,
+    method: Annotated[
+        Method, typer.Option(metavar="NAME", help=f"One of {', '.join(Method)}.", case_sensitive=False)
+    ] = Method.ANYTIME,
+    max_height: MaxHeight = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    memory_mb: Memory = DEFAULT_MEMORY_MB,
+    as_json: AsJson = False,
+) -> None:
+    """The moves to make while the crane is idle. Give one of --alpha, --max-moves and --idle-seconds."""
+    times = CraneTimes(move_seconds=move_seconds, travel_seconds=travel_seconds, seconds_per_bay=seconds_per_bay)
+
+    def solve(problem: YardProblem) -> yard.YardPlan:
+        return yard.solve(
+            problem,
+            alpha=alpha,
+            max_moves=max_moves,
+            idle_seconds=idle_seconds,
+            crane_at=crane_at,
+            crane=times,
+            method=method,
+            time_limit=time_limit,
+            seed=seed,
+            memory_mb=memory_mb,
+        )
+
+    with exit_codes():
+        check_options(alpha, max_moves, idle_seconds, method)
+        if idle_seconds is None and (crane_at is not None or times != _TIMES):
+            raise InputError.at("", "the crane's place and times apply only with --idle-seconds")
+        _for_each(files, max_height, solve, None if as_json else summary.print_plan)
+
+
+@app.command()
+def premarshal(
+    files: Files,
+    max_height: MaxHeight = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    memory_mb: Memory = DEFAULT_MEMORY_MB,
+    as_json: AsJson = False,
+) -> None:
+    """Sort each bay fully, in the fewest moves. Equal windows may stand on each other."""
+
+    def solve(problem: YardProblem) -> yard.YardPlan:
+        return yard.premarshal(problem, time_limit=time_limit, seed=seed, memory_mb=memory_mb)
+
+    with exit_codes():
+        plans = _for_each(files, max_height, solve, None if as_json else summary.print_plan)
+        unsorted = [
+            f"{path}, bay {quoted(bay.id)}: found no way to sort it fully, so the moves sort it in part; "
+            "it needs more free slots, or perhaps a longer --time-limit"
+            for path, found in zip(files, plans, strict=True)
+            for bay in found.bays
+            if not bay.sorted
+        ]
+        if unsorted:
+            raise FatalError("\n".join(unsorted))
+
+
+@app.command()
+def place(
+    files: Files,
+    window: Annotated[
+        int | None, typer.Option(metavar="N", help="When it leaves; by default after all others.")
+    ] = None,
+    length_ft: Annotated[int, typer.Option(metavar="20|40", help="Its length.")] = 40,
+    max_height: MaxHeight = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+) -> None:
+    """Where to put an arriving container."""
+
+    def solve(problem: YardProblem) -> yard.Placement:
+        return yard.place(problem, container, length_ft, time_limit=time_limit, seed=seed)
+
+    with exit_codes():
+        if length_ft not in (20, 40):
+            raise InputError.at("--length-ft", "must be 20 or 40")
+        container = validate(Container, {"window": window})
+        _for_each(files, max_height, solve, None if as_json else summary.print_placement)
+
+
+@app.command()
+def dig(
+    files: Files,
+    container: Annotated[str | None, typer.Option(metavar="ID", help="The one whose truck has come.")] = None,
+    at: Annotated[tuple[str, int, int] | None, typer.Option(metavar="BAY STACK TIER", help="Or its place.")] = None,
+    max_height: MaxHeight = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    memory_mb: Memory = DEFAULT_MEMORY_MB,
+    as_json: AsJson = False,
+) -> None:
+    """Where to put each blocker of a container whose truck is at the stack."""
+
+    def solve(problem: YardProblem) -> yard.Dig:
+        return yard.dig(
+            problem, *at or problem.find(str(container)), time_limit=time_limit, seed=seed, memory_mb=memory_mb
+        )
+
+    with exit_codes():
+        if (container is None) == (at is None):
+            raise InputError.at("", "give either --container or --at")
+        _for_each(files, max_height, solve, None if as_json else summary.print_dig)
+
+
+def _for_each(
+    files: list[Path],
+    max_height: int | None,
+    solve: Callable[[YardProblem], R],
+    summarise: Callable[[YardProblem, R], None] | None,
+) -> list[R]:
+    """All files are read before any is solved. Without `summarise`, results are printed as JSON."""
+    problems, results = [yard.read_problem(path, max_height, warn) for path in files], list[R]()
+    for path, problem in zip(files, problems, strict=True):
+        try:
+            with native_output_discarded():
+                result = solve(problem)
+        except InputError as error:
+            raise error.within(str(path)) from None
+        if summarise is None:
+            print_json(result)
+        else:
+            say(("\n" if results else "") + str(path), "bold")
+            summarise(problem, result)
+        results.append(result)
+    return results

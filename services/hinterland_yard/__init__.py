@@ -1,0 +1,46 @@
+"""The yard optimizer: which containers to move while the crane is idle, and where to put the others."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hinterland.contracts.yard import CraneTimes
+from hinterland_yard.methods import Estimator, Information, Method
+from hinterland_yard.plan import Dig, Evaluation, Move, Placement, YardPlan
+from hinterland_yard.problem import Bay, Container, YardProblem
+from hinterland_yard.reading import read_problem
+from hinterland_yard.rules import after_moves
+
+if TYPE_CHECKING:
+    from hinterland_yard.advice import dig, place
+    from hinterland_yard.solving import evaluate, premarshal, solve
+
+__all__ = [
+    "Bay",
+    "Container",
+    "CraneTimes",
+    "Dig",
+    "Estimator",
+    "Evaluation",
+    "Information",
+    "Method",
+    "Move",
+    "Placement",
+    "YardPlan",
+    "YardProblem",
+    "after_moves",
+    "dig",
+    "evaluate",
+    "place",
+    "premarshal",
+    "read_problem",
+    "solve",
+]
+
+_COMPILED = {"dig": "advice", "place": "advice", "evaluate": "solving", "premarshal": "solving", "solve": "solving"}
+
+
+def __getattr__(name: str) -> Any:
+    """The solvers load numba and the kernels, so they are imported when first asked for."""
+    if name not in _COMPILED:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_COMPILED[name]}"), name)

@@ -1,0 +1,67 @@
+"""What each number of moves can save in a bay, and the plan for a crane's idle period."""
+
+from collections.abc import Sequence
+
+from hinterland_yard.bay_methods import plan_bay
+from hinterland_yard.beam import Beam
+from hinterland_yard.crane import Choice, IdlePeriod, share_time
+from hinterland_yard.front import Candidate, Front
+from hinterland_yard.goal import Goal
+from hinterland_yard.layout import Layout
+from hinterland_yard.methods import Method
+from hinterland_yard.relocations import minmax_relocations
+from hinterland_yard.resources import Resources
+from hinterland_yard.search import FIRST_WIDTH, Widening
+
+SHORT_PLANS, LONG_PLANS = 0.75, 0.25
+"""The alphas whose searches pass through good plans of few and of many moves."""
+WIDEST = 1_024
+
+
+def curve(layout: Layout, max_moves: int, resources: Resources, method: Method = Method.ANYTIME) -> Front:
+    front = Front(Goal(), minmax_relocations(layout, resources.seed), every_length=True)
+    if method is not Method.ANYTIME:
+        _by_each_limit(layout, max_moves, front, resources, method)
+    elif max_moves and front.best.relocations:
+        seed, max_bytes = resources.seed, resources.max_bytes // 2
+        Beam(layout, Goal(LONG_PLANS, max_moves), front, seed, max_bytes).sweep(
+            FIRST_WIDTH, resources.budget.share(0.3)
+        )
+        _improve(layout, Goal(SHORT_PLANS, max_moves), front, resources)
+    return front
+
+
+def plan_idle_period(layouts: Sequence[Layout], period: IdlePeriod, resources: Resources, method: Method) -> Choice:
+    """A first choice shows where the crane will work; those bays are then searched for their share of the moves."""
+    reachable = [bay for bay in range(len(layouts)) if period.most_moves(bay)]
+    first = resources.share(0.55 if method is Method.ANYTIME else 0.85)
+    found = first.spread(lambda bay, each: curve(layouts[bay], period.most_moves(bay), each, method), reachable)
+    fronts = dict(zip(reachable, found, strict=True))
+
+    def choose(share: float, earlier: Choice | None = None) -> Choice:
+        curves = [fronts[bay].candidates if bay in fronts else [] for bay in range(len(layouts))]
+        return share_time(curves, period, resources.budget.share(share), earlier)
+
+    if method is not Method.ANYTIME:
+        return choose(0.9)
+    choice = choose(0.3)
+    resources.share(0.55).spread(
+        lambda bay, each: _improve(layouts[bay], Goal(0, len(choice[bay].steps)), fronts[bay], each), list(choice)
+    )
+    return choose(0.9, choice)
+
+
+def _improve(layout: Layout, goal: Goal, front: Front, resources: Resources) -> None:
+    beams = Widening(layout, goal, front, resources.seed, resources.max_bytes // 2, WIDEST)
+    beams.once(resources.budget)
+    beams.run(resources.budget)
+
+
+def _by_each_limit(layout: Layout, max_moves: int, front: Front, resources: Resources, method: Method) -> None:
+    """As in section 7.2.2 of the thesis."""
+    limits = range(1, min(max_moves, 2 * layout.containers) + 1)
+    for limit in limits:
+        if not front.best.relocations or (limit > 1 and not resources.budget.left):
+            break
+        steps = plan_bay(layout, Goal(0, limit), method, resources.share(0.5)).steps
+        front.offer(Candidate(steps, minmax_relocations(layout.after(steps), resources.seed)))

@@ -1,0 +1,1 @@
+"""The compiled inner loops. Importing a module here compiles it, or loads it from the cache."""

@@ -1,0 +1,105 @@
+"""The relocations that a bay can expect: simulated, bounded, and exact where time allows."""
+
+from dataclasses import dataclass
+from math import inf
+
+from hinterland.budget import Budget
+from hinterland_yard.goal import TOLERANCE
+from hinterland_yard.kernels import relocation
+from hinterland_yard.kernels.bay import grid_of, new_bay
+from hinterland_yard.kernels.bounds import look_ahead_bound
+from hinterland_yard.kernels.jit import new_record
+from hinterland_yard.kernels.minmax import simulate
+from hinterland_yard.kernels.table import Table
+from hinterland_yard.layout import Layout
+
+RUNS = 1_000
+FIRST_FUEL = 1_000
+FUEL_PER_SECOND = 500_000
+"""Below what any machine manages on the largest bays, so that a refill ends well within the time left."""
+MOST_FUEL = 1_000_000
+
+
+@dataclass(frozen=True)
+class Expectation:
+    value: float
+    """Under the best policy known."""
+    bound: float
+    exact: bool
+
+
+class Engine:
+    """The fuel and the table of an exact search. It serves all the layouts of one set of containers."""
+
+    def __init__(self, max_bytes: int, batch: bool = False) -> None:
+        self.work = new_record(relocation.WORK)
+        self.work["batch"] = batch
+        self.table = Table(max_bytes)
+        self._given = 0
+
+    @property
+    def ran_dry(self) -> bool:
+        return bool(self.work["fuel"] < 0)
+
+    def refill(self, budget: Budget) -> bool:
+        """Whether the search may go on. Between refills the clock is read, and Ctrl-C is noticed."""
+        if self.work["too_large"] or (self._given and not budget.left):
+            return False
+        if self.work["fuel"] <= 0:
+            # One window of a batch takes up to SCRATCH at once, and less fuel than that would never get past it.
+            least = FIRST_FUEL if not self.work["batch"] else min(self._given + FIRST_FUEL, 4 * relocation.SCRATCH)
+            fuel = least + int(min(self._given / 2, budget.left * FUEL_PER_SECOND, MOST_FUEL))
+            self._given += fuel
+            self.work["fuel"] = fuel
+            # Growing takes time too, and is not worth it near the end.
+            if budget.left * FUEL_PER_SECOND > len(self.table.entries) / 4:
+                self.table.make_room(self._given // 4)
+        return True
+
+    def prove(self, layout: Layout, budget: Budget, cutoff: float = inf) -> tuple[float, bool]:
+        """A lower bound, and whether it is the optimum. The search stops when the bound reaches `cutoff`."""
+        bay = new_bay(layout)
+        bound = look_ahead_bound(bay, inf)
+        while bound < cutoff - TOLERANCE and self.refill(budget):
+            limit = min(cutoff, bound + relocation.DEEPENING)
+            bound = max(bound, relocation.expected(bay, self.work, self.table.entries, 0, limit))
+            if bound < limit - TOLERANCE and not self.ran_dry:
+                return bound, True
+        return bound, False
+
+
+def minmax_relocations(layout: Layout, seed: int = 0, runs: int = RUNS, give_up_above: float = inf) -> float:
+    """Under the Expected Minmax policy."""
+    runs = 1 if layout.order_is_known else runs
+    return simulate(new_bay(layout), grid_of(layout), runs, seed % 2**31, give_up_above)
+
+
+def relocation_bound(layout: Layout) -> float:
+    return look_ahead_bound(new_bay(layout), inf)
+
+
+def expectation(layout: Layout, engine: Engine, budget: Budget, seed: int = 0) -> Expectation:
+    if layout.order_is_known:
+        known = _with_look_ahead(layout, budget.share(0.2))
+        bound, exact = engine.prove(layout, budget, cutoff=known)
+        return Expectation(bound, bound, True) if exact or bound >= known else Expectation(known, bound, False)
+    simulated = minmax_relocations(layout, seed)
+    bound, exact = engine.prove(layout, budget)
+    return Expectation(bound if exact else max(bound, simulated), bound, exact)
+
+
+def _with_look_ahead(layout: Layout, budget: Budget) -> float:
+    """For a known order: put each blocker where Expected Minmax does best from there on."""
+    fewest, made, bound = minmax_relocations(layout), 0, relocation_bound(layout)
+    while fewest > bound and budget.left and not layout.is_sorted:
+        source = min(range(len(layout.stacks)), key=layout.earliest)
+        if layout.stacks[source][-1] == layout.earliest(source):
+            layout = layout.with_stack(source, layout.stacks[source][:-1])
+            continue
+        choices = [layout.after([(source, target)]) for target in layout.targets(source)]
+        if not choices:
+            break
+        rest, index = min((minmax_relocations(choice), index) for index, choice in enumerate(choices))
+        layout, made = choices[index], made + 1
+        fewest = min(fewest, made + rest)
+    return fewest

@@ -1,0 +1,65 @@
+"""The time, memory and cores that a search may use, and how they are shared among bays."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from math import ceil
+from typing import TypeVar
+
+from hinterland.budget import Budget
+from hinterland.errors import InputError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+DEFAULT_SECONDS, DEFAULT_SECONDS_PER_BAY = 1.0, 0.1
+MOST_CORES = 2
+"""Part of the search runs in the interpreter, so more threads would wait for its lock."""
+DEFAULT_MEMORY_MB = 1_000
+LEAST_MEMORY_MB = 300
+RESERVED_MB = 250
+"""For the interpreter, its libraries and the compiled code."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Resources:
+    budget: Budget
+    seed: int = 0
+    max_bytes: int = (DEFAULT_MEMORY_MB - RESERVED_MB) * 10**6
+    cores: int = 1
+
+    @classmethod
+    def granted(cls, time_limit: float | None, bays: int, seed: int, memory_mb: int) -> "Resources":
+        if memory_mb < LEAST_MEMORY_MB:
+            raise InputError.at("--memory-mb", f"must be at least {LEAST_MEMORY_MB}")
+        seconds = max(DEFAULT_SECONDS, DEFAULT_SECONDS_PER_BAY * bays) if time_limit is None else time_limit
+        return cls(Budget(seconds), seed, (memory_mb - RESERVED_MB) * 10**6, min(MOST_CORES, available_cores()))
+
+    def share(self, fraction: float) -> "Resources":
+        """A part of the time that is left."""
+        return replace(self, budget=self.budget.share(fraction))
+
+    def spread(self, solve: Callable[[T, "Resources"], R], items: Sequence[T]) -> list[R]:
+        """Solve each item, several at once. What one leaves of its time goes to those after it."""
+        workers = max(1, min(self.cores, len(items)))
+        each = replace(self, max_bytes=self.max_bytes // workers, cores=self.cores // workers)
+
+        def solve_one(index: int) -> R:
+            return solve(items[index], each.share(1 / ceil((len(items) - index) / workers)))
+
+        if workers == 1:
+            return [solve_one(index) for index in range(len(items))]
+        with ThreadPoolExecutor(workers) as pool:
+            return list(pool.map(solve_one, range(len(items))))
+
+
+def side_by_side(first: Callable[[], None], second: Callable[[], None]) -> None:
+    with ThreadPoolExecutor(1) as pool:
+        other = pool.submit(second)
+        first()
+        other.result()

@@ -1,0 +1,75 @@
+"""The plan that the service publishes."""
+
+from datetime import datetime
+from typing import Literal
+
+from hinterland.contracts.yard import Discrepancy, WorkList, WorkMove
+from hinterland.fields import Model
+
+Status = Literal["ready", "pending", "truck_waiting", "too_full", "in_doubt"]
+
+
+class DrawnContainer(Model):
+    id: str
+    window: int
+    """Its turn in this bay, from 1."""
+    start: datetime | None
+    end: datetime | None
+    truck_waiting: bool
+    blocking: float
+    """The chance that it must be relocated."""
+
+
+class DrawnBay(Model):
+    id: str
+    length_ft: int
+    max_height: int
+    out_of_use: tuple[int, ...]
+    stacks: tuple[tuple[DrawnContainer, ...], ...]
+    relocations: float | None
+    status: Status
+    message: str | None
+    discrepancies: tuple[Discrepancy, ...]
+
+
+class IdleCrane(Model):
+    bay: str
+    until: datetime
+    seconds: float
+    """That the moves still to be made will take."""
+
+
+class ArrivalAdvice(Model):
+    """A place, or a message that says why there is none."""
+
+    container: str
+    bay: str | None = None
+    stack: int | None = None
+    tier: int | None = None
+    added_relocations: float | None = None
+    message: str | None = None
+
+
+class DigAdvice(Model):
+    """Where the blockers go, or a message that says why they cannot."""
+
+    container: str
+    bay: str
+    stack: int
+    tier: int
+    moves: tuple[WorkMove, ...] = ()
+    message: str | None = None
+
+
+class BlockPlan(Model):
+    cost: float
+    """The relocations expected once the work lists are done."""
+    relocations_before: float
+    expected_saving: float
+    crane: IdleCrane | None
+    work_lists: tuple[WorkList, ...]
+    digs: tuple[DigAdvice, ...]
+    arrivals: tuple[ArrivalAdvice, ...]
+    bays: tuple[DrawnBay, ...]
+    recomputed: tuple[str, ...]
+    """The bays that were searched for this plan."""
