@@ -8,6 +8,7 @@ import hinterland_yard as yard
 from benchmarks.harness import print_table
 from benchmarks.yard import published
 from benchmarks.yard.cases import Result, Run, bays_after, minmax, problem, slowest, windowed
+from hinterland.quiet import native_output_discarded
 from hinterland_yard import Method, YardPlan, YardProblem
 
 SAMPLING_ERROR = 0.2
@@ -78,7 +79,8 @@ def _idle(seconds: int, stacks: int, start: str, number: int) -> Result:
     names = Random(number).sample(windowed([stacks], 5, 67), BAYS_PER_YARD)
     bays = tuple(problem(name).bays[0].model_copy(update={"id": str(n)}) for n, name in enumerate(names, start=1))
     block, at = YardProblem(max_height=5, bays=bays), 1 if start == "begin" else BAYS_PER_YARD // 2
-    plan = yard.solve(block, idle_seconds=seconds, crane_at=str(at), time_limit=2)
+    with native_output_discarded():
+        plan = yard.solve(block, idle_seconds=seconds, crane_at=str(at), time_limit=2)
     stops = [at, *(int(move.bay) for move in plan.moves)]
     travel = sum(40 + 3.5 * abs(there - here) for here, there in pairwise(stops) if here != there)
     assert travel + 30 * len(plan.moves) <= seconds

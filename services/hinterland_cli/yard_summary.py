@@ -37,9 +37,8 @@ def print_plan(problem: YardProblem, plan: YardPlan) -> None:
     change = f"expected relocations from {plan.relocations_before:.2f} to {plan.relocations_after:.2f}"
     say(f"{counted(len(plan.moves), 'move')}: {change} ({quality}{plan.method}, {plan.runtime_seconds:.2f} s)")
     if plan.crane and plan.crane.bays:
-        say(
-            f"The crane starts at {plan.crane.start} and works at {', '.join(plan.crane.bays)}, in {plan.crane.seconds:.0f} s"
-        )
+        visited = ", ".join(plan.crane.bays)
+        say(f"The crane starts at {plan.crane.start} and works at {visited}, in {plan.crane.seconds:.0f} s")
     before, after = ({bay.id: bay for bay in yard.bays} for yard in (problem, after_moves(problem, plan.moves)))
     results, worked = {bay.id: bay for bay in plan.bays}, list(dict.fromkeys(move.bay for move in plan.moves))
     for name in worked[:MOST_DRAWN]:

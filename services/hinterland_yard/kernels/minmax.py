@@ -54,12 +54,11 @@ def _empty_the_bay(bay: Bay, run: int) -> float:
     total, draw = blocking(bay), scramble(np.uint64(1), run)
     while blocking(bay) > EPSILON:
         first = earliest_window(bay)
-        for waiting in range(count_earliest(bay, first), 0, -1):
-            draw = scramble(draw, waiting)
-            place = find_earliest(bay, first, (int(np.int64(draw >> np.uint64(40))) * waiting) >> 24)
-            while bay.height[place // TIERS] > place % TIERS:
-                total += _relocate(bay, place // TIERS)
-            take(bay, place // TIERS)
+        draw = scramble(draw, first)
+        place = find_earliest(bay, first, (int(np.int64(draw >> np.uint64(40))) * count_earliest(bay, first)) >> 24)
+        while bay.height[place // TIERS] > place % TIERS:
+            total += _relocate(bay, place // TIERS)
+        take(bay, place // TIERS)
     return total
 
 
