@@ -84,6 +84,14 @@ services:
     <<: *service
     command: [serve, barge]
 
+  yard:
+    <<: *service
+    command: [serve, yard]
+
+  router:
+    <<: *service
+    command: [serve, router]
+
   matcher:
     <<: *service
     command: [serve, matcher]

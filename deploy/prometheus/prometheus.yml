@@ -6,6 +6,6 @@ scrape_configs:
   # Found by DNS, so that every replica of a scaled service is scraped.
   - job_name: hinterland
     dns_sd_configs:
-      - names: [gateway, barge, matcher]
+      - names: [gateway, barge, yard, router, matcher]
         type: A
         port: 8000

@@ -6,27 +6,19 @@ from collections.abc import Sequence
 from fastapi import FastAPI
 
 from hinterland.backend import open_backend
-from hinterland.errors import InputError, quoted
 from hinterland.logs import configure_logs
-from hinterland.planner import Planner
 from hinterland.runtime.host import address_of, host, listen, stop_on_signals, until_ready
 from hinterland.runtime.metrics import Metrics
 from hinterland.runtime.planning import PlanningService
 from hinterland.runtime.probes import probe_routes
 from hinterland.runtime.service import Context, Service
 from hinterland.settings import Settings
-from hinterland_barge.service import BargePlanner
-from hinterland_barge.solving import DEFAULT_METHOD, Method
 from hinterland_cli.demo.show import Demo
 from hinterland_cli.output import say
+from hinterland_cli.roster import GATEWAY, PORTS, all_planners
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import create_app
 from hinterland_gateway.view import DecisionView
-from hinterland_matcher.service import Matcher
-from hinterland_router.service import Router
-
-GATEWAY = "gateway"
-PORTS = {GATEWAY: 8000, "barge": 8001, "router": 8003, "matcher": 8004}
 
 
 async def run_services(names: Sequence[str], settings: Settings, demo: Demo | None = None) -> None:
@@ -34,7 +26,7 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
     if demo is not None:
         settings = demo.adjusted(settings)
     configure_logs(settings.log_level, settings.log_format)
-    planners = [planner for planner in _planners(settings) if planner.name in names]
+    planners = [planner for planner in all_planners(settings) if planner.name in names]
     access = Access(settings) if GATEWAY in names else None
     port = min(PORTS[name] for name in names) if settings.port is None else settings.port
     stop = stop_on_signals()
@@ -59,12 +51,3 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
 
         with listen(settings.host, port) as listener:
             await host(services, app, listener, stop, once_ready(address_of(listener)))
-
-
-def _planners(settings: Settings) -> list[Planner]:
-    try:
-        method = Method(settings.barge_method or DEFAULT_METHOD)
-    except ValueError:
-        cause = f"unknown method {quoted(settings.barge_method)}; the methods are {', '.join(Method)}"
-        raise InputError.at("HINTERLAND_BARGE_METHOD", cause) from None
-    return [BargePlanner(method), Matcher(), Router()]

@@ -8,10 +8,11 @@ from hinterland_cli.demo.act import SEED, Act
 from hinterland_cli.demo.barge import BargeAct
 from hinterland_cli.demo.matcher import MatcherAct
 from hinterland_cli.demo.router import RouterAct
+from hinterland_cli.demo.yard import YardAct
 
 
 def cast() -> list[Act]:
-    return [BargeAct(), MatcherAct(), RouterAct()]
+    return [BargeAct(), YardAct(), RouterAct(), MatcherAct()]
 
 
 def week_of_events(acts: Iterable[Act]) -> list[Event]:

@@ -1,9 +1,9 @@
 """Every event type, by direction."""
 
-from hinterland.contracts import barge, decisions, matcher, router
+from hinterland.contracts import barge, decisions, matcher, router, yard
 
-_RECEIVED = (*barge.INCOMING, *matcher.INCOMING, *router.INCOMING)
-_SENT = (*decisions.OUTGOING, *barge.OUTGOING, *matcher.OUTGOING, *router.OUTGOING)
+_RECEIVED = (*barge.INCOMING, *yard.INCOMING, *router.INCOMING, *matcher.INCOMING)
+_SENT = (*decisions.OUTGOING, *barge.OUTGOING, *yard.OUTGOING, *router.OUTGOING, *matcher.OUTGOING)
 
 INCOMING = {payload.event_type: payload for payload in _RECEIVED}
 OUTGOING = {payload.event_type: payload for payload in _SENT}
