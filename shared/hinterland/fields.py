@@ -2,6 +2,7 @@
 
 from datetime import date, datetime
 from typing import Annotated, Any
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -58,8 +59,17 @@ def _moment(value: Any) -> date:
     return _within_years(parsed)
 
 
+def _time_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("must be a time zone such as Europe/Amsterdam") from None
+    return name
+
+
 Numeric = BeforeValidator(_number)
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH), AfterValidator(_name)]
+TimeZone = Annotated[Name, AfterValidator(_time_zone)]
 Day = Annotated[date, BeforeValidator(_day)]
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 Money = Annotated[float, Field(ge=0, le=MAX_MONEY), Numeric]

@@ -81,7 +81,7 @@ def test_what_is_no_number_is_refused(cell):
         ("id,day\nA,2026-03-04", "row 1: the column 'cost' is missing"),
         ("id,day,cost,Cost\n", "row 1: the column 'cost' appears twice"),
         ("", "is empty: fares need id, day, cost"),
-        (b"PK\x03\x04", "save the sheet as CSV"),
+        (b"PK\x03\x04", "is not an xlsx workbook, or is damaged"),
     ],
 )
 def test_a_fault_names_file_row_column_and_cause(content, message):

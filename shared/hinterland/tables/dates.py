@@ -1,11 +1,12 @@
-"""Dates as spreadsheets write them. A time of day after the date is passed over."""
+"""Dates and times as spreadsheets write them. Where a date is wanted, a time of day after it is passed over."""
 
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 from hinterland.errors import quoted
+from hinterland.fields import LAST_YEAR
 
 _MONTHS = (
     "january february march april may june july august september october november december",
@@ -18,13 +19,16 @@ _MONTH_NUMBERS = {"mrt": 3, "mrz": 3, "sept": 9} | {
     for number, name in enumerate(names.split(), start=1)
     for spelling in (name, name[:3])
 }
-_TIME = re.compile(r"(?:t|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|[+-]\d\d(?::?\d\d)?)?$")
+_TIME = re.compile(
+    r"(?:t|,?\s+)(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap]m|uhr|uur)?"
+    r"\s*(?:(?P<utc>z|utc)|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)?$"
+)
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 _DAY_AND_NAME = re.compile(r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[^\W\d]+)[-/., ]*(?P<year>\d{4}|\d\d)")
 _NAME_AND_DAY = re.compile(r"(?P<month>[^\W\d]+)[-/. ]+(?P<day>\d\d?)(?:st|nd|rd|th)?[-/, ]+(?P<year>\d{4}|\d\d)")
-_SERIAL = re.compile(r"([3-7]\d{4})(?:[.,]\d+)?")
+_SERIAL = re.compile(r"([3-7]\d{4})(?:[.,](\d+))?")
 _EXCEL_DAY_ZERO = date(1899, 12, 30)
 
 
@@ -46,9 +50,38 @@ def parse_date(cell: str, day_first: bool | None) -> date:
     return readings.get(bool(day_first), next(iter(readings.values())))
 
 
+def parse_time(cell: str, day_first: bool | None, zone: tzinfo) -> datetime:
+    """A time without a zone is in `zone`, and a date alone is its midnight."""
+    day, text = parse_date(cell, day_first), _plain(cell)
+    if serial := _SERIAL.fullmatch(text):
+        minutes = round(1_440 * float(f"0.{serial[2] or 0}"))
+        return local_time(datetime.combine(day, time()) + timedelta(minutes=minutes), zone)
+    if (clock := _TIME.search(text)) is None:
+        return local_time(datetime.combine(day, time()), zone)
+    hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
+    if clock["half"] in ("am", "pm") and hour <= 12:
+        hour = hour % 12 + 12 * (clock["half"] == "pm")
+    offset = timedelta(hours=int(clock["hours"] or 0), minutes=int(clock["minutes"] or 0))
+    if (hour, minute, second) > (24, 0, 0) or max(minute, second) > 59 or offset.days or day.year > LAST_YEAR:
+        raise ValueError(f"must be a time such as 2026-03-02 08:30 (got {quoted(cell)})")
+    moment = datetime.combine(day, time()) + timedelta(hours=hour, minutes=minute, seconds=second)
+    if clock["sign"]:
+        return local_time(moment, timezone(-offset if clock["sign"] == "-" else offset))
+    return local_time(moment, UTC if clock["utc"] else zone)
+
+
+def local_time(moment: datetime, zone: tzinfo) -> datetime:
+    """With a fixed offset, so that later sums are in real hours. An hour that the clocks repeat is its first."""
+    return moment.replace(tzinfo=timezone(zone.utcoffset(moment) or timedelta()))
+
+
+def _plain(cell: str) -> str:
+    return " ".join(cell[:100].lower().split())
+
+
 def _readings(cell: str) -> dict[bool, date]:
     """The date by whether the day comes first."""
-    text = _WEEKDAY.sub("", _TIME.sub("", " ".join(cell[:100].lower().split())))
+    text = _WEEKDAY.sub("", _TIME.sub("", _plain(cell)))
     readings = {}
     for day_first in (True, False):
         with suppress(ValueError, KeyError):

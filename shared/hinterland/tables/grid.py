@@ -3,11 +3,14 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator
 
 from hinterland.errors import InputError, quoted
 
 DELIMITERS = ",;\t|"
+MAX_COLUMNS = 200
+MAX_LINE_LENGTH = 100_000
 Row = tuple[int, list[str]]
 """The row's number as a spreadsheet shows it, and its cells."""
 
@@ -18,13 +21,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_LONG_LINE = re.compile(rf"(?:\A|[\r\n])[^\r\n]{{{MAX_LINE_LENGTH + 1}}}")
 
 
 def decode(raw: bytes, encoding: str | None, warn: Callable[[str], None]) -> str:
     """A byte-order mark wins over `encoding`. Without either: UTF-8, or else Windows-1252 with a warning."""
-    if raw.startswith(_WORKBOOKS):
-        raise InputError.at("", "is a workbook or an archive; save the sheet as CSV")
+    if raw.startswith(_OLD_WORKBOOK):
+        raise InputError.at("", "is an xls workbook, or one with a password; save it as plain xlsx or as CSV")
     known = next((name for mark, name in _MARKS if raw.startswith(mark)), encoding or _unmarked_utf16(raw))
     try:
         return raw.decode(known or "utf-8").lstrip("\ufeff")
@@ -40,16 +44,24 @@ def decode(raw: bytes, encoding: str | None, warn: Callable[[str], None]) -> str
         raise InputError.at(f"byte {error.start}", "is not text; save the file as UTF-8, or pass --encoding") from None
 
 
+def check_lines(text: str) -> None:
+    if _LONG_LINE.search(text):
+        raise InputError.at("", f"has a line longer than the limit of {MAX_LINE_LENGTH:,} characters")
+
+
+def trimmed(cell: str) -> str:
+    return cell.strip().strip("\u200b\ufeff")
+
+
 def rows_of(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows that hold something, with their cells trimmed."""
+    """The rows that hold something, with their cells trimmed. Columns beyond the limit are not looked at."""
     # Strict, because a quote left open would otherwise swallow the rows after it.
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     try:
         for number, cells in enumerate(reader, start=1):
-            trimmed = [cell.strip().strip("\u200b\ufeff") for cell in cells]
-            if any(trimmed):
-                yield number, trimmed
+            if any(kept := [trimmed(cell) for cell in cells[:MAX_COLUMNS]]):
+                yield number, kept
     except csv.Error as error:
         raise InputError.at(f"row {number + 1}", f"has a misplaced or unclosed quote ({error})") from None
 

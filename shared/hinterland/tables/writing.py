@@ -1,11 +1,12 @@
-"""Writes CSV in which a user's text stays text."""
+"""Writes CSV and xlsx in which a user's text stays text."""
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 
-Cell = str | int | date | None
+Cell = str | int | float | date | None
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -21,6 +22,49 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[Cell]], delimiter: 
     text = out.getvalue()
     # Excel needs the mark to recognise UTF-8; other programs are better off without it.
     return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def xlsx_bytes(sheets: Mapping[str, Sequence[Sequence[Cell]]]) -> bytes:
+    """The first row of each sheet is its header."""
+    import openpyxl
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    workbook, bold = openpyxl.Workbook(write_only=True), Font(bold=True)
+    for name, rows in sheets.items():
+        sheet = workbook.create_sheet(_sheet_title(name, workbook.sheetnames))
+        sheet.freeze_panes = "A2"
+        for number, column in enumerate(zip(*rows[:200], strict=True), start=1):
+            width = min(60, 2 + max(len(str(value or "")) for value in column))
+            sheet.column_dimensions[get_column_letter(number)].width = width
+        for number, row in enumerate(rows):
+            cells = [WriteOnlyCell(sheet, _printable(value) if isinstance(value, str) else value) for value in row]
+            for cell, value in zip(cells, row, strict=True):
+                if isinstance(value, str):
+                    # openpyxl takes text that starts with = for a formula.
+                    cell.data_type = "s"
+                if number == 0:
+                    cell.font = bold
+            sheet.append(cells)
+    out = io.BytesIO()
+    workbook.save(out)
+    return out.getvalue()
+
+
+def as_typed(cell: str) -> str:
+    """Without the apostrophe that kept it from being read as a formula."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else str(cell)
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _sheet_title(name: str, taken: Sequence[str]) -> str:
+    """Excel allows 31 characters, and not all of them."""
+    title = re.sub(r"[\\/*?:\[\]']", " ", _printable(name))[:31].strip() or "Sheet"
+    return f"{title[:24]} ({len(taken) + 1})" if title.casefold() in map(str.casefold, taken) else title
 
 
 def _as_text(cell: Cell) -> Cell:
