@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hinterland_cli import barge, match, platform, route, yard
+from hinterland_cli import barge, export, feeds, match, platform, route, yard
 
 app = typer.Typer(
     help="Plans container transport between sea ports and inland terminals.",
@@ -17,6 +17,8 @@ app = typer.Typer(
 app.command()(platform.up)
 app.command()(platform.serve)
 app.command()(route.route)
+app.add_typer(feeds.app)
+app.add_typer(export.app)
 app.add_typer(barge.app, name="barge")
 app.add_typer(yard.app, name="yard")
 app.add_typer(match.app, name="match")

@@ -4,6 +4,7 @@ import io
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Literal
 
 import typer
@@ -59,6 +60,13 @@ def print_some(title: str, lines: Sequence[str]) -> None:
             say(f"  {line}")
         if len(lines) > MAX_LISTED:
             say(f"  and {len(lines) - MAX_LISTED:,} more; --json lists all")
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise FatalError(f"cannot write {path}: {error.strerror}") from None
 
 
 def money(amount: float) -> str:

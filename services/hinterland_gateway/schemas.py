@@ -1,14 +1,14 @@
-"""Describes the events in the OpenAPI document. The route parses them itself, to word its errors."""
+"""Describes the events to callers. The route that takes them parses them itself, to word its errors."""
 
-from typing import Any, Literal
+from functools import cache
+from typing import Any
 
-from pydantic import BaseModel, create_model
-from pydantic.json_schema import models_json_schema
+from fastapi import APIRouter, HTTPException
 
 from hinterland.contracts.catalog import INCOMING
-from hinterland.contracts.envelope import Envelope
+from hinterland.contracts.documents import REFERENCE, TYPES, asyncapi, components, json_schema
+from hinterland.errors import quoted
 
-_REFERENCE = "#/components/schemas/{model}"
 _EXAMPLE = {
     "specversion": "1.0",
     "id": "booking-1",
@@ -25,7 +25,7 @@ _EXAMPLE = {
         "demurrage_per_day": 60,
     },
 }
-_ONE_EVENT = {"$ref": _REFERENCE.format(model="Event")}
+_ONE_EVENT = {"$ref": REFERENCE.format(model="Event")}
 
 EVENTS_BODY = {
     "required": True,
@@ -37,9 +37,23 @@ EVENTS_BODY = {
 
 
 def event_schemas() -> dict[str, Any]:
-    models: list[type[BaseModel]] = []
-    for name, payload in INCOMING.items():
-        fields: dict[str, Any] = {"type": Literal[name], "data": payload}
-        models.append(create_model(f"{payload.__name__}Event", __base__=Envelope, **fields))
-    references, schema = models_json_schema([(model, "validation") for model in models], ref_template=_REFERENCE)
-    return {**schema["$defs"], "Event": {"oneOf": list(references.values())}}
+    references, schemas = components(list(INCOMING))
+    return {**schemas, "Event": {"oneOf": list(references.values())}}
+
+
+def schema_routes(namespace: str) -> APIRouter:
+    """Like the OpenAPI document, these need no token."""
+    router = APIRouter(tags=["events"])
+    document = cache(lambda: asyncapi(namespace))
+
+    @router.get("/asyncapi.json", summary="The topics and their events, as AsyncAPI 3.0")
+    def read_asyncapi() -> dict[str, Any]:
+        return document()
+
+    @router.get("/schemas/{kind}", summary="The JSON Schema of an event type")
+    def read_schema(kind: str) -> dict[str, Any]:
+        if kind not in TYPES:
+            raise HTTPException(404, f"unknown event type {quoted(kind)}; asyncapi.json lists the types")
+        return json_schema(kind)
+
+    return router

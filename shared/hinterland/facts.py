@@ -16,6 +16,8 @@ from hinterland.validation import M
 
 Status = Literal["open", "cancelled", "finished"]
 NEVER = -1e12
+RESTATES = "restates"
+"""An extension attribute of events."""
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,15 @@ class Facts:
         state.put(kind, id, dict(vars(self)), archived=self.status != "open")
 
     def opened(self, event: Event, instead: str) -> "Facts":
-        """Apply a booking. A different booking under an id still in use is refused: one would be lost."""
+        """Apply a booking. A different booking under an id still in use is refused: one would be lost.
+
+        That does not hold for a sender who says that it restates the record, as a row of a spreadsheet does.
+        """
         values = event.payload.model_dump(mode="json")
         name, time = values.pop("id"), event.time.timestamp()
         if self.opened_with == event.content and self.status != "cancelled":
             return self._with_status("open", time) if self.status == "open" else self
-        if self.opened_with is not None and self.status == "open":
+        if self.opened_with is not None and self.status == "open" and event.extensions.get(RESTATES) is not True:
             cause = f"duplicate id: {quoted(name)} is already in use with other details; to change them send {instead}"
             raise InputError.at("data.id", cause)
         facts = self.changed(values, event)._with_status("open", time)

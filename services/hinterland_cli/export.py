@@ -1,0 +1,66 @@
+"""`hinterland export` and `hinterland schemas`."""
+
+import json
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hinterland import jsonio
+from hinterland.errors import FatalError, InputError
+from hinterland.files import read_bytes
+from hinterland_cli.feeds import Config
+from hinterland_cli.output import exit_codes, say, write_file
+
+app = typer.Typer()
+
+
+@app.command()
+def export(
+    plan: Annotated[str, typer.Argument(help="A plan's JSON file, or SERVICE/SCOPE for a gateway's latest plan.")],
+    output: Annotated[Path, typer.Argument(help="Ends in .csv or .xlsx, or in .edi for load lists as COPRAR.")],
+    load_lists: Annotated[bool, typer.Option("--load-lists", help="A list for each call of each barge.")] = False,
+    barge: Annotated[str | None, typer.Option(metavar="ID", help="Only this barge's load lists.")] = None,
+    terminal: Annotated[str | None, typer.Option(metavar="NAME", help="Only the load lists for this terminal.")] = None,
+    url: Annotated[
+        str, typer.Option(metavar="ADDRESS", envvar="HINTERLAND_URL", help="The gateway.")
+    ] = "http://127.0.0.1:8000",
+    config: Config = None,
+) -> None:
+    """Write a plan, its load lists or its crane work lists as a spreadsheet, or load lists as EDIFACT."""
+    from hinterland_cli.client import Gateway
+    from hinterland_gateway import exports
+    from hinterland_gateway.feeds.config import read_config
+
+    with exit_codes():
+        format = next((name for name in exports.MEDIA_TYPES if output.suffix.lower() == f".{name}"), None)
+        if format is None:
+            raise InputError.at(str(output), "must end in .csv, .xlsx or .edi")
+        service, _, scope = plan.partition("/")
+        is_remote = service in ("barge", "yard", "router", "matcher") and scope and not Path(plan).exists()
+        raw, site = Gateway(url).plan(service, scope) if is_remote else read_bytes(Path(plan)), read_config(config)
+        try:
+            chosen = {"barge": barge, "terminal": terminal}
+            content = exports.export(jsonio.loads(raw), format, site, datetime.now(UTC), loads=load_lists, **chosen)
+        except InputError as error:
+            raise error.within(plan) from None
+        except (KeyError, TypeError, AttributeError, ValueError):
+            raise InputError.at(plan, "is not a plan as --json prints it or the gateway gives it") from None
+        write_file(output, content)
+        say(f"Wrote {output}")
+
+
+@app.command()
+def schemas(folder: Annotated[Path, typer.Argument(help="Made if it does not exist.")]) -> None:
+    """Write a JSON Schema for each event type, and an AsyncAPI document of them all."""
+    from hinterland.contracts.documents import TYPES, asyncapi, json_schema
+
+    with exit_codes():
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FatalError(f"cannot make {folder}: {error.strerror}") from None
+        for name, document in ({kind: json_schema(kind) for kind in TYPES} | {"asyncapi": asyncapi()}).items():
+            write_file(folder / f"{name}.json", json.dumps(document, indent=2).encode() + b"\n")
+        say(f"Wrote {len(TYPES)} schemas and asyncapi.json to {folder}")

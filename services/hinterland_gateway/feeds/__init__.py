@@ -1,0 +1,1 @@
+"""Turns what terminals, carriers and planners send into the platform's events."""

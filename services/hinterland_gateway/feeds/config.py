@@ -1,0 +1,132 @@
+"""How a site's feeds are to be read: its scopes, its time zone, and its names for places and columns."""
+
+from collections.abc import Sequence
+from enum import Enum
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field, StrictBool, field_validator
+
+from hinterland import jsonio
+from hinterland.contracts.matcher import MatchCosts
+from hinterland.errors import InputError
+from hinterland.fields import Model, Name, TimeZone
+from hinterland.files import read_bytes
+from hinterland.sheets import MATCH_COSTS
+from hinterland.tables.layout import column_map
+from hinterland.tables.table import Conventions
+from hinterland.validation import validate
+
+DEFAULT_SCOPE = "default"
+Names = Annotated[dict[Name, Name], Field(max_length=1_000)]
+
+
+class Scopes(Model):
+    barge: Name = DEFAULT_SCOPE
+    yard: Name = DEFAULT_SCOPE
+    router: Name = DEFAULT_SCOPE
+    matcher: Name = DEFAULT_SCOPE
+
+
+class Place(NamedTuple):
+    """A UN/LOCODE and a terminal's code there. Either may be empty."""
+
+    port: str = ""
+    facility: str = ""
+
+    @property
+    def code(self) -> str:
+        return "/".join(filter(None, self)).upper()
+
+
+class Side(Enum):
+    SEA = "sea"
+    INLAND = "inland"
+    FOREIGN = "foreign"
+    UNKNOWN = "unknown"
+    """No place is configured, or the message names none."""
+
+
+class FeedConfig(Model):
+    scopes: Scopes = Scopes()
+    time_zone: TimeZone = "UTC"
+    sea_terminals: Names = Field(default_factory=dict)
+    """The user's name for each `PORT`, `PORT/TERMINAL` or `TERMINAL` code."""
+    inland_terminals: Names = Field(default_factory=dict)
+    columns: Names = Field(default_factory=dict)
+    encoding: Name | None = None
+    day_first: StrictBool | None = None
+    decimal_comma: StrictBool | None = None
+    match_costs: MatchCosts = MATCH_COSTS
+    edi_sender: Name = "HINTERLAND"
+
+    @field_validator("sea_terminals", "inland_terminals")
+    @classmethod
+    def _any_case(cls, names: dict[str, str]) -> dict[str, str]:
+        return {code.upper(): name for code, name in names.items()}
+
+    def conventions(self) -> Conventions:
+        return Conventions(self.encoding, self.day_first, self.decimal_comma, self.time_zone, self.columns)
+
+    def side_of(self, place: Place) -> Side:
+        if not place.code or not self._names:
+            return Side.UNKNOWN
+        if self._configured(place) in self.inland_terminals:
+            return Side.INLAND
+        return Side.SEA if self._configured(place) or self._within(place) else Side.FOREIGN
+
+    def name_of(self, place: Place) -> str | None:
+        """Its code, if it has no name. A whole port in which the user has several terminals has neither."""
+        if code := self._configured(place):
+            return self._names[code]
+        within = self._within(place)
+        return (within[0] if len(within) == 1 else None) if within else place.code or None
+
+    def terminals_at(self, place: Place) -> list[str]:
+        return sorted({*self._within(place), *filter(None, [self.name_of(place)])})
+
+    def renamed(self, name: str) -> str:
+        """For a cell of a table, which may hold a code or already the user's name."""
+        return self._names.get(name.upper(), name)
+
+    def place_of(self, name: str) -> Place:
+        code = next((code for code, known in self._names.items() if known == name), name)
+        port, _, facility = code.partition("/")
+        return Place(port, facility) if facility or (len(port) == 5 and port.isupper()) else Place("", port)
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return self.sea_terminals | self.inland_terminals
+
+    def _configured(self, place: Place) -> str | None:
+        return next(
+            (code for code in (place.code, place.facility.upper(), place.port.upper()) if code in self._names), None
+        )
+
+    def _within(self, place: Place) -> list[str]:
+        start = f"{place.code}/"
+        return sorted({name for code, name in self.sea_terminals.items() if code.startswith(start)})
+
+
+def read_config(path: Path | None) -> FeedConfig:
+    """A misspelt field is an error here: it would make whole feeds mean something else."""
+    if path is None:
+        return FeedConfig()
+    raw = read_bytes(path)
+    try:
+        return validate(FeedConfig, jsonio.loads(raw))
+    except InputError as error:
+        raise error.within(str(path)) from None
+
+
+def overridden(config: FeedConfig, scope: str | None, columns: Sequence[str] | None, **options: Any) -> FeedConfig:
+    """With what the flags or the query say of one file. None leaves a value as it is."""
+    given = {name: value for name, value in options.items() if value is not None}
+    if scope is not None:
+        given["scopes"] = dict.fromkeys(Scopes.model_fields, validate(_Scope, {"scope": scope}).scope)
+    return validate(FeedConfig, config.model_dump() | given | {"columns": config.columns | column_map(columns)})
+
+
+class _Scope(Model):
+    scope: Name

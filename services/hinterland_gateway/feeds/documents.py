@@ -1,0 +1,76 @@
+"""JSON feeds: DCSA documents and the platform's own events, singly, in a list or one on a line."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from hinterland import jsonio
+from hinterland.contracts.envelope import MAX_EVENT_BYTES, parse_event
+from hinterland.errors import InputError
+from hinterland.messaging import Message
+from hinterland.tables.grid import decode
+from hinterland_gateway.feeds.conversion import Conversion
+from hinterland_gateway.feeds.dcsa import bookings, schedules, tracking
+from hinterland_gateway.feeds.dcsa.node import Node
+
+MAX_BYTES = 32 * 2**20
+MAX_VALUES = 3_000_000
+"""Bounds the memory that parsing takes."""
+_MARKS = b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n"
+
+
+def is_document(raw: bytes) -> bool:
+    start = raw[:2_000].translate(None, _MARKS)
+    return start.startswith((b"{", b"[{", b"[[", b"[]"))
+
+
+def convert_documents(raw: bytes, out: Conversion) -> None:
+    if len(raw) > MAX_BYTES or sum(map(raw.count, (b",", b"{", b"["))) > MAX_VALUES:
+        raise InputError.at("", f"is beyond the limit of {MAX_BYTES // 2**20} MiB and {MAX_VALUES:,} values for JSON")
+    formats = {}
+    for place, document in _documents(raw):
+        has = document.keys() if isinstance(document, dict) else set[str]()
+        is_schedule = "vesselSchedules" in has
+        with out.part(place, count=0 if is_schedule else 1):
+            if "specversion" in has:
+                formats["CloudEvents"] = True
+                _pass_on(document, out)
+            elif has & {"eventID", "eventType", "eventClassification"}:
+                formats["DCSA Track & Trace"] = True
+                tracking.convert_event(Node(document), out)
+            elif is_schedule:
+                formats["DCSA vessel schedules"] = True
+                schedules.convert_service(Node(document, place), out)
+            elif has & {"shipmentLocations", "requestedEquipments"}:
+                formats["DCSA Booking"] = True
+                bookings.convert_booking(Node(document), out)
+            else:
+                raise InputError.at("", "is no CloudEvent, and no DCSA event, vessel schedule or booking")
+    out.format = " and ".join(formats) or "JSON"
+
+
+def _documents(raw: bytes) -> list[tuple[str, Any]]:
+    try:
+        data = jsonio.loads(raw)
+    except InputError as error:
+        if "extra data" not in str(error):
+            raise
+        lines = enumerate(decode(raw, None, lambda _: None).split("\n"), start=1)
+        return [_line(number, line) for number, line in lines if line.strip()]
+    if isinstance(data, dict) and isinstance(data.get("events"), list):
+        return [(f"events[{index}]", event) for index, event in enumerate(data["events"])]
+    return [(f"[{index}]", entry) for index, entry in enumerate(data)] if isinstance(data, list) else [("$", data)]
+
+
+def _line(number: int, line: str) -> tuple[str, Any]:
+    try:
+        return f"line {number}", jsonio.loads(line.encode())
+    except InputError as error:
+        raise InputError.at(f"line {number}", error.faults[0].cause) from None
+
+
+def _pass_on(document: dict[str, Any], out: Conversion) -> None:
+    """As it was written: without a time, it gets that of its arrival."""
+    event = parse_event(document, datetime.now(UTC))
+    if len(value := jsonio.dumps(document)) > MAX_EVENT_BYTES:
+        raise InputError.at("", f"the event is larger than the limit of {MAX_EVENT_BYTES:,} bytes")
+    out.pass_on(event.payload.event_type, Message(event.payload.topic, event.scope, value))

@@ -1,0 +1,1 @@
+"""UN/EDIFACT container messages of directories D.95B and later."""

@@ -1,0 +1,150 @@
+"""The routes that take a feed file, and that give a plan as one."""
+
+import asyncio
+import json
+import re
+from collections.abc import Iterable
+from email.parser import BytesParser
+from email.policy import HTTP
+from itertools import islice
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel, ConfigDict, Field
+
+from hinterland.errors import InputError, quoted
+from hinterland.fields import Moment, Name
+from hinterland.files import MAX_FILE_BYTES
+from hinterland.messaging import Message
+from hinterland.tables.writing import csv_bytes, xlsx_bytes
+from hinterland_gateway import exports
+from hinterland_gateway.access import Access
+from hinterland_gateway.api import backend_call, read_body
+from hinterland_gateway.feeds.config import FeedConfig, overridden
+from hinterland_gateway.feeds.conversion import Receipt
+from hinterland_gateway.feeds.convert import convert, table_kind
+from hinterland_gateway.feeds.templates import template
+from hinterland_gateway.refusals import MAX_ERRORS
+from hinterland_gateway.view import DecisionView
+
+BATCH = 2_000
+MAX_IMPORTS_AT_ONCE = 4
+PREVIEW = 20
+_FILE = {"required": True, "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
+
+
+class ImportOptions(BaseModel):
+    """As the flags of `hinterland convert`."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    name: Name | None = Field(None, description="What messages call the file")
+    scope: str | None = None
+    kind: str | None = None
+    as_of: Moment | None = None
+    time_zone: str | None = None
+    day_first: bool | None = None
+    decimal_comma: bool | None = None
+    encoding: str | None = None
+    column: list[str] = Field([], description="TITLE=FIELD")
+    dry_run: bool = Field(False, description="Only tell what the file would do")
+
+
+class ImportReply(Receipt):
+    preview: list[dict[str, object]]
+    """The first events, in a dry run."""
+
+
+def file_routes(view: DecisionView, access: Access, config: FeedConfig) -> APIRouter:
+    router = APIRouter(tags=["files"])
+    importing = asyncio.Semaphore(MAX_IMPORTS_AT_ONCE)
+    # A large file takes hundreds of megabytes to read, so they take turns.
+    converting = asyncio.Lock()
+
+    @router.post(
+        "/imports",
+        status_code=202,
+        summary="Send a feed file or a spreadsheet",
+        dependencies=[Depends(access.may_write)],
+        response_model=ImportReply,
+        openapi_extra={"requestBody": _FILE},
+    )
+    async def post_import(request: Request, options: Annotated[ImportOptions, Query()]) -> Response:
+        """The body is the file, or a form with one. Its sound parts are taken; if it has none, the answer is 422."""
+        if importing.locked():
+            raise HTTPException(429, f"{MAX_IMPORTS_AT_ONCE} files are being read already", {"Retry-After": "5"})
+        written = options.model_dump(include={"time_zone", "day_first", "decimal_comma", "encoding"})
+        site = overridden(config, options.scope, options.column, **written)
+        async with importing:
+            body = await read_body(request, MAX_FILE_BYTES)
+            async with converting:
+                name, raw = await asyncio.to_thread(_file_in, body, request.headers.get("content-type", ""))
+                conversion = await asyncio.to_thread(convert, options.name or name, raw, site, options.kind)
+                messages = conversion.messages(options.as_of)
+                preview = [json.loads(m.value) for m in islice(messages, PREVIEW)] if options.dry_run else []
+                if not options.dry_run:
+                    await _publish(view, messages)
+        receipt = conversion.receipt()
+        reply = ImportReply(**dict(receipt), preview=preview).model_dump()
+        if receipt.refused and not receipt.accepted:
+            return JSONResponse(reply | {"errors": reply["refusals"][:MAX_ERRORS]}, 422)
+        return JSONResponse(reply, 200 if options.dry_run else 202)
+
+    @router.get("/exports/{service}/{scope:path}", summary="Download a plan", dependencies=[Depends(access.may_read)])
+    async def get_export(
+        service: str,
+        scope: str,
+        format: exports.Format = "csv",
+        load_lists: bool = False,
+        barge: str | None = None,
+        terminal: str | None = None,
+    ) -> Response:
+        """The plan or the crane's work lists; or a barge plan's load lists, which `edi` gives as COPRAR."""
+        async with backend_call(view, "the database cannot be read; try again"):
+            raw = await view.plan(service, scope)
+        if raw is None:
+            raise HTTPException(
+                404, f"{quoted(service)} has no plan for {quoted(scope)}; /api/v1/plans lists the plans"
+            )
+        now, chosen = view.context.clock.now(), {"barge": barge, "terminal": terminal}
+        content = await asyncio.to_thread(
+            lambda: exports.export(json.loads(raw), format, config, now, loads=load_lists, **chosen)
+        )
+        return _download(content, "-".join(filter(None, (service, scope, barge, terminal))), format)
+
+    @router.get("/templates/{kind}", summary="Download a table to start from", dependencies=[Depends(access.may_read)])
+    def get_template(kind: str, format: Literal["csv", "xlsx"] = "csv") -> Response:
+        header, *rows = template(table_kind(kind), view.context.clock.now().date())
+        content = xlsx_bytes({kind: [header, *rows]}) if format == "xlsx" else csv_bytes(list(map(str, header)), rows)
+        return _download(content, kind, format)
+
+    return router
+
+
+async def _publish(view: DecisionView, messages: Iterable[Message]) -> None:
+    posted = view.context.metrics.posted.labels(view.name, "accepted")
+    while batch := await asyncio.to_thread(lambda: list(islice(messages, BATCH))):
+        async with backend_call(view, "some events may not have been stored; send the file again"):
+            await view.context.backend.bus.publish(batch)
+        posted.inc(len(batch))
+
+
+def _file_in(body: bytes, content_type: str) -> tuple[str, bytes]:
+    if not content_type.lower().startswith("multipart/form-data"):
+        return "the file", body
+    not_one = InputError.at("", "a form must hold one file, and options go in the query")
+    if body.lower().count(b"content-disposition:") != 1:
+        raise not_one
+    form = BytesParser(policy=HTTP).parsebytes(b"Content-Type: %b\r\n\r\n%b" % (content_type.encode("latin-1"), body))
+    parts = list(form.iter_parts())
+    if len(parts) != 1 or form.defects or not isinstance(raw := parts[0].get_payload(decode=True), bytes):
+        raise not_one
+    name = parts[0].get_filename() or ""
+    return name if name.isprintable() and 0 < len(name) < 200 else "the file", raw
+
+
+def _download(content: bytes, name: str, format: exports.Format) -> Response:
+    safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:100]
+    headers = {"Content-Disposition": f'attachment; filename="{safe}.{format}"', "X-Content-Type-Options": "nosniff"}
+    return Response(content, media_type=exports.MEDIA_TYPES[format], headers=headers)

@@ -1,0 +1,66 @@
+"""The events' JSON Schemas and an AsyncAPI document, generated from the models."""
+
+from functools import cache
+from importlib.metadata import version
+from typing import Any, Literal
+
+from pydantic import BaseModel, create_model
+from pydantic.json_schema import models_json_schema
+
+from hinterland.contracts.catalog import INCOMING, OUTGOING
+from hinterland.contracts.envelope import Envelope
+from hinterland.contracts.payload import Topic
+
+REFERENCE = "#/components/schemas/{model}"
+TYPES = INCOMING | OUTGOING
+
+
+@cache
+def event_model(kind: str) -> type[BaseModel]:
+    """The envelope with this type's payload in it."""
+    payload = TYPES[kind]
+    fields: dict[str, Any] = {"type": Literal[kind], "data": payload}
+    return create_model(f"{payload.__name__}Event", __base__=Envelope, __doc__=payload.__doc__, **fields)
+
+
+def json_schema(kind: str) -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **event_model(kind).model_json_schema()}
+
+
+def components(kinds: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A reference for each type, and the schemas that those point to."""
+    models = [event_model(kind) for kind in kinds]
+    references, schema = models_json_schema([(model, "validation") for model in models], ref_template=REFERENCE)
+    return dict(zip(kinds, references.values(), strict=True)), schema["$defs"]
+
+
+def asyncapi(namespace: str = "hinterland") -> dict[str, Any]:
+    references, schemas = components(list(TYPES))
+    key = {"type": "string", "description": "The event's subject"}
+    messages = {
+        kind: {"name": kind, "payload": reference, "bindings": {"kafka": {"key": key}}}
+        for kind, reference in references.items()
+    }
+    # A part travels on the topic of the event that it is a part of.
+    carried = {topic: [kind for kind in TYPES if TYPES[kind].topic is topic] for topic in Topic}
+    carried[Topic.DEAD_LETTERS].append("hinterland.part.v1")
+    return {
+        "asyncapi": "3.0.0",
+        "info": {"title": "Hinterland", "version": version("hinterland")},
+        "defaultContentType": "application/cloudevents+json",
+        "channels": {
+            topic.value: {
+                "address": f"{namespace}.{topic}",
+                "messages": {kind: {"$ref": f"#/components/messages/{kind}"} for kind in kinds},
+            }
+            for topic, kinds in carried.items()
+        },
+        "operations": {
+            topic.value: {
+                "action": "receive" if kinds[0] in INCOMING else "send",
+                "channel": {"$ref": f"#/channels/{topic}"},
+            }
+            for topic, kinds in carried.items()
+        },
+        "components": {"messages": messages, "schemas": schemas},
+    }

@@ -1,0 +1,63 @@
+"""What a terminal's or carrier's message says of import containers. The scope is an inland terminal.
+
+A report is kept apart from the containers it speaks of, so that it can be replaced or withdrawn as a whole.
+"""
+
+from typing import Annotated
+
+from pydantic import Field, StrictBool
+
+from hinterland.contracts.payload import Payload, Reference
+from hinterland.fields import Day, Model, Name, Numeric
+
+SENDER_MARK = "|"
+"""In a report's id, what follows this names the sender. A withdrawal without it holds for every sender."""
+
+
+class Sighting(Model):
+    """Some facts about one container."""
+
+    id: Name
+    terminal: Name | None = None
+    teu: Annotated[int, Field(ge=1, le=4), Numeric] | None = None
+    weight_kg: Annotated[float, Field(ge=0, le=200_000), Numeric] | None = None
+    vessel: Name | None = None
+    """Its name, IMO number or call sign."""
+    voyage: Name | None = None
+    eta: Day | None = None
+    discharged: Day | None = None
+    """From then on its vessel's ETA no longer moves it."""
+    call_date: Day | None = None
+    customs_hold: StrictBool | None = None
+    left: Day | None = None
+    """When it left the sea terminal."""
+
+
+class VesselCall(Model):
+    """When a sea vessel comes to some terminals."""
+
+    vessel: Annotated[tuple[Name, ...], Field(min_length=1, max_length=5)]
+    """Every name that it goes by."""
+    voyages: Annotated[tuple[Name, ...], Field(max_length=5)] = ()
+    terminals: Annotated[tuple[Name, ...], Field(min_length=1, max_length=1_000)]
+    eta: Day
+    arrived: StrictBool = False
+
+
+class FeedReported(Reference):
+    """Replaces any earlier report under its own id, and under the one it `replaces`."""
+
+    event_type = "hinterland.feed.reported.v1"
+
+    replaces: Name | None = None
+    containers: Annotated[tuple[Sighting, ...], Field(max_length=10_000)] = ()
+    calls: Annotated[tuple[VesselCall, ...], Field(max_length=1_000)] = ()
+
+
+class FeedWithdrawn(Reference):
+    """What the report said no longer counts, nor what replaced it so far."""
+
+    event_type = "hinterland.feed.withdrawn.v1"
+
+
+INCOMING: tuple[type[Payload], ...] = (FeedReported, FeedWithdrawn)

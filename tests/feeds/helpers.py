@@ -1,0 +1,79 @@
+import io
+import json
+
+import openpyxl
+
+from hinterland_gateway.feeds.config import FeedConfig, read_config
+from hinterland_gateway.feeds.convert import convert
+from tests.support.servers import ROOT
+
+EXAMPLES = ROOT / "examples/feeds"
+SITE = read_config(EXAMPLES / "site.json")
+BOX, OTHER_BOX = "HNTU1000002", "HNTU1000018"
+
+
+def converted(content, config=None, **options):
+    if isinstance(content, dict | list):
+        content = json.dumps(content)
+    return convert("feed", content.encode() if isinstance(content, str) else content, config or FeedConfig(**options))
+
+
+def events(conversion):
+    return [json.loads(message.value) for message in conversion.messages()]
+
+
+def said(conversion):
+    """Each event's short type and its data."""
+    return [(e["type"].removeprefix("hinterland.").removesuffix(".v1"), e["data"]) for e in events(conversion)]
+
+
+def counts(conversion):
+    receipt = conversion.receipt()
+    return receipt.accepted, receipt.ignored, receipt.refused
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(out := io.BytesIO())
+    return out.getvalue()
+
+
+def message(kind, *segments, number=1):
+    return [f"UNH+{number}+{kind}:D:95B:UN", *segments, f"UNT+{len(segments) + 2}+{number}"]
+
+
+def interchange(*messages, sent="260302:0800", syntax="UNOC:3"):
+    segments = [f"UNB+{syntax}+DELTA+US+{sent}+77", *(s for m in messages for s in m), f"UNZ+{len(messages)}+77"]
+    return "".join(f"{segment}'\n" for segment in segments)
+
+
+def discharge(*boxes, bgm="44+D1+9", extra=(), number=1, vessel="EXAMPLE STAR"):
+    header = [f"BGM+{bgm}", *extra, f"TDT+20+012W+1+++++XMPL:103::{vessel}", "LOC+11+NLRTM:139:6+DELTA:TER:ZZZ"]
+    lines = [s for box in boxes for s in (f"EQD+CN+{box}+45G1:102:5++3+5", "DTM+203:202603012330:203")]
+    return message("COARRI", *header, *lines, f"CNT+16:{len(boxes)}", number=number)
+
+
+def tracked(name, updated, code, when, *, kind="EQUIPMENT", classifier="ACT", port="NLRTM", **fields):
+    about = {"eventTypeCode": kind, "eventClassifierCode": classifier, f"{kind.lower()}EventTypeCode": code}
+    call = {
+        "modeOfTransport": "VESSEL",
+        "vesselTransport": {"vesselName": "Example Star", "vesselIMONumber": "9000003"},
+    }
+    return {
+        "eventRouting": {"originatingParty": {"partyCode": "XMPL"}},
+        "eventID": name,
+        "eventUpdatedDateTime": updated,
+        "eventDateTime": when,
+        "eventClassification": about,
+        "eventLocation": {"UNLocationCode": port},
+        "transportDetails": {"transportCall": call},
+        **(
+            {"equipmentDetails": {"equipmentReference": BOX, "ISOEquipmentCode": "45G1"}} if kind == "EQUIPMENT" else {}
+        ),
+        **fields,
+    }
