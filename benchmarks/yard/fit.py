@@ -25,7 +25,7 @@ LEFT_UNSORTED = 5
 def draw(random: Random, name: str) -> tuple[Layout, Goal]:
     stacks, height = random.randint(5, 10), random.choice((5, 6, 6))
     if name == "sorting":
-        stacks, filled = random.randint(4, 8), random.choice((4, 5, 5, 6))
+        stacks, filled = random.randint(5, 8), random.choice((4, 5, 5, 6, 7, 9))
         full = random_layout(random, stacks, filled, stacks * filled, None)
         return Layout(full.stacks, filled + 2), SORTING
     containers = round(stacks * height * random.uniform(0.6, 0.72))
@@ -41,7 +41,9 @@ def cost(layout: Layout, goal: Goal) -> float:
     if goal.sorting:
         unsorted = front.best.relocations
         return (
-            2 + LEFT_UNSORTED * unsorted / layout.containers if unsorted else len(front.best.steps) / layout.containers
+            2.5 + LEFT_UNSORTED * unsorted / layout.containers
+            if unsorted
+            else len(front.best.steps) / layout.containers
         )
     return front.best.cost(goal.alpha)
 

@@ -90,7 +90,12 @@ def _best_landing(layout: Layout, source: int, engine: Engine, resources: Resour
     """The best by simulation, unless the exact search has time to show that another is better."""
     window = layout.stacks[source][-1]
     steps = [(source, target) for target in sorted(layout.targets(source), key=lambda t: layout.minmax_rank(t, window))]
-    steps.sort(key=lambda step: round(minmax_relocations(layout.after([step]), resources.seed, PLACE_RUNS), 2))
+    simulated = {
+        step: round(minmax_relocations(layout.after([step]), resources.seed, PLACE_RUNS), 2)
+        for step in steps
+        if resources.budget.left
+    }
+    steps.sort(key=lambda step: simulated.get(step, inf))
     best, least = steps[0], inf
     for step in steps:
         bound, exact = engine.prove(layout.after([step]), resources.budget, cutoff=least)

@@ -18,6 +18,8 @@ Choice = dict[int, Candidate]
 SECOND_WEIGHT = 1e-5
 """Between equal savings, the quicker work wins."""
 GOOD_ENOUGH = 0.01
+GREEDY_REACHES = (0, 4, 16, 64)
+"""In bays from the crane. Greedy choices stand in when there is no time for the program."""
 
 
 @dataclass(frozen=True)
@@ -61,8 +63,10 @@ def share_time(curves: Sequence[Curve], period: IdlePeriod, budget: Budget, earl
         for bay, curve in enumerate(curves)
         if (plans := [plan for plan in curve[1:] if len(plan.steps) <= period.most_moves(bay)])
     }
-    greedy = _greedy(curves, options, period)
-    choices = [_IdleModel(curves, options, period).solve(budget), greedy, earlier or {}]
+    choices = [earlier or {}]
+    for reach in GREEDY_REACHES:
+        choices.append(_greedy(curves, {b: p for b, p in options.items() if abs(b - period.start) <= reach}, period))
+    choices.append(_IdleModel(curves, options, period).solve(budget))
     best = max(filter(period.fits, choices), key=saving)
     return {bay: best[bay] for bay in period.route(list(best))}
 

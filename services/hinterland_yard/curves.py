@@ -16,6 +16,8 @@ from hinterland_yard.search import FIRST_WIDTH, Widening
 SHORT_PLANS, LONG_PLANS = 0.75, 0.25
 """The alphas whose searches pass through good plans of few and of many moves."""
 WIDEST = 1_024
+ALWAYS_SEARCHED = 10
+"""So many bays near the crane, however short the time limit."""
 
 
 def curve(layout: Layout, max_moves: int, resources: Resources, method: Method = Method.ANYTIME) -> Front:
@@ -33,10 +35,14 @@ def curve(layout: Layout, max_moves: int, resources: Resources, method: Method =
 
 def plan_idle_period(layouts: Sequence[Layout], period: IdlePeriod, resources: Resources, method: Method) -> Choice:
     """A first choice shows where the crane will work; those bays are then searched for their share of the moves."""
-    reachable = [bay for bay in range(len(layouts)) if period.most_moves(bay)]
-    first = resources.share(0.55 if method is Method.ANYTIME else 0.85)
-    found = first.spread(lambda bay, each: curve(layouts[bay], period.most_moves(bay), each, method), reachable)
-    fronts = dict(zip(reachable, found, strict=True))
+    nearest_first = sorted(filter(period.most_moves, range(len(layouts))), key=lambda bay: abs(bay - period.start))
+    first, fronts = resources.share(0.55 if method is Method.ANYTIME else 0.85), dict[int, Front]()
+
+    def search(bay: int, each: Resources) -> None:
+        if first.budget.left or bay in nearest_first[:ALWAYS_SEARCHED]:
+            fronts[bay] = curve(layouts[bay], period.most_moves(bay), each, method)
+
+    first.spread(search, nearest_first)
 
     def choose(share: float, earlier: Choice | None = None) -> Choice:
         curves = [fronts[bay].candidates if bay in fronts else [] for bay in range(len(layouts))]

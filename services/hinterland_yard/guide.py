@@ -30,6 +30,8 @@ class Weights(NamedTuple):
     spoiled: float
     second_moves: float
     bound: float
+    covering: float
+    """How much each container on top of the free slots takes from their worth."""
 
 
 class Horizon(NamedTuple):
@@ -42,11 +44,11 @@ class Horizon(NamedTuple):
 
 
 BY_ALPHA = {
-    0.25: Weights(0.54, 0.41, 1.8, 0.33, 0.098, 0.042, 0.82, 1.5, 0.25, 0.49, 0.14, 0.48, 0.16, 0.43),
-    0.5: Weights(0.51, 0.53, 0.82, 0.34, 0.099, 0.033, 0.57, 2.0, 0.31, 0.65, 0.19, 0.38, 0.3, 0.2),
-    0.75: Weights(0.78, 0.95, 1.3, 0.26, 0.046, 0.037, 1.2, 1.6, 0.23, 1.1, 0.076, 0.27, 0.42, 0.26),
+    0.25: Weights(0.47, 0.24, 3.5, 0.11, 0.11, 0.03, 0.84, 1.4, 0.21, 0.4, 0.07, 0.71, 0.12, 0.71, 0.2),
+    0.5: Weights(0.57, 0.42, 1.3, 0.13, 0.14, 0.055, 0.65, 1.1, 0.38, 0.57, 0.33, 0.23, 0.41, 0.48, 0.15),
+    0.75: Weights(0.78, 0.95, 1.3, 0.26, 0.046, 0.037, 1.2, 1.6, 0.23, 1.1, 0.076, 0.27, 0.42, 0.26, 0.1),
 }
-FOR_SORTING = Weights(0.27, 0.45, 15.0, 0.0, 0.0, 0.11, 0.53, 1.2, 0.28, 2.1, 0.16, 0.53, 0.0, 0.094)
+FOR_SORTING = Weights(0.43, 0.25, 10.0, 0.0, 0.0, 0.15, 0.73, 0.72, 0.47, 4.6, 0.18, 0.97, 0.0, 0.3, 0.63)
 HORIZON = Horizon(1.1, 1.2, 1.5)
 
 
@@ -87,6 +89,7 @@ class Guide:
             record["staying"][:windows] = weights.staying + weights.staying_late * lateness
             record["buried"][:windows] = weights.buried_early * (1 - lateness)
             record["disorder"], record["spoiled"] = weights.disorder, weights.spoiled
+            record["covered"] = 1 / (1 + weights.covering)
             self._worth = weights.offer * lateness[:, None] ** weights.offer_lateness_power
             self._weights = weights
         sample = beam[:SAMPLE]

@@ -10,8 +10,8 @@ class Move(Model):
     window: int | None = None
     from_stack: int
     to_stack: int
-    safe_to_stop: bool = False
-    """Whether stopping after this move leaves the bay no worse than it began."""
+    safe_to_stop: bool | None = None
+    """Whether stopping after this move leaves the bay no worse than it began. Null in a dig, which cannot stop."""
 
 
 class BayResult(Model):

@@ -1,7 +1,9 @@
 """The relocations that a bay can expect: simulated, bounded, and exact where time allows."""
 
+from collections import Counter
 from dataclasses import dataclass
-from math import inf
+from itertools import chain
+from math import factorial, inf
 
 from hinterland.budget import Budget
 from hinterland_yard.goal import TOLERANCE
@@ -14,10 +16,9 @@ from hinterland_yard.kernels.table import Table
 from hinterland_yard.layout import Layout
 
 RUNS = 1_000
-FIRST_FUEL = 1_000
-FUEL_PER_SECOND = 500_000
-"""Below what any machine manages on the largest bays, so that a refill ends well within the time left."""
-MOST_FUEL = 1_000_000
+FIRST_FUEL, MOST_FUEL = 1_000, 1_000_000
+SECONDS_PER_ENTRY = 5e-7
+"""To grow the table, with a margin."""
 
 
 @dataclass(frozen=True)
@@ -35,32 +36,34 @@ class Engine:
         self.work = new_record(relocation.WORK)
         self.work["batch"] = batch
         self.table = Table(max_bytes)
-        self._given = 0
+        self._given = self._last_fuel = 0
+        self._last_refill = Budget(None)
 
     @property
     def ran_dry(self) -> bool:
         return bool(self.work["fuel"] < 0)
 
-    def refill(self, budget: Budget) -> bool:
+    def refill(self, budget: Budget, extra: int = 0) -> bool:
         """Whether the search may go on. Between refills the clock is read, and Ctrl-C is noticed."""
         if self.work["too_large"] or (self._given and not budget.left):
             return False
         if self.work["fuel"] <= 0:
-            # One window of a batch takes up to SCRATCH at once, and less fuel than that would never get past it.
-            least = FIRST_FUEL if not self.work["batch"] else min(self._given + FIRST_FUEL, 4 * relocation.SCRATCH)
-            fuel = least + int(min(self._given / 2, budget.left * FUEL_PER_SECOND, MOST_FUEL))
-            self._given += fuel
-            self.work["fuel"] = fuel
-            # Growing takes time too, and is not worth it near the end.
-            if budget.left * FUEL_PER_SECOND > len(self.table.entries) / 4:
+            affordable = self._last_fuel * budget.left / (2 * max(self._last_refill.spent, 1e-6))
+            self.work["fuel"] = self._last_fuel = FIRST_FUEL + extra + int(min(self._given / 2, affordable, MOST_FUEL))
+            self._given += self._last_fuel
+            if budget.left > SECONDS_PER_ENTRY * len(self.table.entries):
                 self.table.make_room(self._given // 4)
+            self._last_refill = Budget(None)
         return True
 
     def prove(self, layout: Layout, budget: Budget, cutoff: float = inf) -> tuple[float, bool]:
         """A lower bound, and whether it is the optimum. The search stops when the bound reaches `cutoff`."""
         bay = new_bay(layout)
         bound = look_ahead_bound(bay, inf)
-        while bound < cutoff - TOLERANCE and self.refill(budget):
+        # A batch looks at every order of a window at once, and with less fuel the search would never get past it.
+        sizes = Counter(chain(*layout.stacks)).values() if self.work["batch"] else ()
+        orders = sum(factorial(size) for size in sizes if size <= relocation.LARGEST_BATCH)
+        while bound < cutoff - TOLERANCE and self.refill(budget, 2 * orders):
             limit = min(cutoff, bound + relocation.DEEPENING)
             bound = max(bound, relocation.expected(bay, self.work, self.table.entries, 0, limit))
             if bound < limit - TOLERANCE and not self.ran_dry:

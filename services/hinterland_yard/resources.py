@@ -2,9 +2,9 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from math import ceil
+from threading import Thread
 from typing import TypeVar
 
 from hinterland.budget import Budget
@@ -49,17 +49,31 @@ class Resources:
         workers = max(1, min(self.cores, len(items)))
         each = replace(self, max_bytes=self.max_bytes // workers, cores=self.cores // workers)
 
-        def solve_one(index: int) -> R:
-            return solve(items[index], each.share(1 / ceil((len(items) - index) / workers)))
+        waiting, results = iter(range(len(items))), dict[int, R]()
 
-        if workers == 1:
-            return [solve_one(index) for index in range(len(items))]
-        with ThreadPoolExecutor(workers) as pool:
-            return list(pool.map(solve_one, range(len(items))))
+        def work() -> None:
+            for index in waiting:
+                results[index] = solve(items[index], each.share(1 / ceil((len(items) - index) / workers)))
+
+        side_by_side(*[work] * workers)
+        return [results[index] for index in range(len(items))]
 
 
-def side_by_side(first: Callable[[], None], second: Callable[[], None]) -> None:
-    with ThreadPoolExecutor(1) as pool:
-        other = pool.submit(second)
-        first()
-        other.result()
+def side_by_side(first: Callable[[], None], *others: Callable[[], None]) -> None:
+    """The threads are daemons, so that Ctrl-C does not wait for their time to run out."""
+    failures: list[Exception] = []
+
+    def guarded(job: Callable[[], None]) -> None:
+        try:
+            job()
+        except Exception as failure:
+            failures.append(failure)
+
+    threads = [Thread(target=guarded, args=[job], daemon=True) for job in others]
+    for thread in threads:
+        thread.start()
+    first()
+    for thread in threads:
+        thread.join()
+    if failures:
+        raise failures[0]

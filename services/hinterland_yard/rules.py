@@ -13,7 +13,7 @@ def moves_of(bay: Bay, steps: Steps, safe: Sequence[bool] | None = None) -> list
     stacks, moves = [list(stack) for stack in bay.stacks], []
     for index, (source, target) in enumerate(steps):
         stacks[target].append(container := stacks[source].pop())
-        places = {"from_stack": source + 1, "to_stack": target + 1, "safe_to_stop": bool(safe and safe[index])}
+        places = {"from_stack": source + 1, "to_stack": target + 1, "safe_to_stop": safe[index] if safe else None}
         moves.append(
             Move.model_validate({"bay": bay.id, "container": container.id, "window": container.window} | places)
         )

@@ -1,6 +1,7 @@
 """The anytime search for one bay: ever wider beams find plans, and an exact search tries to prove the best."""
 
 from dataclasses import replace
+from functools import partial
 
 from hinterland.budget import Budget
 from hinterland_yard.beam import Beam
@@ -14,7 +15,8 @@ from hinterland_yard.resources import Resources, side_by_side
 
 FIRST_WIDTH = 16
 WIDENING = 4
-NEAR_STEPS = 2
+LONGER_TURNS, LAST_TURN = 4, 0.002
+NEAR = 2
 """A proof that has come within so many moves of the best plan is worth most of the time."""
 
 
@@ -53,23 +55,28 @@ def search(layout: Layout, goal: Goal, resources: Resources, start: Steps = ()) 
     beams, engine = Widening(layout, goal, front, seed, half), Engine(half)
     prover = Prover(layout, goal, engine)
 
-    def prove(share: float) -> None:
-        prover.run(front.best, budget.share(share))
-
-    def widen(share: float) -> None:
+    def prove(seconds: float) -> None:
         if not prover.is_done:
-            beams.run(budget.share(share))
+            prover.run(front.best, Budget(seconds))
 
+    def widen(seconds: float) -> None:
+        if not prover.is_done:
+            beams.run(Budget(seconds))
+
+    # Most bays are proven within these first short turns.
     beams.once(budget)
-    prover.run(front.best, Budget(min(0.005, 0.02 * budget.left)))
-    widen(min(0.1, 0.1 / max(budget.left, 1e-9)))
-    prove(0.08)
-    if resources.cores > 1 and not prover.is_done:
-        while not prover.is_done and not beams.is_exhausted and budget.left > 0.02:
-            side_by_side(lambda: widen(0.6), lambda: prove(0.6))
-    elif not prover.is_done:
-        widen(0.3 if front.best.cost(goal.alpha) - prover.bound <= NEAR_STEPS * prover.step else 1.0)
-    prove(1.0)
+    prove(min(0.005, 0.02 * budget.left))
+    widen(min(0.1, 0.1 * budget.left))
+    prove(min(1.0, 0.08 * budget.left))
+    while budget.left > LAST_TURN and not prover.is_done and not beams.is_exhausted:
+        turn = budget.left if budget.left < LONGER_TURNS * 3 * budget.spent else LONGER_TURNS * budget.spent
+        if resources.cores > 1:
+            side_by_side(partial(widen, turn), partial(prove, turn))
+        else:
+            this_turn, is_near = Budget(turn), front.best.cost(goal.alpha) - prover.bound <= NEAR * prover.step
+            widen(turn * (0.3 if is_near else 0.9))
+            prove(this_turn.left)
+    prove(budget.left)
 
     if prover.best is not None and prover.is_done:
         best = prover.best if goal.alpha else _shortest(layout, goal, prover.best, engine, budget.share(0.1))

@@ -155,7 +155,8 @@ def test_bad_options_are_refused(arguments, message):
 
 
 def test_other_commands_and_the_service_do_not_load_the_compiler():
-    code = "import sys, hinterland_cli.main, hinterland_yard.service, hinterland_cli.demo.yard; sys.exit('numba' in sys.modules)"
+    modules = "sys, hinterland_cli.main, hinterland_yard.service, hinterland_cli.demo.yard"
+    code = f"import {modules}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

@@ -164,7 +164,7 @@ def test_a_waiting_truck_gets_a_place_for_each_blocker(block):
     [dig] = block.plan()["digs"]
     assert [(move["container"], move["to_stack"]) for move in dig["moves"]] == [("a11", 2), ("a12", 3)]
     for move in dig["moves"]:
-        block.make(move)
+        block.make(move | {"bay": "A"})
     block.tell("container.retrieved", id="a10")
     assert block.plan()["digs"] == [] and block.bays()["A"]["status"] == "ready"
     assert block.documents["visits", "a10"].archived

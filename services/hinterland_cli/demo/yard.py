@@ -87,20 +87,20 @@ class YardAct(Act):
             for part in ("digs", "arrivals", "work_lists")
         )
         if dig and not dig["message"]:
-            yield from self._make(dig["moves"])
+            yield from self._make(bay, dig["moves"])
             yield yard.ContainerRetrieved(id=self._stacks[bay][dig["stack"] - 1].pop())
         elif arrival and arrival["container"] not in self._stacked:
             self._stacked.add(arrival["container"])
             self._stacks[bay][arrival["stack"] - 1].append(arrival["container"])
             yield yard.ContainerStacked(id=arrival["container"], bay=bay, stack=arrival["stack"])
         elif work and plan["crane"]:
-            yield from self._make(work["moves"][work["done"] :])
+            yield from self._make(bay, work["moves"][work["done"] :])
 
-    def _make(self, moves: list[dict[str, Any]]) -> Iterator[Payload]:
+    def _make(self, bay: str, moves: list[dict[str, Any]]) -> Iterator[Payload]:
+        stacks = self._stacks[bay]
         for move in moves:
-            stacks = self._stacks[move["bay"]]
             stacks[move["to_stack"] - 1].append(stacks[move["from_stack"] - 1].pop())
-            yield yard.ContainerMoved(id=move["container"], bay=move["bay"], stack=move["to_stack"])
+            yield yard.ContainerMoved(id=move["container"], bay=bay, stack=move["to_stack"])
 
 
 def _bay(name: str, length: yard.Feet, numbers: Iterator[str], random: Random) -> yard.BaySnapshot:

@@ -34,9 +34,11 @@ GUIDE = np.dtype(
         ("disorder", "f8"),  # for a blocker on a later blocker, since the two cannot land on one stack
         ("offer", "f8", (WINDOWS, TIERS)),  # the worth of a stack's free slots, by earliest window and height
         ("spoiled", "f8"),  # the share of that worth which each blocker in the stack leaves
+        ("covered", "f8"),  # and each container that must first be moved away
         ("kept", "f8", (STACKS, TIERS)),  # the cost of the containers up to a tier, if they stay
         ("usable", "f8", (STACKS, TIERS)),
-        ("rating", "f8", (STACKS, TIERS)),
+        ("cost", "f8", (STACKS, TIERS)),  # the rating up to a tier is this cost less this worth
+        ("worth", "f8", (STACKS, TIERS)),
     ],
     align=True,
 )
@@ -58,12 +60,17 @@ def _rate(bay: Bay, guide: Guide, stack: int, tier: int) -> float:
     else:
         kept += bay.blocking[stack, tier] - bay.blocking[stack, below]
     guide.kept[stack, tier], guide.usable[stack, tier] = kept, usable
-    rating: float = min(
-        kept - usable * guide.offer[bay.low[stack, tier], tier],
-        guide.rating[stack, below] + guide.moving[window] + disorder,
-    )
-    guide.rating[stack, tier] = rating
-    return rating
+    cost, worth = guide.cost[stack, below] + guide.moving[window] + disorder, guide.worth[stack, below] * guide.covered
+    offer = usable * guide.offer[bay.low[stack, tier], tier]
+    if kept - offer < cost - worth:
+        cost, worth = kept, offer
+    guide.cost[stack, tier], guide.worth[stack, tier] = cost, worth
+    return float(cost - worth)
+
+
+@inner
+def _rating(guide: Guide, stack: int, tier: int) -> float:
+    return float(guide.cost[stack, tier] - guide.worth[stack, tier])
 
 
 @inner
@@ -71,10 +78,10 @@ def _rate_bay(bay: Bay, guide: Guide) -> float:
     total = 0.0
     for stack in range(bay.stacks):
         guide.usable[stack, 0] = 1.0 if bay.limit[stack] else 0.0
-        guide.rating[stack, 0] = -guide.usable[stack, 0] * guide.offer[bay.ground, 0]
+        guide.worth[stack, 0] = guide.usable[stack, 0] * guide.offer[bay.ground, 0]
         for tier in range(1, bay.height[stack] + 1):
             _rate(bay, guide, stack, tier)
-        total += guide.rating[stack, bay.height[stack]]
+        total += _rating(guide, stack, bay.height[stack])
     return total
 
 
@@ -90,14 +97,14 @@ def rate_moves(bay: Bay, guide: Guide, parents: Grids, allowed: float, ratings: 
             if height == 0:
                 continue
             window = take(bay, source)
-            rating = whole - guide.rating[source, height] + guide.rating[source, height - 1]
+            rating = whole - _rating(guide, source, height) + _rating(guide, source, height - 1)
             bound, key = cheapest(bay), bay_key(bay)
             for target in range(stacks):
                 if target != source and has_room(bay, target):
                     top, move = bay.height[target], (parent * stacks + source) * stacks + target
                     put(bay, target, window)
                     if bound - bay.cheapest[target, top] + bay.cheapest[target, top + 1] < allowed:
-                        ratings[move] = rating - guide.rating[target, top] + _rate(bay, guide, target, top + 1)
+                        ratings[move] = rating - _rating(guide, target, top) + _rate(bay, guide, target, top + 1)
                         keys[move] = key - bay.key[target, top] + bay.key[target, top + 1]
                     take(bay, target)
             put(bay, source, window)

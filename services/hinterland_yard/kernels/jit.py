@@ -3,7 +3,8 @@
 import hashlib
 import os
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_type_hints
 
@@ -27,13 +28,22 @@ def new_record(dtype: np.dtype[Any]) -> Any:
     return np.zeros(1, dtype).view(np.recarray)[0]
 
 
+def _cache_places() -> Iterator[str | Path | None]:
+    yield os.environ.get("NUMBA_CACHE_DIR")
+    yield os.environ.get("XDG_CACHE_HOME")
+    with suppress(RuntimeError):
+        yield Path.home() / ".cache"
+    with suppress(OSError):
+        yield tempfile.gettempdir()
+
+
 def cache_folder() -> Path | None:
     """The first place that this user can write to. numba notices a change only in a function's own file, and
-    not in those it calls, so the folder is named after all of the kernels' source."""
-    source = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    not in those it calls, so the folder is named after all the source that goes into the kernels."""
+    here = Path(__file__).parent
+    source = b"".join(path.read_bytes() for path in [*sorted(here.glob("*.py")), here.parent / "goal.py"])
     name = f"hinterland-yard-{hashlib.sha256(source).hexdigest()[:16]}"
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    for parent in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), home, tempfile.gettempdir())):
+    for parent in filter(None, _cache_places()):
         folder = Path(parent, name)
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)

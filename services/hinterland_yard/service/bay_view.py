@@ -19,7 +19,7 @@ from hinterland_yard.service.published import DrawnBay, DrawnContainer, Status
 from hinterland_yard.service.stored import CURVES, StoredBay, Visit
 from hinterland_yard.thesis.estimates import blocking_chances
 
-SECONDS_PER_BAY = 0.15
+SECONDS_PER_BAY = 0.08
 
 
 @dataclass

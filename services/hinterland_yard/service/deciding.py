@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from hinterland.contracts.yard import BlockConfigured, DiscrepancyFound, WorkList, WorkMove
+from hinterland.contracts.yard import BlockConfigured, DiscrepancyFound, WorkList
 from hinterland.errors import InputError
 from hinterland.facts import Facts
 from hinterland.planner import Decision
@@ -15,7 +15,7 @@ from hinterland_yard.report import tidy
 from hinterland_yard.resources import DEFAULT_MEMORY_MB, Resources
 from hinterland_yard.service.bay_view import BayView, as_problem, find_curves
 from hinterland_yard.service.block import middle, open_visits
-from hinterland_yard.service.published import ArrivalAdvice, BlockPlan, DigAdvice, IdleCrane
+from hinterland_yard.service.published import ArrivalAdvice, BlockPlan, DigAdvice, IdleCrane, Relocation
 from hinterland_yard.service.stored import CRANE, REPORTS, SETTINGS, Visit, stored_bays
 from hinterland_yard.service.work_lists import Dispatcher
 
@@ -82,7 +82,7 @@ def _digs(views: list[BayView], resources: Resources) -> Iterator[DigAdvice]:
         except InputError as error:
             yield advice.model_copy(update={"message": error.faults[0].cause})
         else:
-            steps = tuple(WorkMove.model_validate(dict(move)) for move in moves)
+            steps = tuple(Relocation.model_validate(dict(move)) for move in moves)
             yield advice.model_copy(
                 update={"moves": steps, "message": view.status[1] if view.stored.discrepancies else None}
             )

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Literal
 
-from hinterland.contracts.yard import Discrepancy, WorkList, WorkMove
+from hinterland.contracts.yard import Discrepancy, WorkList
 from hinterland.fields import Model
 
 Status = Literal["ready", "pending", "truck_waiting", "too_full", "in_doubt"]
@@ -50,6 +50,12 @@ class ArrivalAdvice(Model):
     message: str | None = None
 
 
+class Relocation(Model):
+    container: str
+    from_stack: int
+    to_stack: int
+
+
 class DigAdvice(Model):
     """Where the blockers go, or a message that says why they cannot."""
 
@@ -57,7 +63,7 @@ class DigAdvice(Model):
     bay: str
     stack: int
     tier: int
-    moves: tuple[WorkMove, ...] = ()
+    moves: tuple[Relocation, ...] = ()
     message: str | None = None
 
 

@@ -14,6 +14,8 @@ from hinterland_yard.resources import Resources
 from hinterland_yard.service.bay_view import BayView
 from hinterland_yard.service.published import BlockPlan, DrawnBay
 
+ROUTING_SECONDS = 1
+
 
 @dataclass
 class Dispatcher:
@@ -57,7 +59,7 @@ class Dispatcher:
         if route and not is_new and self._all_stand and self.seconds_for(route, period) <= period.seconds + grace:
             return route
         curves = [view.curve or [] if view.status[0] == "ready" else [] for view in self.views]
-        choice = share_time(curves, period, Budget(resources.budget.left / 2))
+        choice = share_time(curves, period, Budget(min(ROUTING_SECONDS, resources.budget.left / 2)))
         lists = [work for bay, plan in choice.items() for work in self._list_for(self.views[bay], plan, resources)]
         self._withdraw_the_rest("the crane's idle time is better spent otherwise")
         return lists
