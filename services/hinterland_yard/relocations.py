@@ -7,12 +7,13 @@ from math import factorial, inf
 
 from hinterland.budget import Budget
 from hinterland_yard.goal import TOLERANCE
-from hinterland_yard.kernels import relocation
 from hinterland_yard.kernels.bay import grid_of, new_bay
 from hinterland_yard.kernels.bounds import look_ahead_bound
 from hinterland_yard.kernels.jit import new_record
 from hinterland_yard.kernels.minmax import simulate
+from hinterland_yard.kernels.relocation import DEEPENING, expected
 from hinterland_yard.kernels.table import Table
+from hinterland_yard.kernels.trucks import LARGEST_BATCH, WORK
 from hinterland_yard.layout import Layout
 
 RUNS = 1_000
@@ -33,7 +34,7 @@ class Engine:
     """The fuel and the table of an exact search. It serves all the layouts of one set of containers."""
 
     def __init__(self, max_bytes: int, batch: bool = False) -> None:
-        self.work = new_record(relocation.WORK)
+        self.work = new_record(WORK)
         self.work["batch"] = batch
         self.table = Table(max_bytes)
         self._given = self._last_fuel = 0
@@ -62,10 +63,10 @@ class Engine:
         bound = look_ahead_bound(bay, inf)
         # A batch looks at every order of a window at once, and with less fuel the search would never get past it.
         sizes = Counter(chain(*layout.stacks)).values() if self.work["batch"] else ()
-        orders = sum(factorial(size) for size in sizes if size <= relocation.LARGEST_BATCH)
+        orders = sum(factorial(size) for size in sizes if size <= LARGEST_BATCH)
         while bound < cutoff - TOLERANCE and self.refill(budget, 2 * orders):
-            limit = min(cutoff, bound + relocation.DEEPENING)
-            bound = max(bound, relocation.expected(bay, self.work, self.table.entries, 0, limit))
+            limit = min(cutoff, bound + DEEPENING)
+            bound = max(bound, expected(bay, self.work, self.table.entries, 0, limit))
             if bound < limit - TOLERANCE and not self.ran_dry:
                 return bound, True
         return bound, False

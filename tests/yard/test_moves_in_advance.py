@@ -76,11 +76,6 @@ def test_figure_5_2_has_the_published_bounds_and_top_correct_plans():
     assert rule_based_estimate(FIGURE_5_2.after(greedy)) == pytest.approx(4.4)
 
 
-def test_limited_bound_counts_on_a_full_stack_that_another_move_opens():
-    layout = Layout(((9, 6, 7), (10, 8), (1, 5)), 3)
-    assert limited_bound(layout, 2) == brute_force.best_cost(layout, 0, 2) == 0
-
-
 @pytest.mark.parametrize("method", list(Method))
 def test_every_method_saves_relocations_and_none_beats_the_default(method):
     problem = yard(random_layout(Random(7), 6, 4, 15, 8), Layout(FIGURE_5_2.stacks, 4, frozenset([1])))

@@ -9,8 +9,9 @@ from hinterland_yard.goal import MOST_MOVES
 from hinterland_yard.kernels.bay import EPSILON, Bay, bay_key, blocking, has_room, put, scramble, take
 from hinterland_yard.kernels.bounds import advance_bound, cheapest, look_ahead_bound
 from hinterland_yard.kernels.jit import inner, kernel
-from hinterland_yard.kernels.relocation import Work, expected
+from hinterland_yard.kernels.relocation import expected
 from hinterland_yard.kernels.table import Entries, find, store
+from hinterland_yard.kernels.trucks import Work
 
 PROOF = np.dtype(
     [

@@ -1,27 +1,17 @@
-"""The exact search for the expected relocations of a bay.
+"""The exact search for the expected relocations of a bay: chance picks the trucks, and it picks the stacks.
 
-Chance picks the next truck (online), or the order of a whole window (batch), by giving the containers concerned
-numbers below FIRST_WINDOW. The search picks a stack for each blocker. It runs on fuel: when that is spent it
-leaves what it has proven in the table, so that calling it again carries on where it stopped.
+It runs on fuel. When that is spent it leaves what it has proven in the table, so that calling it again carries on
+where it stopped.
 """
 
 from math import inf
-from typing import Annotated, Any
-
-import numba
-import numpy as np
 
 from hinterland_yard.kernels.bay import (
     EPSILON,
-    FIRST_WINDOW,
-    STACKS,
-    TIERS,
     Bay,
     bay_key,
     blocking,
-    count_earliest,
     earliest_window,
-    find_earliest,
     has_room,
     put,
     take,
@@ -30,90 +20,9 @@ from hinterland_yard.kernels.bounds import look_ahead_bound
 from hinterland_yard.kernels.jit import inner, kernel
 from hinterland_yard.kernels.minmax import RETURN_TRIP, minmax_rank
 from hinterland_yard.kernels.table import Entries, find, store
+from hinterland_yard.kernels.trucks import SCRATCH, Work, conceal, count_outcomes, put_back, retrieve_free, reveal
 
-LARGEST_BATCH = 8
-SCRATCH = 2**16
 DEEPENING = 1.0
-
-WORK = np.dtype(
-    [
-        ("fuel", "i8"),  # how many more bays may be looked at
-        ("batch", "?"),
-        ("too_large", "?"),  # more fuel would not help
-        ("called", "i8", LARGEST_BATCH),  # scratch space for `_reveal`
-        ("retrieved", "i8"),
-        ("trail", "i8", (STACKS * TIERS, 2)),  # the stack and window of each container retrieved
-        ("bounds", "f8", SCRATCH),  # of the branches of every bay on the current path
-    ],
-    align=True,
-)
-Work = Annotated[Any, numba.from_dtype(WORK)]
-
-
-@inner
-def _retrieve_free(bay: Bay, work: Work) -> int:
-    """Retrieve while the next container is known and on top. Gives its stack, or -1 if chance must pick it."""
-    first = earliest_window(bay)
-    while first < bay.ground and count_earliest(bay, first) == 1:
-        stack = 0
-        while bay.low[stack, bay.height[stack]] != first:
-            stack += 1
-        if bay.window[stack, bay.height[stack]] != first:
-            return stack
-        work.trail[work.retrieved, 0], work.trail[work.retrieved, 1] = stack, take(bay, stack)
-        work.retrieved += 1
-        first = earliest_window(bay)
-    return -1
-
-
-@inner
-def _put_back(bay: Bay, work: Work, retrieved: int) -> None:
-    while work.retrieved > retrieved:
-        work.retrieved -= 1
-        put(bay, work.trail[work.retrieved, 0], work.trail[work.retrieved, 1])
-
-
-@inner
-def _renumber(bay: Bay, place: int, window: int) -> None:
-    stack, lowest = place // TIERS, place % TIERS
-    height, bay.height[stack] = bay.height[stack], lowest - 1
-    bay.window[stack, lowest] = window
-    for tier in range(lowest, height + 1):
-        put(bay, stack, bay.window[stack, tier])
-
-
-@inner
-def _outcomes(bay: Bay, work: Work, first: int) -> int:
-    count = count_earliest(bay, first)
-    if work.batch:
-        if count > LARGEST_BATCH:
-            return SCRATCH
-        for factor in range(2, count):
-            count *= factor
-    return count
-
-
-@inner
-def _reveal(bay: Bay, work: Work, first: int, outcome: int) -> None:
-    """Online, an outcome is a container; in a batch it is a permutation, in the factorial number system."""
-    count = count_earliest(bay, first)
-    called = count if work.batch else 1
-    for turn in range(called):
-        work.called[turn] = find_earliest(bay, first, turn if work.batch else outcome)
-    for turn in range(called):
-        pick = turn + outcome % (called - turn)
-        outcome //= called - turn
-        place, work.called[pick] = work.called[pick], work.called[turn]
-        _renumber(bay, place, 1 + turn)
-
-
-@inner
-def _conceal(bay: Bay, first: int) -> None:
-    for stack in range(bay.stacks):
-        if bay.low[stack, bay.height[stack]] < FIRST_WINDOW:
-            for tier in range(1, bay.height[stack] + 1):
-                if bay.window[stack, tier] < FIRST_WINDOW:
-                    _renumber(bay, stack * TIERS + tier, first)
 
 
 @inner
@@ -143,10 +52,10 @@ def _quick_bound(bay: Bay, work: Work, table: Entries, enough: float) -> float:
     if bound >= enough - EPSILON or bound < EPSILON:
         return bound
     retrieved = work.retrieved
-    _retrieve_free(bay, work)
+    retrieve_free(bay, work)
     slot = find(table, bay_key(bay))
     bound = table[slot].value if slot >= 0 else look_ahead_bound(bay, enough - EPSILON)
-    _put_back(bay, work, retrieved)
+    put_back(bay, work, retrieved)
     return bound
 
 
@@ -154,10 +63,10 @@ def _quick_bound(bay: Bay, work: Work, table: Entries, enough: float) -> float:
 def _bound_outcomes(bay: Bay, work: Work, table: Entries, base: int, first: int, outcomes: int) -> float:
     total = 0.0
     for outcome in range(outcomes):
-        _reveal(bay, work, first, outcome)
+        reveal(bay, work, first, outcome)
         work.bounds[base + outcome] = _quick_bound(bay, work, table, inf)
         total += work.bounds[base + outcome]
-        _conceal(bay, first)
+        conceal(bay, first)
     return total
 
 
@@ -181,15 +90,15 @@ def expected(bay: Bay, work: Work, table: Entries, base: int, cutoff: float) -> 
     if blocking(bay) < EPSILON:
         return 0.0
     retrieved, fuel = work.retrieved, work.fuel
-    source = _retrieve_free(bay, work)
+    source = retrieve_free(bay, work)
     key, first = bay_key(bay), earliest_window(bay)
     slot = find(table, key)
     value: float = table[slot].value if slot >= 0 else 0.0
-    branches = _outcomes(bay, work, first) if source < 0 else bay.stacks
+    branches = count_outcomes(bay, work, first) if source < 0 else bay.stacks
     if base + branches >= SCRATCH:
         work.too_large, work.fuel = True, -1
     if work.fuel < 0 or value >= cutoff - EPSILON or (slot >= 0 and table[slot].exact):
-        _put_back(bay, work, retrieved)
+        put_back(bay, work, retrieved)
         return value
 
     if source < 0:
@@ -198,9 +107,9 @@ def expected(bay: Bay, work: Work, table: Entries, base: int, cutoff: float) -> 
             if work.fuel < 0 or total >= branches * (cutoff - EPSILON):
                 break
             others = total - work.bounds[base + outcome]
-            _reveal(bay, work, first, outcome)
+            reveal(bay, work, first, outcome)
             total = max(total, others + expected(bay, work, table, base + branches, branches * cutoff - others))
-            _conceal(bay, first)
+            conceal(bay, first)
         value = max(value, total / branches)
     else:
         window, best = take(bay, source), cutoff - 1
@@ -223,5 +132,5 @@ def expected(bay: Bay, work: Work, table: Entries, base: int, cutoff: float) -> 
         value = max(value, 1 + work.bounds[base + target])
 
     store(table, key, value, work.fuel >= 0 and value < cutoff - EPSILON, fuel - work.fuel)
-    _put_back(bay, work, retrieved)
+    put_back(bay, work, retrieved)
     return value

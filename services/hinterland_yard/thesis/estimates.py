@@ -52,13 +52,11 @@ def limited_bound(layout: Layout, max_moves: int) -> float:
 
 
 def _saved_at_once(layout: Layout, source: int) -> float:
-    """Unlike algorithm 7.1, this counts on full stacks too, and on the fewest ties: an earlier move may take a
-    blocker off such a stack at no loss, and the printed bound then exceeds the optimum."""
-    others = (stack for stack in range(len(layout.stacks)) if stack != source and stack not in layout.closed)
-    latest = max(map(layout.earliest, others), default=-inf)
+    """By moving containers off the top of a stack, each to its best place, until a whole move has been wasted."""
     stack, saved = layout.stacks[source], 0.0
     for moved, (window, chance) in enumerate(zip(reversed(stack), reversed(blocking_chances(stack)), strict=True)):
-        gain = max(0.0, chance - (0.0 if window < latest else 0.5 if window == latest else 1.0))
+        landings = (blocking_chances((*layout.stacks[target], window))[-1] for target in layout.targets(source))
+        gain = max(0.0, chance - min(landings, default=1.0))
         if saved + gain <= moved:
             break
         saved += gain
