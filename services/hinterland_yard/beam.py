@@ -23,7 +23,10 @@ RATED_PER_MADE = 4
 """Many moves lead to the same bay."""
 RUNS = 256
 BAYS_PER_SIMULATION = 40
+PER_BLOCKER, PER_SECOND_MOVE = 1.05, 1.35
+"""Expected Minmax does worse than the bound, the more so where the bound already sees trouble."""
 NOISE = 0.02
+"""In the ratings, so that the seed breaks ties."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,7 @@ class Beam:
         made = make_moves(self._bay, beam, moves, keys, self._seen.entries, goal.alpha, moves_left, grids, children)
         children = children[:made]
         second_moves = children["relocations"] - children["blocking"]
+        # The sorting weights count a move as a quarter, like those for the least alpha.
         bound = children["bound"] / (4 * goal.alpha if goal.sorting else 1)
         looking_ahead = weights.second_moves * second_moves + weights.bound * bound + NOISE * self._random.random(made)
         return grids[:made], children, ratings[children["move"]] + looking_ahead
@@ -115,12 +119,11 @@ class Beam:
 
     def _stops(self, grids: Grids, children: Children, depth: int, most: int) -> list[_Stop]:
         bounds = children["relocations"]
-        # Expected Minmax does worse than the bound, the more so where the bound already sees trouble.
-        estimates = np.where(bounds < self._front.to_beat(depth), 1.35 * bounds - 0.3 * children["blocking"], inf)
+        blockers, second_moves = children["blocking"], bounds - children["blocking"]
+        estimates = self._goal.alpha * depth + PER_BLOCKER * blockers + PER_SECOND_MOVE * second_moves
         return [
-            _Stop(estimates[child] + self._goal.alpha * depth, bounds[child], depth, move, grids[child].copy())
-            for child in _least(estimates, most).tolist()
-            for move in [int(children["move"][child])]
+            _Stop(estimates[child], bounds[child], depth, int(children["move"][child]), grids[child].copy())
+            for child in _least(np.where(bounds < self._front.to_beat(depth), estimates, inf), most).tolist()
         ]
 
     def _judge(self, stops: list[_Stop], simulations: int, budget: Budget) -> None:

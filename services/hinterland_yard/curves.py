@@ -15,13 +15,15 @@ from hinterland_yard.search import FIRST_WIDTH, Widening
 
 SHORT_PLANS, LONG_PLANS = 0.75, 0.25
 """The alphas whose searches pass through good plans of few and of many moves."""
+LEAST_SAVING = 0.05
+"""For each move. However long the crane is idle, less is not worth its while, and is within the simulation's error."""
 WIDEST = 1_024
 ALWAYS_SEARCHED = 10
 """So many bays near the crane, however short the time limit."""
 
 
 def curve(layout: Layout, max_moves: int, resources: Resources, method: Method = Method.ANYTIME) -> Front:
-    front = Front(Goal(), minmax_relocations(layout, resources.seed), every_length=True)
+    front = Front(Goal(LEAST_SAVING), minmax_relocations(layout, resources.seed), every_length=True)
     if method is not Method.ANYTIME:
         _by_each_limit(layout, max_moves, front, resources, method)
     elif max_moves and front.best.relocations:

@@ -47,7 +47,7 @@ Pile = Annotated[tuple[Annotated[Container, BeforeValidator(_bare_window)], ...]
 
 class Bay(Model):
     id: Name
-    stacks: Annotated[tuple[Pile, ...], Field(min_length=1, max_length=MAX_STACKS)]
+    stacks: Annotated[tuple[Pile, ...], Field(max_length=MAX_STACKS)]
     """Each from the ground up."""
     length_ft: Feet = 40
     max_height: Height | None = None

@@ -124,6 +124,7 @@ def test_both_text_layouts_are_read(write, encoding):
         (one_bay([1, "2"]), "bays[0].stacks[0][1].window (id 'A'): must be a number"),
         (one_bay([1], out_of_use=[2]), "there is no stack 2"),
         (one_bay([{"id": "X", "window": 1}], [{"id": "X", "window": 2}]), "container 'X' is also at"),
+        (one_bay(), "must list at least one stack"),
         (one_bay(*[[]] * 33), "must have at most 32 entries"),
         (one_bay([1, 2, 3], [4, 5]), "bay 'A': too full to dig out the container of window 1 (stack 1, tier 1)"),
     ],

@@ -154,6 +154,13 @@ def test_the_crane_keeps_its_route_until_it_is_called_away(block):
     assert block.plan()["crane"] is None
 
 
+def test_a_long_idle_period_is_not_filled_with_moves_that_save_next_to_nothing():
+    block, names = Block(), (f"c{n}" for n in count())
+    block.survey(A=[" ".join(next(names) for _ in range(height)) for height in (2, 2, 2, 1, 2, 1)])
+    block.tell("crane.idled", bay="A", until=at(8))
+    assert block.plan()["work_lists"] == []
+
+
 def test_settings_decide_what_is_worth_moving(block):
     block.tell("block.configured", alpha=1)
     assert block.plan()["work_lists"] == []

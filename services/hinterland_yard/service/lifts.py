@@ -20,14 +20,14 @@ def put(state: State, event: Event, report: ContainerStacked | ContainerMoved) -
     if time < target.known_from or _is_overtaken(state, source, report.id, time):
         return
     verb = "stacked" if isinstance(report, ContainerStacked) else "moved"
-    reported = f"{verb} to bay {quoted(report.bay)}, stack {report.stack}" + (
-        f", tier {report.tier}" if report.tier else ""
-    )
+    tier = f", tier {report.tier}" if report.tier else ""
+    reported = f"{verb} to bay {quoted(report.bay)}, stack {report.stack}{tier}"
     against = _against_arrival(report, source, target)
     if source is not None and source.id != target.id:
         buried = source.carry_out(Lift(report.id, time))
         if buried or isinstance(report, ContainerStacked):
-            source.doubt(state, event, report.id, reported, "; ".join(buried) or _already_in(source))
+            stored = "; ".join(buried) or f"it already stands in bay {quoted(source.id)}"
+            source.doubt(state, event, report.id, reported, stored)
         source.save(state)
     if against := against + target.carry_out(Lift(report.id, time, report.stack, report.tier)):
         target.doubt(state, event, report.id, reported, "; ".join(against))
@@ -76,10 +76,6 @@ def _against_arrival(
     if isinstance(report, ContainerStacked) and place and place[0] != report.stack:
         against.append(f"it already stands in stack {place[0]}")
     return against
-
-
-def _already_in(source: StoredBay) -> str:
-    return f"it already stands in bay {quoted(source.id)}"
 
 
 def _follow_crane(state: State, event: Event, bay: StoredBay) -> None:

@@ -8,7 +8,8 @@ from hinterland.contracts.envelope import digest
 from hinterland.contracts.payload import Payload
 from hinterland.contracts.yard import WorkList, WorkListIssued, WorkListWithdrawn, WorkMove
 from hinterland_yard.crane import IdlePeriod, share_time
-from hinterland_yard.front import NEEDLESS_MOVE, Candidate, Outcome
+from hinterland_yard.curves import LEAST_SAVING
+from hinterland_yard.front import Candidate, Outcome
 from hinterland_yard.report import bay_report, tidy
 from hinterland_yard.resources import Resources
 from hinterland_yard.service.bay_view import BayView
@@ -44,12 +45,12 @@ class Dispatcher:
 
     def by_weight(self, alpha: float, resources: Resources) -> list[WorkList]:
         """Every bay's best list, those that save most for each move first."""
-        weight, lists = max(alpha, NEEDLESS_MOVE), []
+        lists = []
         for view in self.views:
             if (standing := self._standing.get(view.stored.id)) and standing.done:
                 lists.append(self._standing.pop(view.stored.id))
             elif view.curve and view.status[0] == "ready":
-                lists += self._list_for(view, min(view.curve, key=lambda plan: plan.cost(weight)), resources)
+                lists += self._list_for(view, min(view.curve, key=lambda plan: plan.cost(alpha)), resources)
         self._withdraw_the_rest("another list, or none, is better now")
         return sorted(lists, key=lambda work: (not work.done, -work.expected_saving / len(work.moves)))
 
@@ -69,7 +70,7 @@ class Dispatcher:
         return period.duration([(position[work.bay], len(work.moves) - work.done) for work in route])
 
     def _list_for(self, view: BayView, plan: Candidate, resources: Resources) -> list[WorkList]:
-        """The standing list if it has these moves left; otherwise a new one, if it saves anything."""
+        """The standing list if it has these moves left; otherwise a new one, if it saves enough."""
         standing = self._standing.get(view.stored.id)
         if standing and plan.steps == tuple(
             (m.from_stack - 1, m.to_stack - 1) for m in standing.moves[standing.done :]
@@ -78,7 +79,7 @@ class Dispatcher:
         if not plan.steps:
             return []
         result, moves = bay_report(view.bay, view.layout, Outcome(plan.steps), resources)
-        if result.relocations_after >= result.relocations_before:
+        if result.relocations_before - result.relocations_after < LEAST_SAVING * len(moves):
             return []
         work = WorkList(
             id=digest([view.stored.id, view.stored.stacks, view.fingerprint, plan.steps, self.now.isoformat()])[:16],

@@ -42,7 +42,7 @@ class BaySnapshot(Model):
     max_height: Height
     stacks: Annotated[
         tuple[Annotated[tuple[Name, ...], Field(max_length=MAX_HEIGHT)], ...],
-        Field(min_length=1, max_length=MAX_STACKS),
+        Field(max_length=MAX_STACKS),
     ]
     out_of_use: StackNumbers = ()
     """Nothing may be put on these stacks. What is in them can still be taken."""
@@ -54,6 +54,8 @@ class BaySnapshot(Model):
 
 
 def misfits(heights: list[int], max_height: int, out_of_use: tuple[int, ...]) -> Iterator[Fault]:
+    if not heights:
+        yield Fault("stacks", "must list at least one stack; an empty one is []")
     for index, height in enumerate(heights):
         if height > max_height:
             yield Fault(
