@@ -102,6 +102,13 @@ def test_two_cores_reach_the_same_optimum():
     assert one.optimal and two.optimal and one.bound == pytest.approx(two.bound)
 
 
+def test_bays_shared_among_cores_keep_their_order_and_share_the_memory():
+    resources = Resources(Budget(1), max_bytes=100, cores=2)
+    assert resources.spread(lambda bay, each: (bay, each.max_bytes), range(9)) == [(bay, 50) for bay in range(9)]
+    with pytest.raises(ZeroDivisionError):
+        resources.spread(lambda bay, each: 1 / bay, [1, 0, 1])
+
+
 def test_a_stop_is_marked_safe_when_it_leaves_the_bay_no_worse():
     marks = []
     for layout in small_bays(60, seed=9, most=9):
