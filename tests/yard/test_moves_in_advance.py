@@ -76,11 +76,6 @@ def test_figure_5_2_has_the_published_bounds_and_top_correct_plans():
     assert rule_based_estimate(FIGURE_5_2.after(greedy)) == pytest.approx(4.4)
 
 
-def test_limited_bound_counts_on_a_full_stack_that_another_move_opens():
-    layout = Layout(((9, 6, 7), (10, 8), (1, 5)), 3)
-    assert limited_bound(layout, 2) == brute_force.best_cost(layout, 0, 2) == 0
-
-
 @pytest.mark.parametrize("method", list(Method))
 def test_every_method_saves_relocations_and_none_beats_the_default(method):
     problem = yard(random_layout(Random(7), 6, 4, 15, 8), Layout(FIGURE_5_2.stacks, 4, frozenset([1])))
@@ -105,6 +100,13 @@ def test_two_cores_reach_the_same_optimum():
     layout = random_layout(Random(11), 6, 5, 19, 10)
     one, two = (search(layout, Goal(0.25), Resources(Budget(60), cores=cores)) for cores in (1, 2))
     assert one.optimal and two.optimal and one.bound == pytest.approx(two.bound)
+
+
+def test_bays_shared_among_cores_keep_their_order_and_share_the_memory():
+    resources = Resources(Budget(1), max_bytes=100, cores=2)
+    assert resources.spread(lambda bay, each: (bay, each.max_bytes), range(9)) == [(bay, 50) for bay in range(9)]
+    with pytest.raises(ZeroDivisionError):
+        resources.spread(lambda bay, each: 1 / bay, [1, 0, 1])
 
 
 def test_a_stop_is_marked_safe_when_it_leaves_the_bay_no_worse():

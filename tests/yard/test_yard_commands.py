@@ -124,6 +124,7 @@ def test_both_text_layouts_are_read(write, encoding):
         (one_bay([1, "2"]), "bays[0].stacks[0][1].window (id 'A'): must be a number"),
         (one_bay([1], out_of_use=[2]), "there is no stack 2"),
         (one_bay([{"id": "X", "window": 1}], [{"id": "X", "window": 2}]), "container 'X' is also at"),
+        (one_bay(), "must list at least one stack"),
         (one_bay(*[[]] * 33), "must have at most 32 entries"),
         (one_bay([1, 2, 3], [4, 5]), "bay 'A': too full to dig out the container of window 1 (stack 1, tier 1)"),
     ],
@@ -155,7 +156,8 @@ def test_bad_options_are_refused(arguments, message):
 
 
 def test_other_commands_and_the_service_do_not_load_the_compiler():
-    code = "import sys, hinterland_cli.main, hinterland_yard.service, hinterland_cli.demo.yard; sys.exit('numba' in sys.modules)"
+    modules = "sys, hinterland_cli.main, hinterland_yard.service, hinterland_cli.demo.yard"
+    code = f"import {modules}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
