@@ -11,9 +11,10 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from benchmarks.harness import DATA, data, print_machine, print_table, print_target, references, score
 from hinterland.files import read_json
@@ -86,33 +87,37 @@ def _has(plan: RoutePlan, cost: float, probability: float) -> bool:
 
 def heuristics() -> None:
     """As in the thesis' Tables 4.2 and 4.3: a gap counts only where the heuristic finds a route."""
-    problems = [
-        RouteProblem.model_validate(synthetic_problem(50, factor, seed))
-        for factor in DEADLINE_FACTORS
-        for seed in range(NETWORKS_PER_FACTOR)
-    ]
-    best = [solve(problem) for problem in problems]
-    rows = (_against(best, [solve(problem, method=method) for problem in problems]) for method in Method)
-    title = f"{len(problems)} synthetic problems of 50 nodes, at {len(REQUIRED)} required probabilities each"
-    print_table(title, ("Method", "Finds a route where one exists", "Mean cost gap", "Median ms", "Most ms"), rows)
+    gaps: dict[Method, list[float | None]] = {method: [] for method in Method}
+    seconds: dict[Method, list[float]] = {method: [] for method in Method}
+    for factor, seed in product(DEADLINE_FACTORS, range(NETWORKS_PER_FACTOR)):
+        problem = RouteProblem.model_validate(synthetic_problem(50, factor, seed))
+        plans = {method: solve(problem, method=method) for method in Method}
+        for method, plan in plans.items():
+            gaps[method] += _gaps(plans[Method.EXACT], plan)
+            seconds[method].append(plan.runtime_seconds)
+    print_table(
+        f"{len(seconds[Method.EXACT])} synthetic problems of 50 nodes, at {len(REQUIRED)} required probabilities each",
+        ("Method", "Finds a route where one exists", "Mean cost gap", "Median ms", "Most ms"),
+        (_quality(method, gaps[method], seconds[method]) for method in Method),
+    )
     print("The thesis reports a gap of about 2% for the union.")
 
 
-def _against(best: Sequence[RoutePlan], plans: Sequence[RoutePlan]) -> tuple[str, ...]:
-    pairs = [pair for plan_pair in zip(best, plans, strict=True) for pair in _costs(*plan_pair)]
-    gaps = [cost / least - 1 for least, cost in pairs if cost is not None]
-    milliseconds = [1000 * plan.runtime_seconds for plan in plans]
-    times = f"{statistics.median(milliseconds):.0f}", f"{max(milliseconds):.0f}"
-    return plans[0].method, f"{len(gaps) / len(pairs):.1%}", f"{statistics.mean(gaps):.1%}", *times
-
-
-def _costs(best: RoutePlan, plan: RoutePlan) -> Iterator[tuple[float, float | None]]:
+def _gaps(best: RoutePlan, plan: RoutePlan) -> Iterator[float | None]:
     for required in REQUIRED:
-        least, cost = (
-            next((r.cost for r in p.routes if r.on_time_probability >= required), None) for p in (best, plan)
-        )
+        least, cost = (_cheapest(each, required) for each in (best, plan))
         if least is not None:
-            yield least, cost
+            yield None if cost is None else cost / least - 1
+
+
+def _cheapest(plan: RoutePlan, required: float) -> float | None:
+    return next((route.cost for route in plan.routes if route.on_time_probability >= required), None)
+
+
+def _quality(method: Method, gaps: Sequence[float | None], seconds: Sequence[float]) -> tuple[str, ...]:
+    found = [gap for gap in gaps if gap is not None]
+    times = f"{1000 * statistics.median(seconds):,.0f}", f"{1000 * max(seconds):,.0f}"
+    return method, f"{len(found) / len(gaps):.1%}", f"{statistics.mean(found):.1%}", *times
 
 
 def _instances() -> list[Path]:
@@ -124,7 +129,7 @@ def _timed(work: Callable[[], T]) -> tuple[T, float]:
     return work(), time.perf_counter() - started
 
 
-PARTS: dict[str, Callable[[], Any]] = {"scale": scale, "exact": exact, "heuristics": heuristics}
+PARTS: dict[str, Callable[[], None]] = {"scale": scale, "exact": exact, "heuristics": heuristics}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,5 +1,6 @@
 """`hinterland route`."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -40,6 +41,8 @@ def route(
             if len(files) > 1:
                 raise InputError.at("--plot", f"draws one plan, and there are {len(files)} problems")
         problems = [(path, read_json(RouteProblem, path, warn)) for path in files]
+        # A full collection would walk every leg that was read, which takes longer than most searches.
+        gc.freeze()
         for index, (path, problem) in enumerate(problems):
             if min_probability is not None:
                 problem = problem.model_copy(update={"min_probability": min_probability})
