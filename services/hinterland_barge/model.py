@@ -1,120 +1,146 @@
-"""The integer program (1)-(10) of Zweers, Bhulai and van der Mei (2019).
+"""The integer program (1)-(10) of Zweers, Bhulai and van der Mei (2019), with its Remarks 1 to 3."""
 
-Containers that gain the same on every barge share one variable (the paper's Remark 2), and costs are
-counted from the plan without barges, so trucks and waiting need no variables.
-"""
-
-from collections import Counter, defaultdict
+import math
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+
+import numpy as np
 
 from hinterland.mip import Program
-from hinterland_barge.plan import Loading
-from hinterland_barge.problem import ImportProblem
-from hinterland_barge.rules import Rules, can_board
-
-
-@dataclass(frozen=True)
-class Group:
-    """Interchangeable containers."""
-
-    terminal: str
-    teu: int
-    gains: tuple[tuple[str, float], ...]
-    """The barges worth boarding, with what one container saves on each."""
-    containers: Sequence[str]
+from hinterland_barge.instance import Array, Calls, Counts, Instance
+from hinterland_barge.stowage import TEU
 
 
 class ImportModel:
-    def __init__(self, problem: ImportProblem) -> None:
-        self.problem = problem
-        self.groups, self.cost_without_barges = _group_containers(problem)
-        self.program = Program(self.cost_without_barges)
-        self.sails = {barge.id: self.program.variable(barge.fixed_cost) for barge in problem.barges}
-        self.visits: dict[tuple[str, str], int] = {}
-        self.loads: list[dict[str, int]] = []
-        for group in self.groups:
-            size = len(group.containers)
-            self.loads.append({barge: self.program.variable(-gain, size) for barge, gain in group.gains})
-            for barge, _ in group.gains:
-                if (barge, group.terminal) not in self.visits:
-                    self.visits[barge, group.terminal] = self.program.variable(problem.costs.terminal_visit)
+    """Decides the entries of the counts that are `free`; the others stay as in `fixed`.
+
+    The calls in `made` are certain. `gain` replaces the instance's own in the objective.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        free: Array | None = None,
+        fixed: Counts | None = None,
+        made: Calls | None = None,
+        gain: Array | None = None,
+    ) -> None:
+        self.instance = instance
+        free = instance.allowed if free is None else free & instance.allowed
+        gain = instance.gain if gain is None else gain
+        self.fixed = instance.no_load() if fixed is None else np.where(free, 0, fixed)
+        self.made = instance.calls_of(self.fixed) | (False if made is None else made)
+        self.left = (instance.size - self.fixed.sum(axis=1)).tolist()
+        self.program = Program(float(instance.constant - gain[self.fixed > 0] @ self.fixed[self.fixed > 0]))
+        self.sails = [self.program.variable(cost) for cost in instance.fixed_cost.tolist()]
+        self.loads: dict[tuple[int, int], int] = {}
+        """By group and barge."""
+        self.loads_at: dict[tuple[int, int], list[tuple[int, int]]] = {(t, b): [] for t, b in _cells(self.made)}
+        """By terminal and barge: each group, with its variable."""
+        terminal = instance.terminal.tolist()
+        for (group, barge), saved in zip(_cells(free), gain[free].tolist(), strict=True):
+            if self.left[group]:
+                self.loads[group, barge] = load = self.program.variable(-saved, self.left[group])
+                self.loads_at.setdefault((terminal[group], barge), []).append((group, load))
+        self.visits = {call: self.program.variable(instance.visit_cost[call]) for call in self.loads_at}
+        for call in _cells(self.made):
+            self.program.fix(self.visits[call], 1)
+        self._surcharges: list[list[int]] = [[] for _ in self.sails]
 
     def move_each_container_once(self) -> None:
-        for group, loads in zip(self.groups, self.loads, strict=True):
+        options = defaultdict(list)
+        for (group, _), load in self.loads.items():
+            options[group].append((load, 1))
+        for group, loads in options.items():
             if len(loads) > 1:
-                self.program.at_most(((load, 1) for load in loads.values()), len(group.containers))
+                self.program.at_most(loads, self.left[group])
 
-    def respect_barge_capacity(self) -> None:
-        aboard = defaultdict(list)
-        for group, loads in zip(self.groups, self.loads, strict=True):
-            for name, load in loads.items():
-                aboard[name].append((load, group.teu))
-        for barge in self.problem.barges:
-            if aboard[barge.id]:
-                self.program.at_most([*aboard[barge.id], (self.sails[barge.id], -barge.capacity_teu)], 0)
+    def respect_barge_limits(self) -> None:
+        """TEU, weight and reefer plugs."""
+        needs, aboard = self.instance.needs.tolist(), defaultdict(list)
+        for (group, barge), load in self.loads.items():
+            aboard[barge].append((load, needs[group]))
+        room = self.instance.room - self.fixed.T @ self.instance.needs
+        for barge, loads in aboard.items():
+            for kind, limit in enumerate(room[barge].tolist()):
+                terms = [(load, need[kind]) for load, need in loads if need[kind]]
+                if terms and limit < math.inf:
+                    sailing = [(self.sails[barge], -limit)] if kind == TEU and limit else []
+                    self.program.at_most(terms + sailing, 0 if sailing else limit)
 
     def load_only_where_visited(self) -> None:
-        for group, loads in zip(self.groups, self.loads, strict=True):
-            for barge, load in loads.items():
-                visit = self.visits[barge, group.terminal]
-                self.program.at_most([(load, 1), (visit, -len(group.containers))], 0)
+        for call, loads in self.loads_at.items():
+            if not self.made[call]:
+                for group, load in loads:
+                    self.program.at_most([(load, 1), (self.visits[call], -self.left[group])], 0)
 
     def visit_only_when_sailing(self) -> None:
-        for (barge, _), visit in self.visits.items():
+        for (_, barge), visit in self.visits.items():
             self.program.at_most([(visit, 1), (self.sails[barge], -1)], 0)
 
-    def load_variables(self) -> list[int]:
-        return [load for loads in self.loads for load in loads.values()]
+    def respect_max_moves(self) -> None:
+        left = self.instance.max_moves - self.instance.moves_of(self.fixed)
+        for call, loads in self.loads_at.items():
+            if loads and left[call] < math.inf:
+                self.program.at_most([*((load, 1) for _, load in loads), (self.visits[call], -left[call])], 0)
 
-    def values_of(self, loading: Loading) -> dict[int, float]:
-        """A loading as a solution, less the containers that gain nothing on their barge."""
-        values: dict[int, float] = {}
-        for group, loads in zip(self.groups, self.loads, strict=True):
-            for barge, count in Counter(loading.get(name) for name in group.containers).items():
-                if barge is not None and barge in loads:
-                    values[loads[barge]] = count
-                    values[self.visits[barge, group.terminal]] = values[self.sails[barge]] = 1
+    def respect_min_moves(self, shortfall_cost: float | None = None) -> dict[tuple[int, int], int]:
+        """With a `shortfall_cost`, a call may fall short at that price; gives the variables that say which do."""
+        needed, shortfalls = self.instance.min_moves - self.instance.moves_of(self.fixed), {}
+        for call, loads in self.loads_at.items():
+            if needed[call] > 0:
+                terms = [*((load, -1) for _, load in loads), (self.visits[call], needed[call])]
+                if shortfall_cost is not None:
+                    shortfalls[call] = self.program.variable(shortfall_cost)
+                    terms.append((shortfalls[call], -needed[call]))
+                self.program.at_most(terms, 0)
+        return shortfalls
+
+    def count_calls(self) -> None:
+        """Surcharges never fall, so the steps are taken in order without a constraint that says so."""
+        steps = np.diff(self.instance.surcharges).tolist()
+        for barge, most in enumerate(self.instance.max_calls.tolist()):
+            visits = [(visit, 1) for (_, caller), visit in self.visits.items() if caller == barge]
+            if any(steps):
+                self._surcharges[barge] = [self.program.variable(step) for step in steps[: min(most, len(visits))]]
+                self.program.at_most([*visits, *((step, -1) for step in self._surcharges[barge])], 0)
+            elif len(visits) > most:
+                self.program.at_most(visits, most)
+
+    def values_of(self, counts: Counts) -> dict[int, float]:
+        calls = self.instance.calls_of(counts) | self.made
+        values = {load: float(counts[cell]) for cell, load in self.loads.items()}
+        values |= {visit: float(calls[call]) for call, visit in self.visits.items()}
+        for barge, number in enumerate(calls.sum(axis=0).tolist()):
+            values[self.sails[barge]] = float(number > 0)
+            values |= dict.fromkeys(self._surcharges[barge][:number], 1.0)
         return values
 
-    def loading_of(self, values: Sequence[float], previous: Loading) -> Loading:
-        """A solution as a loading, fractions rounded down. Within a group, containers keep their barge."""
-        loading: Loading = {}
-        for group, loads in zip(self.groups, self.loads, strict=True):
-            places = Counter({barge: int(values[load] + 1e-4) for barge, load in loads.items()})
-            movers = []
-            for name in group.containers:
-                if name in previous and places[previous[name]] > 0:
-                    loading[name] = previous[name]
-                    places[previous[name]] -= 1
-                else:
-                    movers.append(name)
-            movers.sort(key=lambda name: name not in previous)
-            loading.update(zip(movers, places.elements(), strict=False))
-        return loading
+    def counts_of(self, values: Sequence[float]) -> Counts:
+        """Fractions are rounded down."""
+        counts = self.fixed.copy()
+        for cell, load in self.loads.items():
+            counts[cell] = int(values[load] + 1e-4)
+        return counts
 
 
-def build_model(problem: ImportProblem) -> ImportModel:
-    model = ImportModel(problem)
+def build_model(
+    instance: Instance,
+    free: Array | None = None,
+    fixed: Counts | None = None,
+    made: Calls | None = None,
+    gain: Array | None = None,
+) -> ImportModel:
+    model = ImportModel(instance, free, fixed, made, gain)
     model.move_each_container_once()
-    model.respect_barge_capacity()
+    model.respect_barge_limits()
     model.load_only_where_visited()
     model.visit_only_when_sailing()
+    model.respect_max_moves()
+    model.respect_min_moves()
+    model.count_calls()
     return model
 
 
-def _group_containers(problem: ImportProblem) -> tuple[list[Group], float]:
-    rules = Rules(problem)
-    members = defaultdict(list)
-    cost_without_barges = problem.costs.empty_teu * sum(barge.capacity_teu for barge in problem.barges)
-    for container in problem.containers:
-        off_barge = rules.cost_off_barge(container)
-        cost_without_barges += off_barge
-        gains = tuple(
-            (barge.id, gain)
-            for barge in problem.barges
-            if can_board(container, barge) and (gain := off_barge - rules.cost_on_barge(container, barge)) > 0
-        )
-        if gains:
-            members[container.terminal, container.teu, gains].append(container.id)
-    return [Group(*key, containers) for key, containers in members.items()], cost_without_barges
+def _cells(mask: Array) -> list[tuple[int, int]]:
+    return [(row, column) for row, column in np.argwhere(mask).tolist()]

@@ -1,20 +1,29 @@
 """A plan for the import containers, and what it costs."""
 
+from collections.abc import Iterable
 from datetime import date
-from typing import Literal
 
+from hinterland.contracts.barge import Choice
 from hinterland.fields import Model
 
 Loading = dict[str, str]
 """What a solver decides: the barge's id for each container that goes by barge."""
 
 
-class Assignment(Model):
-    container: str
-    mode: Literal["barge", "truck", "wait"]
-    barge: str | None = None
+class Assignment(Choice):
     day: date | None = None
     late: bool = False
+    reason: str | None = None
+    """Why the container is trucked, waits or is late, for people."""
+    reason_code: str | None = None
+
+
+class Change(Model):
+    """A container that goes another way than in the earlier plan. None stands for not being in a plan."""
+
+    container: str
+    before: str | None
+    after: str | None
 
 
 class CostBreakdown(Model):
@@ -26,8 +35,9 @@ class CostBreakdown(Model):
     """The four above, which are invoiced."""
     terminal_visits: float
     empty_slots: float
+    changes: float = 0
     steering: float
-    """The two above, which only steer the plan."""
+    """The three above, which only steer the plan."""
 
 
 class Call(Model):
@@ -41,6 +51,9 @@ class Voyage(Model):
     port_day: date
     capacity_teu: int
     load_teu: int
+    weight_kg: int = 0
+    reefers: int = 0
+    frozen: bool = False
     calls: tuple[Call, ...]
 
 
@@ -70,3 +83,32 @@ class ImportPlan(Evaluation):
     optimal: bool
     runtime_seconds: float
     saving: Saving
+    changed: tuple[Change, ...] = ()
+
+
+class Published(Model):
+    """What replanning needs of an earlier plan."""
+
+    assignments: tuple[Choice, ...]
+    barge_ids: frozenset[str] | None = None
+    """The barges that the plan knew of. None stands for all."""
+
+    @classmethod
+    def of(cls, plan: "Evaluation | Published") -> "Published":
+        if isinstance(plan, Published):
+            return plan
+        return cls.model_construct(assignments=plan.assignments, barge_ids=frozenset(v.id for v in plan.barges))
+
+
+def way(choice: Choice) -> str:
+    """Such as `barge B1` or `truck`."""
+    return f"barge {choice.barge}" if choice.mode == "barge" else choice.mode
+
+
+def changes_between(before: Iterable[Choice], after: Iterable[Choice]) -> tuple[Change, ...]:
+    old, new = ({choice.container: way(choice) for choice in plan} for plan in (before, after))
+    return tuple(
+        Change(container=name, before=old.get(name), after=new.get(name))
+        for name in new | old
+        if old.get(name) != new.get(name)
+    )

@@ -6,7 +6,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from hinterland.contracts.barge import Barge, Container, Tariffs, Terminals
-from hinterland.errors import Fault, refuse
+from hinterland.contracts.barge_steering import Controls
+from hinterland.errors import Fault, quoted, refuse
 from hinterland.fields import Day, Model
 from hinterland.validation import duplicate_ids, unknown_terminal
 
@@ -22,10 +23,11 @@ class ImportProblem(Model):
     containers: Annotated[tuple[Container, ...], Field(max_length=MAX_CONTAINERS)]
     terminals: Terminals | None = None
     """The sea terminals. When given, a container at any other is an error."""
+    controls: Controls = Controls()
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        refuse(self._faults())
+        refuse([*self._faults(), *self._faults_in_controls()])
         return self
 
     def _faults(self) -> Iterator[Fault]:
@@ -42,3 +44,22 @@ class ImportProblem(Model):
             for index, container in enumerate(self.containers):
                 if container.terminal not in known:
                     yield Fault(f"containers[{index}].terminal", unknown_terminal(container.terminal, known))
+
+    def _faults_in_controls(self) -> Iterator[Fault]:
+        controls = self.controls
+        yield from duplicate_ids("controls.terminals", (terminal.id for terminal in controls.terminals))
+        known = {"barge": {barge.id for barge in self.barges}, "container": {c.id for c in self.containers}}
+        named = [
+            *(("pins", "container", pin.container) for pin in controls.pins),
+            *(("pins", "barge", pin.barge) for pin in controls.pins if pin.barge is not None),
+            *(("accepted", "barge", load.barge) for load in controls.accepted),
+            *(("accepted", "container", name) for load in controls.accepted for name in load.containers),
+            *(("calls", "barge", call.barge) for call in controls.calls),
+        ]
+        for section, kind, name in dict.fromkeys(named):
+            if name not in known[kind]:
+                yield Fault(f"controls.{section}", f"unknown {kind} {quoted(name)}")
+        if self.terminals is not None:
+            ruled = {call.terminal for call in controls.calls} | {terminal.id for terminal in controls.terminals}
+            for name in sorted(ruled - set(self.terminals)):
+                yield Fault("controls", unknown_terminal(name, self.terminals))

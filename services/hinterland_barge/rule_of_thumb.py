@@ -8,11 +8,12 @@ from datetime import date
 from hinterland.contracts.barge import Barge, Container
 from hinterland_barge.plan import Loading
 from hinterland_barge.problem import ImportProblem
-from hinterland_barge.rules import Rules, can_board
+from hinterland_barge.rules import Rules
 
 
-def rule_of_thumb(problem: ImportProblem) -> Loading:
-    rules = Rules(problem)
+def rule_of_thumb(rules: Rules) -> Loading:
+    """It knows nothing of pins or of limits other than TEU; the caller trims its loading to those."""
+    problem = rules.problem
     urgent = {container.id for container in problem.containers if rules.must_move(container)}
     enough = _containers_worth_a_call(problem)
     queue = sorted(problem.containers, key=lambda c: (c.free_until, c.eta, c.terminal))
@@ -20,7 +21,7 @@ def rule_of_thumb(problem: ImportProblem) -> Loading:
     loading: Loading = {}
     for index, barge in enumerate(barges):
         next_day = barges[index + 1].port_day if index + 1 < len(barges) else None
-        ready = [c for c in queue if c.id not in loading and can_board(c, barge)]
+        ready = [c for c in queue if c.id not in loading and rules.can_board(c, barge)]
         ready.sort(key=lambda c: _turn(c, next_day, c.id in urgent))
         per_terminal = Counter(container.terminal for container in _fill(barge, ready))
         load = _fill(barge, (c for c in ready if per_terminal[c.terminal] >= enough))

@@ -1,106 +1,119 @@
 """Runs a method by name, and turns its loading into an audited plan."""
 
+from collections.abc import Callable
 from enum import StrEnum
+from typing import Literal
 
 from hinterland.budget import Budget
-from hinterland_barge.evaluate import evaluate
-from hinterland_barge.plan import Assignment, Evaluation, ImportPlan, Loading, Saving
+from hinterland.errors import InvalidPlanError
+from hinterland_barge.evaluate import Audit
+from hinterland_barge.instance import Counts, Instance
+from hinterland_barge.orders import Orders
+from hinterland_barge.plan import Evaluation, ImportPlan, Published, Saving, changes_between
 from hinterland_barge.problem import ImportProblem
 from hinterland_barge.programs import integer_program, two_stage
+from hinterland_barge.repair import Repair
 from hinterland_barge.rule_of_thumb import rule_of_thumb
-from hinterland_barge.rules import Rules, can_board
 
-DEFAULT_TIME_LIMIT = 60.0
 PROOF_TOLERANCE = 1e-3
+USUAL_CONTAINERS = 1_500
+PLAN_SECONDS, REPLAN_SECONDS, MOST_SECONDS, PAPER_SECONDS = 2.0, 0.3, 30.0, 60.0
+NEW_SHARE = 0.1
+"""With more new containers than this, the earlier plan is too old for a quick replan."""
+
+Search = Callable[[Repair, Counts, Budget, int], tuple[Counts, float]]
 
 
 class Method(StrEnum):
+    ANYTIME = "anytime"
     INTEGER_PROGRAM = "integer-program"
     TWO_STAGE = "two-stage"
     RULE_OF_THUMB = "rule-of-thumb"
 
 
-DEFAULT_METHOD = Method.INTEGER_PROGRAM
-_SEARCHES = {Method.INTEGER_PROGRAM: integer_program, Method.TWO_STAGE: two_stage}
+DEFAULT_METHOD = Method.ANYTIME
 
 
 def solve(
     problem: ImportProblem,
     *,
     method: Method | str = DEFAULT_METHOD,
-    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    time_limit: float | Literal["auto"] | None = "auto",
     seed: int = 0,
-    previous: ImportPlan | None = None,
+    previous: Evaluation | Published | None = None,
+    keep_previous: bool = False,
 ) -> ImportPlan:
-    """Plan the containers. A search starts from `previous` where it can, and leaves it only to save cost."""
-    budget = Budget(time_limit)
-    method = Method(method)
-    best = baseline = _price(problem, rule_of_thumb(problem))
+    """Plan the containers. A search starts from `previous` where it can, and leaves it only to save cost.
+
+    With `keep_previous` it moves only the containers that are new or have lost their place.
+    Raises ConflictError if the problem's pins and required calls cannot all hold.
+    """
+    method, published = Method(method), previous and Published.of(previous)
+    search = load_search(method)
+    budget = Budget(usual_time_limit(problem, method, published) if time_limit == "auto" else time_limit)
+    orders = Orders(problem, published, keep_published=keep_previous)
+    instance = Instance(orders)
+    repair = Repair(instance)
+    by_rule = rule_of_thumb(orders.rules)
+    best = repair(instance.counts_of(by_rule))
+    try:
+        baseline = Audit(orders, by_rule)
+    except InvalidPlanError:
+        baseline = Audit(orders, instance.loading_of(best))
     bound = 0.0
-    if method in _SEARCHES:
-        # Pricing the answer takes about as long as the rule of thumb did, so that much is held back.
-        search_budget = Budget(budget.left - budget.spent)
-        if previous is not None:
-            best = _cheapest(_price(problem, _still_possible(problem, previous)), best)
-        loading, search_bound = _SEARCHES[method](problem, _loading(best), search_budget, seed)
-        found = _price(problem, loading)
-        # As a baseline the heuristic must show its own result, even where the rule of thumb happens to beat it.
-        is_baseline = method is Method.TWO_STAGE and previous is None and search_budget.left > 0
-        best = found if is_baseline else _cheapest(best, found)
-        bound = max(bound, search_bound)
-    optimal = best.cost - bound <= PROOF_TOLERANCE
+    if search is not None:
+        if published is not None:
+            earlier = {choice.container: choice.barge for choice in published.assignments if choice.barge}
+            best = min(repair(instance.counts_of(earlier)), best, key=instance.cost)
+        # Auditing and explaining the answer takes about as long as the above did, so that much is held back.
+        search_budget = Budget(0.97 * budget.left - 1.3 * budget.spent)
+        if search_budget.left > 0:
+            found, bound = search(repair, best, search_budget, seed)
+            # As a baseline the heuristic must show its own result, even where the rule of thumb happens to beat it.
+            is_baseline = method is Method.TWO_STAGE and published is None
+            if is_baseline or instance.cost(found) < instance.cost(best) - 1e-6:
+                best = found
+    audit = baseline if search is None else Audit(orders, instance.loading_of(best))
+    evaluation = audit.evaluation()
+    optimal = audit.cost - max(bound, 0) <= PROOF_TOLERANCE
     return ImportPlan(
-        **dict(best),
+        **dict(evaluation),
         today=problem.today,
         horizon_end=problem.horizon_end,
         method=method.value,
-        bound=best.cost if optimal else round(bound, 6),
+        bound=audit.cost if optimal else round(max(bound, 0), 6),
         optimal=optimal,
+        saving=_saving(audit, baseline),
+        changed=changes_between(published.assignments, evaluation.assignments) if published else (),
         runtime_seconds=round(budget.spent, 3),
-        saving=Saving(
-            rule_of_thumb_cost=baseline.cost,
-            rule_of_thumb_money=baseline.costs.money,
-            cost=round(baseline.cost - best.cost, 6),
-            money=round(baseline.costs.money - best.costs.money, 6),
-            more_containers_moved=_moved(best) - _moved(baseline),
-        ),
     )
 
 
-def _cheapest(*plans: Evaluation) -> Evaluation:
-    return min(plans, key=lambda plan: plan.cost)
+def load_search(method: Method) -> Search | None:
+    """The first call for the anytime method loads its compiled code, or compiles it."""
+    if method is Method.ANYTIME:
+        from hinterland_barge.anytime.search import anytime, warm_up
+
+        warm_up()
+        return anytime
+    return {Method.INTEGER_PROGRAM: integer_program, Method.TWO_STAGE: two_stage}.get(method)
 
 
-def _moved(plan: Evaluation) -> int:
-    return sum(assignment.mode != "wait" for assignment in plan.assignments)
+def usual_time_limit(problem: ImportProblem, method: Method, previous: Published | None) -> float:
+    if method is not Method.ANYTIME:
+        return PAPER_SECONDS
+    known = {choice.container for choice in previous.assignments} if previous else set()
+    new = sum(container.id not in known for container in problem.containers)
+    seconds = REPLAN_SECONDS if known and new <= NEW_SHARE * len(known) else PLAN_SECONDS
+    # A few more bookings in a usual week should not slow its plans down.
+    return min(MOST_SECONDS, seconds * max(1, round(len(problem.containers) / USUAL_CONTAINERS)))
 
 
-def _loading(plan: Evaluation) -> Loading:
-    return {a.container: a.barge for a in plan.assignments if a.barge is not None}
-
-
-def _price(problem: ImportProblem, loading: Loading) -> Evaluation:
-    rules = Rules(problem)
-    return evaluate(
-        problem,
-        (
-            Assignment(container=c.id, mode="barge", barge=loading[c.id])
-            if c.id in loading
-            else Assignment(container=c.id, mode="truck" if rules.must_move(c) else "wait")
-            for c in problem.containers
-        ),
+def _saving(plan: Audit, baseline: Audit) -> Saving:
+    return Saving(
+        rule_of_thumb_cost=baseline.cost,
+        rule_of_thumb_money=baseline.costs.money,
+        cost=round(baseline.cost - plan.cost, 6),
+        money=round(baseline.costs.money - plan.costs.money, 6),
+        more_containers_moved=plan.moved - baseline.moved,
     )
-
-
-def _still_possible(problem: ImportProblem, previous: ImportPlan) -> Loading:
-    """The part of an earlier plan that fits today's barges and containers."""
-    barges = {barge.id: barge for barge in problem.barges}
-    room = {barge.id: barge.capacity_teu for barge in problem.barges}
-    earlier = _loading(previous)
-    loading: Loading = {}
-    for container in problem.containers:
-        barge = barges.get(earlier.get(container.id, ""))
-        if barge is not None and can_board(container, barge) and container.teu <= room[barge.id]:
-            loading[container.id] = barge.id
-            room[barge.id] -= container.teu
-    return loading

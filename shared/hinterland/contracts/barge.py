@@ -1,14 +1,19 @@
 """Containers, barges and tariffs, and the events about them. The scope is an inland terminal."""
 
-from typing import Annotated
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, StrictBool
 
-from hinterland.contracts.payload import Change, Payload, Reference
+from hinterland.contracts import barge_round_trip, barge_steering
+from hinterland.contracts.barge_round_trip import ContainerTeu
+from hinterland.contracts.barge_steering import Controls, LoadList
+from hinterland.contracts.payload import Change, Payload, Reference, Topic
 from hinterland.fields import Capacity, Day, Model, Money, Name, Numeric
 
-ContainerTeu = Annotated[int, Field(ge=1, le=4), Numeric]
+ContainerWeight = Annotated[float, Field(ge=0, le=200_000), Numeric]
+BargeWeight = Annotated[float, Field(ge=0, le=1e9), Numeric]
+Mode = Literal["barge", "truck", "wait"]
 Terminals = Annotated[tuple[Name, ...], Field(max_length=1_000)]
 
 
@@ -28,6 +33,12 @@ class Container(Model):
     call_date: Day
     free_until: Day
     demurrage_per_day: Money
+    weight_kg: ContainerWeight = 0
+    reefer: StrictBool = False
+    customs_hold: StrictBool = False
+    """Without `hold_until`, the container cannot be planned until it is released."""
+    hold_until: Day | None = None
+    """The last day of a customs hold."""
 
 
 class Barge(Model):
@@ -35,6 +46,9 @@ class Barge(Model):
     port_day: Day
     capacity_teu: Capacity
     fixed_cost: Money
+    max_weight_kg: BargeWeight | None = None
+    reefer_plugs: Capacity | None = None
+    max_calls: Capacity | None = None
 
 
 class Tariffs(Model):
@@ -62,12 +76,24 @@ class ContainerChanged(Change):
     call_date: Day | None = None
     free_until: Day | None = None
     demurrage_per_day: Money | None = None
+    weight_kg: ContainerWeight | None = None
+    reefer: StrictBool | None = None
 
 
 class EtaChanged(Change):
     event_type = "hinterland.container.eta-changed.v1"
 
     eta: Day
+
+
+class ContainerHeld(Reference):
+    event_type = "hinterland.container.held.v1"
+
+    hold_until: Day | None = None
+
+
+class ContainerReleased(Reference):
+    event_type = "hinterland.container.released.v1"
 
 
 class ContainerCancelled(Reference):
@@ -88,6 +114,9 @@ class BargeChanged(Change):
     port_day: Day | None = None
     capacity_teu: Capacity | None = None
     fixed_cost: Money | None = None
+    max_weight_kg: BargeWeight | None = None
+    reefer_plugs: Capacity | None = None
+    max_calls: Capacity | None = None
 
 
 class BargeCancelled(Reference):
@@ -99,7 +128,7 @@ class BargeDeparted(Reference):
 
     event_type = "hinterland.barge.departed.v1"
 
-    containers: Annotated[tuple[Name, ...], Field(max_length=10_000)] | None = None
+    containers: LoadList | None = None
 
 
 class TariffsSet(Payload):
@@ -113,10 +142,47 @@ class TariffsSet(Payload):
     terminals: Terminals | None = None
 
 
-INCOMING: tuple[type[Payload], ...] = (
+class Choice(Model):
+    """What a plan does with one container."""
+
+    container: Name
+    mode: Mode
+    barge: Name | None = None
+
+
+class Scenario(Model):
+    """Changes to try. A barge or container replaces the one with its id, or else is added."""
+
+    barges: Annotated[tuple[Barge, ...], Field(max_length=200)] = ()
+    without_barges: LoadList = ()
+    containers: Annotated[tuple[Container, ...], Field(max_length=10_000)] = ()
+    without_containers: LoadList = ()
+    costs: Tariffs | None = None
+    controls: Controls | None = None
+    assignments: Annotated[tuple[Choice, ...], Field(max_length=100_000)] | None = None
+    """A planner's own plan, to be priced as it is."""
+
+
+class WhatIfAsked(Scenario, Reference):
+    event_type = "hinterland.barge.what-if-asked.v1"
+
+
+class WhatIfAnswered(Reference):
+    """Has either `answer` or `errors`."""
+
+    event_type = "hinterland.barge.what-if-answered.v1"
+    topic = Topic.DECISIONS
+
+    answer: dict[str, Any] | None = None
+    errors: tuple[str, ...] = ()
+
+
+IMPORT_EVENTS: tuple[type[Payload], ...] = (
     ContainerBooked,
     ContainerChanged,
     EtaChanged,
+    ContainerHeld,
+    ContainerReleased,
     ContainerCancelled,
     ContainerPickedUp,
     BargeScheduled,
@@ -124,5 +190,7 @@ INCOMING: tuple[type[Payload], ...] = (
     BargeCancelled,
     BargeDeparted,
     TariffsSet,
+    *barge_steering.INCOMING,
 )
-OUTGOING: tuple[type[Payload], ...] = ()
+INCOMING: tuple[type[Payload], ...] = (*IMPORT_EVENTS, WhatIfAsked, *barge_round_trip.INCOMING)
+OUTGOING: tuple[type[Payload], ...] = (WhatIfAnswered, *barge_round_trip.OUTGOING)

@@ -1,0 +1,134 @@
+"""Anneal the calls, load the best sets with whole containers, raise the bound, and go on to proof."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from hinterland.budget import Budget
+from hinterland_barge.anytime.bound import Bound
+from hinterland_barge.anytime.calls import CallSearch, surpluses
+from hinterland_barge.anytime.loading import loading_within_limits, rounded_down, whole_loading
+from hinterland_barge.instance import Calls, Counts, Instance
+from hinterland_barge.model import build_model
+from hinterland_barge.repair import Repair
+from hinterland_barge.orders import Orders
+from hinterland_barge.synthetic import synthetic_week
+from hinterland_barge.anytime.relaxation import Relaxation
+
+FIRST_RUNS, RUNS_PER_CALL = 4, 4
+QUICK_SECONDS = 0.5
+"""In less time than this, the bound needs a larger share to be worth having."""
+PROOF_SIZE = 2_000
+"""The integer program needs about a second to get going with so many variables."""
+
+
+def anytime(repair: Repair, start: Counts, budget: Budget, seed: int) -> tuple[Counts, float]:
+    if not repair.instance.allowed.any():
+        return start, repair.instance.cost(start)
+    search = _Search(repair, start, seed)
+    steps: list[tuple[Callable[[Budget], None], float]] = [
+        (lambda share: search.anneal(FIRST_RUNS, share), 0.25),
+        (search.load_best_calls, 0.4),
+        (search.raise_bound, 0.6 if budget.left < QUICK_SECONDS else 0.25),
+        (lambda share: search.anneal(RUNS_PER_CALL * int(repair.instance.may_call.sum()), share), 0.65),
+        (search.load_best_calls, 0.8),
+        (search.raise_bound, 0.8),
+        (search.prove, 1),
+    ]
+    for step, share in steps:
+        if search.bound < search.cost and budget.left > 0:
+            step(budget.share(share))
+    return search.best, search.bound
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernels, or compile them, by using each once."""
+    instance = Instance(Orders(synthetic_week(20, seed=0)))
+    search = _Search(Repair(instance), instance.no_load(), seed=0)
+    search.anneal(1, Budget(None))
+    search.load_best_calls(Budget(None))
+    Relaxation(instance).solve(Bound(instance).prices)
+
+
+class _Search:
+    def __init__(self, repair: Repair, start: Counts, seed: int) -> None:
+        self._instance, self._repair, self._seed = repair.instance, repair, seed
+        self._random = np.random.default_rng(seed % 2**32)
+        self._calls = CallSearch(self._instance, self._random)
+        self._bound, self._has_prices = Bound(self._instance), False
+        self._loaded: set[bytes] = set()
+        self._limits_bind = False
+        self.best, self.cost, self.bound = start, self._instance.cost(start), self._bound.value
+
+    def anneal(self, runs: int, budget: Budget) -> None:
+        """Most runs start from calls that the bound's prices suggest, and the others, hotter, from the best so far."""
+        instance = self._instance
+        if self._limits_bind:
+            self._calls = CallSearch(instance, self._random, *self._bound.relaxation.priced(self._bound.prices))
+        moves = 100 + int(instance.may_call.sum()) ** 2 // 2
+        for run in range(runs):
+            if budget.left <= 0:
+                return
+            if run % 4 and (hints := self._bound.recent_calls):
+                start, warmth = self._within_call_limits(hints[self._random.integers(len(hints))]), 1
+            else:
+                found = self._calls.best_calls()
+                start, warmth = found[0][1] if found else instance.calls_of(self.best), 1 + run % 3
+            self._calls.cool_down(start, warmth * moves, budget.share(1 / min(runs - run, 3)), warmth)
+
+    def load_best_calls(self, budget: Budget) -> None:
+        for split_cost, calls in self._calls.best_calls():
+            if split_cost >= self.cost or (budget.left <= 0 and self._loaded):
+                return
+            if calls.tobytes() not in self._loaded and not self._load(calls, budget):
+                return
+
+    def raise_bound(self, budget: Budget) -> None:
+        self._bound.improve(self.cost, budget)
+        self.bound = max(self.bound, self._bound.value)
+
+    def prove(self, budget: Budget) -> None:
+        """The integer program, over the calls that the bound leaves in doubt."""
+        instance = self._instance
+        made, skipped = self._bound.settled_calls(self.cost, budget.share(0.2))
+        free = instance.allowed & ~skipped[instance.terminal]
+        if budget.left < (free.sum() / PROOF_SIZE) ** 1.5:
+            return
+        # The best plan's own calls stay possible, so that it can serve as the start.
+        own = instance.calls_of(self.best)
+        model = build_model(instance, free | own[instance.terminal], made=made & own)
+        solution = model.program.minimise(budget.share(0.9), seed=self._seed, start=model.values_of(self.best))
+        if solution.values is not None:
+            self._offer(model.counts_of(solution.values))
+        self.bound = max(self.bound, min(solution.bound, self.cost))
+
+    def _load(self, calls: Calls, budget: Budget) -> bool:
+        """Whether there was time to try another set of calls."""
+        instance = self._instance
+        if (flow := self._calls.flow_for(calls, budget)) is None:
+            return False
+        self._loaded.add(calls.tobytes())
+        if not self._has_prices:
+            self._bound.start_from(surpluses(instance, flow).max(axis=1, initial=0))
+            self._has_prices = True
+        rounded = rounded_down(instance, flow)
+        if not self._limits_bind and instance.allows(rounded):
+            self._offer(whole_loading(instance, flow, budget.share(0.7)))
+            return True
+        # The annealing cannot see weights, plugs and moves. Until they have prices, its other sets are no better.
+        had_prices, self._limits_bind = self._limits_bind, True
+        self._offer(loading_within_limits(instance, calls, self._repair(rounded), budget.share(0.7)))
+        return had_prices
+
+    def _within_call_limits(self, calls: Calls) -> Calls:
+        """Drops calls at random from the barges that make too many."""
+        claim = calls * self._random.random(calls.shape) + self._instance.required
+        rank = (-claim).argsort(axis=0).argsort(axis=0)
+        return np.asarray(calls & (rank < self._instance.max_calls))
+
+    def _offer(self, counts: Counts) -> None:
+        counts = self._repair(counts)
+        if (cost := self._instance.cost(counts)) < self.cost - 1e-6:
+            self.best, self.cost = counts, cost
