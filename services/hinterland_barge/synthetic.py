@@ -38,7 +38,7 @@ def _container(number: int, terminal: str, random: Random) -> Container:
     eta = MONDAY + timedelta(days=random.randint(-3, 5))
     teu = 1 if random.random() < 0.35 else 2
     return Container(
-        id=_container_number(100_000 + number),
+        id=container_number(100_000 + number),
         terminal=terminal,
         teu=teu,
         eta=eta,
@@ -48,7 +48,7 @@ def _container(number: int, terminal: str, random: Random) -> Container:
     )
 
 
-def _container_number(serial: int) -> str:
+def container_number(serial: int) -> str:
     """With its ISO 6346 check digit. The letters H, N, T and U count as 18, 25, 31 and 32."""
     values = [18, 25, 31, 32, *map(int, str(serial))]
     return f"HNTU{serial}{sum(value << place for place, value in enumerate(values)) % 11 % 10}"

@@ -51,6 +51,9 @@ class Program:
     def fix(self, variable: int, value: float) -> None:
         self._lower[variable] = self._upper[variable] = value
 
+    def cost_of(self, values: Iterable[float]) -> float:
+        return self._constant + sum(cost * value for cost, value in zip(self._costs, values, strict=True))
+
     def minimise(
         self,
         budget: Budget,
