@@ -1,9 +1,28 @@
-"""The barge planner: which import container goes on which barge or truck."""
+"""The barge planner: which import container goes on which barge or truck. Round trips are in `round_trip`."""
 
-from hinterland.contracts.barge import Barge, Container, Tariffs
+from hinterland.contracts.barge import Barge, Container, Scenario, Tariffs
+from hinterland.contracts.barge_steering import Controls
+from hinterland_barge.conflicts import ConflictError
 from hinterland_barge.evaluate import evaluate
-from hinterland_barge.plan import Assignment, ImportPlan
+from hinterland_barge.plan import Assignment, ImportPlan, Published
 from hinterland_barge.problem import ImportProblem
 from hinterland_barge.solving import Method, solve
+from hinterland_barge.what_if import WhatIf, what_if
 
-__all__ = ["Assignment", "Barge", "Container", "ImportPlan", "ImportProblem", "Method", "Tariffs", "evaluate", "solve"]
+__all__ = [
+    "Assignment",
+    "Barge",
+    "ConflictError",
+    "Container",
+    "Controls",
+    "ImportPlan",
+    "ImportProblem",
+    "Method",
+    "Published",
+    "Scenario",
+    "Tariffs",
+    "WhatIf",
+    "evaluate",
+    "solve",
+    "what_if",
+]

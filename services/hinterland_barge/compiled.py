@@ -23,5 +23,5 @@ def kernel(function: F) -> F:
 
 
 def step(function: F) -> F:
-    """A part of a kernel. It allocates nothing and Python cannot call it, which makes it quick to compile and to call."""
+    """A part of a kernel. It allocates nothing and Python cannot call it, so it is quick to compile and to call."""
     return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function))

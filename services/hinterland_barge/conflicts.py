@@ -33,15 +33,12 @@ class ConflictError(InputError):
 
 
 def set_aside(controls: Controls, conflicts: Sequence[Conflict]) -> Controls:
-    """The controls without the pins and required calls that take part in a conflict."""
+    """The controls without the pins, accepted loads and required calls that take part in a conflict."""
     containers = {name for conflict in conflicts for name in conflict.containers}
     calls = {call for conflict in conflicts for call in conflict.calls}
     kept = {
         "pins": tuple(pin for pin in controls.pins if pin.container not in containers),
-        "accepted": tuple(
-            load.model_copy(update={"containers": tuple(name for name in load.containers if name not in containers)})
-            for load in controls.accepted
-        ),
+        "accepted": tuple(load for load in controls.accepted if containers.isdisjoint(load.containers)),
         "calls": tuple(
             call.model_copy(update={"rule": "allow"})
             if call.rule == "require" and (call.barge, call.terminal) in calls

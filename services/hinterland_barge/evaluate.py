@@ -5,9 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 
 from hinterland.contracts.barge import Choice, Container, Mode
-from hinterland.errors import InvalidPlanError
 from hinterland_barge.orders import Orders
-from hinterland_barge.plan import Assignment, Call, CostBreakdown, Evaluation, Loading, Published, Voyage
+from hinterland_barge.plan import Assignment, Call, CostBreakdown, Evaluation, Loading, Published, Voyage, broken_rules
 from hinterland_barge.problem import ImportProblem
 from hinterland_barge.reasons import Reasons
 from hinterland_barge.rules import is_held
@@ -22,7 +21,7 @@ def evaluate(
     _refuse(_naming_faults(problem, choices))
     loading = {choice.container: choice.barge or "" for choice in choices if choice.mode == "barge"}
     trucked = {choice.container for choice in choices if choice.mode == "truck"}
-    return Audit(Orders(problem, previous and Published.of(previous)), loading, trucked).evaluation()
+    return Audit(Orders(problem, Published.of(previous) if previous else None), loading, trucked).evaluation()
 
 
 class Audit:
@@ -142,4 +141,4 @@ def _naming_faults(problem: ImportProblem, choices: Sequence[Choice]) -> Iterato
 
 def _refuse(faults: Iterable[str]) -> None:
     if found := list(faults):
-        raise InvalidPlanError("\n".join(found))
+        raise broken_rules(found)

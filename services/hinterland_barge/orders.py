@@ -137,4 +137,4 @@ def _frozen_barges(problem: ImportProblem, previous: Published | None) -> set[st
     if days is None or previous is None:
         return set()
     soon = {barge.id for barge in problem.barges if (barge.port_day - problem.today).days <= days}
-    return soon if previous.barge_ids is None else soon & previous.barge_ids
+    return soon if previous.barges is None else soon & {barge.id for barge in previous.barges}

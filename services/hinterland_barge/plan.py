@@ -1,9 +1,10 @@
 """A plan for the import containers, and what it costs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 
 from hinterland.contracts.barge import Choice
+from hinterland.errors import Fault, InputError, InvalidPlanError
 from hinterland.fields import Model
 
 Loading = dict[str, str]
@@ -86,18 +87,22 @@ class ImportPlan(Evaluation):
     changed: tuple[Change, ...] = ()
 
 
+class BargeId(Model):
+    id: str
+
+
 class Published(Model):
-    """What replanning needs of an earlier plan."""
+    """What replanning needs of an earlier plan. Any plan's JSON can be read as one."""
 
     assignments: tuple[Choice, ...]
-    barge_ids: frozenset[str] | None = None
+    barges: tuple[BargeId, ...] | None = None
     """The barges that the plan knew of. None stands for all."""
 
     @classmethod
     def of(cls, plan: "Evaluation | Published") -> "Published":
         if isinstance(plan, Published):
             return plan
-        return cls.model_construct(assignments=plan.assignments, barge_ids=frozenset(v.id for v in plan.barges))
+        return cls(assignments=plan.assignments, barges=tuple(BargeId(id=voyage.id) for voyage in plan.barges))
 
 
 def way(choice: Choice) -> str:
@@ -112,3 +117,8 @@ def changes_between(before: Iterable[Choice], after: Iterable[Choice]) -> tuple[
         for name in new | old
         if old.get(name) != new.get(name)
     )
+
+
+def broken_rules(faults: Sequence[str]) -> InvalidPlanError:
+    """One line for each, cut short as for bad input."""
+    return InvalidPlanError(str(InputError(*(Fault("", fault) for fault in faults))))

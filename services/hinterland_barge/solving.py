@@ -21,6 +21,8 @@ PLAN_SECONDS, REPLAN_SECONDS, MOST_SECONDS, PAPER_SECONDS = 2.0, 0.3, 30.0, 60.0
 NEW_SHARE = 0.1
 """With more new containers than this, the earlier plan is too old for a quick replan."""
 
+TimeLimit = float | Literal["auto"] | None
+"""Seconds; "auto" for what the method usually takes at this size; None for no limit."""
 Search = Callable[[Repair, Counts, Budget, int], tuple[Counts, float]]
 
 
@@ -38,7 +40,7 @@ def solve(
     problem: ImportProblem,
     *,
     method: Method | str = DEFAULT_METHOD,
-    time_limit: float | Literal["auto"] | None = "auto",
+    time_limit: TimeLimit = "auto",
     seed: int = 0,
     previous: Evaluation | Published | None = None,
     keep_previous: bool = False,
@@ -48,7 +50,7 @@ def solve(
     With `keep_previous` it moves only the containers that are new or have lost their place.
     Raises ConflictError if the problem's pins and required calls cannot all hold.
     """
-    method, published = Method(method), previous and Published.of(previous)
+    method, published = Method(method), Published.of(previous) if previous else None
     search = load_search(method)
     budget = Budget(usual_time_limit(problem, method, published) if time_limit == "auto" else time_limit)
     orders = Orders(problem, published, keep_published=keep_previous)

@@ -1,34 +1,85 @@
-"""Turns the files and flags of `hinterland barge plan` into problems."""
+"""Turns the files and flags of `hinterland barge plan` and `what-if` into problems."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
+from typing import Annotated, Any
 
-from hinterland.errors import InputError
+import typer
+
+from hinterland.contracts.barge import DEFAULT_TARIFFS
+from hinterland.errors import Fault, InputError, quoted, refuse
+from hinterland.fields import MAX_MONEY
 from hinterland.files import is_json, parse_json, read_bytes
 from hinterland.tables.reading import Conventions, Table, read_table
 from hinterland.validation import validate
+from hinterland_barge.plan import Published
 from hinterland_barge.problem import ImportProblem
-from hinterland_barge.spreadsheets import BARGES, CONTAINERS, problem_from_tables
+from hinterland_barge.spreadsheets import (
+    BARGE_COST,
+    BARGES,
+    CONTAINERS,
+    DEMURRAGE_LARGE,
+    DEMURRAGE_SMALL,
+    PLAN,
+    plan_from_table,
+    problem_from_tables,
+)
+from hinterland_cli.barge_controls import ControlFlags
+from hinterland_cli.options import between
 from hinterland_cli.output import warn
+
+CSV, TARIFFS = "Reading CSV files", "Tariffs"
+Files = Annotated[list[Path], typer.Argument(help="JSON problems, or a CSV of containers and a CSV of barges.")]
+
+
+def _tariff(help: str, default: float) -> Any:
+    help = f"{help} Without a file's own: {default:g}."
+    return typer.Option(callback=between(0, MAX_MONEY), metavar="COST", help=help, rich_help_panel=TARIFFS)
+
+
+def _day(help: str) -> Any:
+    return typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help)
+
+
+def _either(flags: str, help: str) -> Any:
+    return typer.Option(flags, help=help, show_default=False, rich_help_panel=CSV)
 
 
 @dataclass(frozen=True)
-class Overrides:
+class InputFlags:
     """None leaves a value as the files have it."""
 
-    today: date | None
-    horizon_end: date | None
-    costs: Mapping[str, float | None]
-    barge_cost: float | None
-    demurrage_small: float | None
-    demurrage_large: float | None
+    today: Annotated[datetime | None, _day("The first day of the plan. For CSV files it is the real date.")] = None
+    horizon_end: Annotated[datetime | None, _day("Containers called for by this day must move.")] = None
+    truck_cost: Annotated[float | None, _tariff("For one container.", DEFAULT_TARIFFS.truck)] = None
+    storage_cost: Annotated[float | None, _tariff("Per TEU and day.", DEFAULT_TARIFFS.storage_per_teu_day)] = None
+    visit_cost: Annotated[float | None, _tariff("Steers: per terminal call.", DEFAULT_TARIFFS.terminal_visit)] = None
+    empty_teu_cost: Annotated[float | None, _tariff("Steers: per empty slot.", DEFAULT_TARIFFS.empty_teu)] = None
+    barge_cost: Annotated[float | None, _tariff("For each barge that sails.", BARGE_COST)] = None
+    demurrage_small: Annotated[float | None, _tariff("Per day, for 1 TEU.", DEMURRAGE_SMALL)] = None
+    demurrage_large: Annotated[float | None, _tariff("Per day, for larger ones.", DEMURRAGE_LARGE)] = None
+    day_first: Annotated[bool | None, _either("--day-first/--month-first", "How to read 03/04/2026.")] = None
+    decimal_comma: Annotated[bool | None, _either("--decimal-comma/--decimal-point", "How to read 4,500.")] = None
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=CSV)] = None
+
+    @property
+    def conventions(self) -> Conventions:
+        return Conventions(self.encoding, self.day_first, self.decimal_comma)
 
     def applied_to(self, problem: ImportProblem) -> ImportProblem:
         fields = problem.model_dump()
-        fields |= _given(today=self.today, horizon_end=self.horizon_end)
-        fields["costs"] |= _given(**self.costs)
+        fields |= _given(
+            today=self.today and self.today.date(), horizon_end=self.horizon_end and self.horizon_end.date()
+        )
+        fields["costs"] |= _given(
+            truck=self.truck_cost,
+            storage_per_teu_day=self.storage_cost,
+            terminal_visit=self.visit_cost,
+            empty_teu=self.empty_teu_cost,
+        )
         for barge in fields["barges"]:
             barge |= _given(fixed_cost=self.barge_cost)
         for container in fields["containers"]:
@@ -44,33 +95,49 @@ class Source:
     problem: ImportProblem
     delimiter: str = ","
     """That of the planner's own file, which is what their spreadsheet opens."""
+    previous: Published | None = None
 
 
-def read_problems(files: Sequence[Path], overrides: Overrides, conventions: Conventions) -> list[Source]:
+def read_problems(files: Sequence[Path], flags: InputFlags, controls: ControlFlags) -> list[Source]:
     """Every file is checked before any is solved."""
+    previous = None if controls.previous is None else read_plan(controls.previous, flags.conventions)
     sources = []
-    for source in _sources(files, overrides.today, conventions):
+    for source in _sources(files, flags):
         try:
-            sources.append(Source(source.name, overrides.applied_to(source.problem), source.delimiter))
+            problem = controls.applied_to(flags.applied_to(source.problem), previous)
         except InputError as error:
             raise error.within(f"{source.name} with the flags given") from None
+        if previous is None and (controls.change_cost or controls.freeze_days is not None):
+            warn("--change-cost and --freeze-days do nothing without --previous")
+        sources.append(replace(source, problem=problem, previous=previous))
     return sources
 
 
-def _sources(files: Sequence[Path], today: date | None, conventions: Conventions) -> Iterator[Source]:
+def read_plan(path: Path, conventions: Conventions) -> Published:
+    """A plan has more fields and columns than are needed here, so those draw no warning."""
+    name, raw = str(path), read_bytes(path)
+    if not is_json(path, raw):
+        return plan_from_table(read_table(name, raw, (PLAN,), conventions, lambda _: None))
+    plan = parse_json(Published, name, raw, lambda _: None)
+    counts = Counter(choice.container for choice in plan.assignments)
+    refuse(Fault(name, f"{quoted(container)} has {n} assignments") for container, n in counts.items() if n > 1)
+    return plan
+
+
+def _sources(files: Sequence[Path], flags: InputFlags) -> Iterator[Source]:
     pair: list[Table] = []
     for path in files:
         raw = read_bytes(path)
         if is_json(path, raw):
             yield Source(str(path), parse_json(ImportProblem, str(path), raw, warn))
             continue
-        pair.append(read_table(str(path), raw, (CONTAINERS, BARGES), conventions, warn))
+        pair.append(read_table(str(path), raw, (CONTAINERS, BARGES), flags.conventions, warn))
         if len(pair) == 2:
             if pair[0].layout is pair[1].layout:
                 break
             containers, barges = pair if pair[0].layout is CONTAINERS else pair[::-1]
-            first_day = today or datetime.now().astimezone().date()
-            problem = problem_from_tables(containers, barges, first_day, warn, may_look_back=today is None)
+            first_day = (flags.today or datetime.now().astimezone()).date()
+            problem = problem_from_tables(containers, barges, first_day, warn, may_look_back=flags.today is None)
             yield Source(f"{containers.name} and {barges.name}", problem, containers.delimiter)
             pair = []
     if pair:

@@ -14,7 +14,6 @@ from hinterland_barge.instance import Array
 
 DRAWS = 6
 """Random numbers for one move."""
-MAX_PATHS = 20_000
 
 
 class Charges(NamedTuple):
@@ -133,23 +132,31 @@ def move_to(network: Network, flow: Flow, scratch: Scratch, serves: Array, floor
 
 @kernel
 def anneal(
-    network: Network, charges: Charges, flow: Flow, trial: Flow, scratch: Scratch, elite: Elite, draws: Array, heat: float
+    network: Network,
+    charges: Charges,
+    flow: Flow,
+    trial: Flow,
+    scratch: Scratch,
+    elite: Elite,
+    draws: Array,
+    heat: float,
 ) -> float:
     """Try a move for each row of `draws`. Gives the saving of the calls at which `flow` ends."""
     saving: float = flow.worth[0] - _cost_of_calls(charges, flow.serves)
     _remember(elite, flow.serves, saving)
     overwrite(trial, flow)
+    paths = 10 * len(network.supply) + 100
     serves = np.empty(flow.serves.shape, np.bool_)
     for move in range(len(draws)):
-        for terminal in range(serves.shape[0]):
-            for place in range(serves.shape[1]):
+        for terminal in range(len(serves)):
+            for place in range(len(flow.price)):
                 serves[terminal, place] = flow.serves[terminal, place]
         _propose(serves, draws[move])
         cost = _cost_of_calls(charges, serves)
         floor = saving + cost + heat * math.log(1 - draws[move, 5])
         if cost >= NONE or _worth_at_these_prices(network, flow, serves, scratch.best) < floor:
             continue
-        if move_to(network, trial, scratch, serves, floor, np.int64(MAX_PATHS)):
+        if move_to(network, trial, scratch, serves, floor, paths):
             overwrite(flow, trial)
             saving = flow.worth[0] - cost
             _remember(elite, serves, saving)

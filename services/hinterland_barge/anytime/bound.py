@@ -97,5 +97,11 @@ def _flat(prices: Prices) -> Array:
 
 def _cost_step(instance: Instance) -> float:
     """1 if every plan costs a whole number, and otherwise 0."""
-    parts = (instance.constant, instance.gain[instance.allowed], instance.visit_cost, instance.surcharges, instance.fixed_cost)
+    parts = (
+        instance.constant,
+        instance.gain[instance.allowed],
+        instance.visit_cost,
+        instance.surcharges,
+        instance.fixed_cost,
+    )
     return float(all(np.all(np.asarray(part) % 1 == 0) for part in parts))

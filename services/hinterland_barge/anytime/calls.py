@@ -17,7 +17,11 @@ class CallSearch:
     """`per_container` [G, B] and `per_visit` [T, B] are extra costs, which stand in for limits that it cannot see."""
 
     def __init__(
-        self, instance: Instance, random: np.random.Generator, per_container: Array | float = 0, per_visit: Array | float = 0
+        self,
+        instance: Instance,
+        random: np.random.Generator,
+        per_container: Array | float = 0,
+        per_visit: Array | float = 0,
     ) -> None:
         self._instance, self._random = instance, random
         self._network, self._flow = empty_flow(instance, instance.loyal_gain - per_container)

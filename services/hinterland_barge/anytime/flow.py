@@ -60,10 +60,12 @@ def empty_flow(instance: Instance, gain: Array) -> tuple[Network, Flow]:
     value[:-1, :-1] = np.where(instance.allowed, gain / instance.teu[:, None], -NONE).T
     terminals = len(instance.terminals)
     supply = np.append(cargo, room.sum() + 1)
-    network = Network(value, supply, np.append(instance.terminal, terminals), np.append(instance.first_group, groups + 1))
+    network = Network(
+        value, supply, np.append(instance.terminal, terminals), np.append(instance.first_group, groups + 1)
+    )
     serves = np.zeros((terminals + 1, barges + 1), np.bool_)
     serves[-1, :] = serves[:, -1] = True
-    teu = np.zeros(value.shape, np.int32)
+    teu = np.zeros(value.shape, np.int64)
     teu[-1, :-1], teu[:, -1] = cargo, np.append(room, 1)
     square = (barges + 1, barges + 1)
     loss = np.where(teu[:, -1:] > 0, np.zeros(square), NONE)
@@ -143,7 +145,7 @@ def serve(network: Network, flow: Flow, terminal: int, serves: Array, best: Arra
                 target = origin
                 while not serves[target] or network.value[target, group] - flow.price[target] < best[group] - TOLERANCE:
                     target = (target + 1) % len(serves)
-                _shift(network, flow, group, origin, target, np.int64(flow.teu[origin, group]))
+                _shift(network, flow, group, origin, target, flow.teu[origin, group])
 
 
 @step
@@ -176,7 +178,7 @@ def _augment(network: Network, flow: Flow, parent: Array, end: int) -> None:
         if flow.teu[origin, group] == 0 or not flow.serves[network.terminal[group], target]:
             _find_mover(network, flow, origin, target)
             amount = 0
-        amount, target = min(amount, np.int64(flow.teu[origin, group])), origin
+        amount, target = min(amount, flow.teu[origin, group]), origin
     amount, target = min(amount, flow.excess[target]), end
     while amount > 0 and parent[target] >= 0:
         origin = parent[target]

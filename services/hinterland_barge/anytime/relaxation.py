@@ -73,7 +73,9 @@ class Relaxation:
         cost = entry[certain].sum() + by_number[number] + instance.fixed_cost[barge]
         cost -= prices.limits[barge] @ self._limits[barge]
         room = self._room[barge]
-        cost -= best_load(instance.first_group, instance.teu, instance.size, worth, np.where(certain, 0, entry), room, load)
+        cost -= best_load(
+            instance.first_group, instance.teu, instance.size, worth, np.where(certain, 0, entry), room, load
+        )
         return (float(cost), load, certain, number) if cost < 0 or required.any() else (0.0, 0 * load, required, 0)
 
     def solve(self, prices: Prices) -> tuple[float, Prices, Calls]:
@@ -89,7 +91,7 @@ class Relaxation:
         calls: Calls = (moves > 0) | certain.T
         breaches = Prices(
             containers=counts.sum(axis=1) - instance.size,
-            limits=loads @ instance.needs[:, TEU + 1 :] - self._limits * calls.any(axis=0)[:, None],
+            limits=loads @ instance.needs[:, TEU + 1 :] - self._limits * calls.any(axis=0, keepdims=True).T,
             max_moves=moves - self._max_moves * calls,
             min_moves=instance.min_moves * calls - moves,
             calls=calls.sum(axis=0) - numbers,

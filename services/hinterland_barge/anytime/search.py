@@ -9,12 +9,12 @@ from hinterland.budget import Budget
 from hinterland_barge.anytime.bound import Bound
 from hinterland_barge.anytime.calls import CallSearch, surpluses
 from hinterland_barge.anytime.loading import loading_within_limits, rounded_down, whole_loading
+from hinterland_barge.anytime.relaxation import Relaxation
 from hinterland_barge.instance import Calls, Counts, Instance
 from hinterland_barge.model import build_model
-from hinterland_barge.repair import Repair
 from hinterland_barge.orders import Orders
+from hinterland_barge.repair import Repair
 from hinterland_barge.synthetic import synthetic_week
-from hinterland_barge.anytime.relaxation import Relaxation
 
 FIRST_RUNS, RUNS_PER_CALL = 4, 4
 QUICK_SECONDS = 0.5

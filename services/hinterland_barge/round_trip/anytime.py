@@ -14,13 +14,13 @@ from hinterland_barge.round_trip.stowing import stow
 from hinterland_barge.round_trip.trip import FirstStep, Trip
 
 MAX_TRIALS, FINALISTS = 16, 2
-DOUBT = 0.002
+DOUBT = 0.004
 """Calls that promise this share less than the best ones are not tried."""
 FULL_SECONDS = 20
 """With less time than this, the samples shrink."""
 PATTERN_WORK, FIT_WORK, FINAL_WORK = 4e6, 1e7, 2.5e7
 """Scenarios, times the work in one."""
-LEAST_SCENARIOS, MOST_SCENARIOS = 4, 1_024
+LEAST_SCENARIOS, MOST_SCENARIOS = 4, 2_048
 
 
 def anytime(trip: Trip, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hinterland.errors import InvalidPlanError
 from hinterland_barge.instance import Array
+from hinterland_barge.plan import broken_rules
 from hinterland_barge.round_trip.plan import Commitments, Placement
 from hinterland_barge.round_trip.trip import TRUCK, Cargo, FirstStep, Trip
 
@@ -32,7 +32,7 @@ def first_step_of(trip: Trip, plan: Commitments) -> FirstStep:
 
 def check(trip: Trip, first: FirstStep, earlier_faults: Iterable[str] = ()) -> None:
     if faults := [*earlier_faults, *_faults(trip, first)]:
-        raise InvalidPlanError("\n".join(faults))
+        raise broken_rules(faults)
 
 
 def barges_of(trip: Trip, cargo: Cargo, placements: Iterable[Placement]) -> Array:

@@ -40,7 +40,8 @@ class Fitter:
         exports = stow_split(trip.exports, calls, trip.capacity, rough_slots(trip, calls))
         for _ in range(rounds):
             for _ in range(2):
-                if (slots := self._slots(calls, exports.per_call, prices, budget)) is None:
+                slots = self._slots(calls, exports.per_call, prices, budget)
+                if budget.left <= 0:
                     return best
                 exports = stow_split(trip.exports, calls, trip.capacity, slots)
             saving = exports.saving - expected_recourse(trip, exports.per_call)
@@ -59,11 +60,11 @@ class Fitter:
             moves[:, number, list(callers)] = self._terminals[number].moves(callers)
         return moves
 
-    def _slots(self, calls: Calls, exports: Array, prices: Array, budget: Budget) -> Slots | None:
+    def _slots(self, calls: Calls, exports: Array, prices: Array, budget: Budget) -> Slots:
         slots: Slots = {}
         for number, callers in enumerate(callers_of(calls)):
             if budget.left <= 0:
-                return None
+                break
             counts = np.round(exports[number, list(callers)]).astype(np.int64)
             costs = self._terminals[number].slot_costs(callers, counts, prices)
             slots |= {(number, barge): cost for barge, cost in zip(callers, costs, strict=True)}

@@ -37,7 +37,9 @@ class Patterns:
 
     def promise(self, calls: Calls) -> float:
         choices = list(enumerate(callers_of(calls)))
-        return min(self._capacity_worth(table) + sum(self._worth(table, *c) for c in choices) for table in self._range())
+        return min(
+            self._capacity_worth(table) + sum(self._worth(table, *c) for c in choices) for table in self._range()
+        )
 
     def propose(self, best: Calls, tried: list[Calls], budget: Budget) -> Calls | None:
         """The most promising calls that were not tried yet."""

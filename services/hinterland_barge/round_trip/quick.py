@@ -34,7 +34,9 @@ def greedy_calls(trip: Trip) -> Calls:
 
 
 def rough_slots(trip: Trip, calls: Calls) -> Slots:
-    return {(terminal, barge): rough_slot_costs(trip, terminal, barge) for terminal, barge in np.argwhere(calls).tolist()}
+    return {
+        (terminal, barge): rough_slot_costs(trip, terminal, barge) for terminal, barge in np.argwhere(calls).tolist()
+    }
 
 
 def rough_slot_costs(trip: Trip, terminal: int, barge: int) -> Array:

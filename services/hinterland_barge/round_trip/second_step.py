@@ -30,7 +30,7 @@ class SecondStep:
 
     def placements(self) -> tuple[ImportPlacement, ...]:
         trip, cargo = self._trip, self._trip.imports
-        in_doubt = ((self._first.calls & ~trip.certain)[cargo.terminal] & (cargo.saving > 0)).any(axis=1)
+        in_doubt = ((self._first.calls & ~trip.certain)[cargo.terminal] & (cargo.saving > 0)).sum(axis=1)
         return tuple(
             ImportPlacement(container=name, mode="truck", firm=not doubt)
             if barge == TRUCK

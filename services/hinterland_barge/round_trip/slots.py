@@ -51,7 +51,9 @@ def _add_moves(value: Array, place: Array, gain: Array, taken: Array, barge: int
 
 
 @kernel
-def import_losses(saving: Array, teu: Array, prices: Array, moves: Array, exports: Array, barge: int, lost: Array) -> float:
+def import_losses(
+    saving: Array, teu: Array, prices: Array, moves: Array, exports: Array, barge: int, lost: Array
+) -> float:
     """What the imports save on average, with so many exports on each barge; `prices` and `moves` are by scenario.
 
     Adds to `lost` what they lose to this barge's first, second... export while the other barges keep theirs.

@@ -1,11 +1,11 @@
 """Runs a method by name for the first step, and completes any first step to an audited plan."""
 
 from collections.abc import Callable
-from enum import StrEnum
 
 import numpy as np
 
 from hinterland.budget import Budget
+from hinterland.contracts.barge_round_trip import TripMethod
 from hinterland_barge.round_trip import published
 from hinterland_barge.round_trip.commitments import barges_of, check, export_placements, first_step_of
 from hinterland_barge.round_trip.estimate import estimate, estimate_of
@@ -17,7 +17,7 @@ from hinterland_barge.round_trip.second_step import SecondStep
 from hinterland_barge.round_trip.trip import FirstStep, Trip
 
 DEFAULT_TIME_LIMIT = 30.0
-SEARCH_SHARE = 0.7
+SEARCH_SHARE = 0.65
 ESTIMATE_SCENARIOS, FORESIGHT_SCENARIOS = 2_000, 200
 PROOF_TOLERANCE = 0.01
 DEFAULT_SAMPLING = Sampling()
@@ -25,16 +25,7 @@ DEFAULT_SAMPLING = Sampling()
 Search = Callable[[Trip, Budget, np.random.Generator, Sampling], Found]
 
 
-class Method(StrEnum):
-    ANYTIME = "anytime"
-    DETERMINISTIC = "deterministic"
-    SAA = "saa"
-    SP = "sp"
-    EXPECTED_VALUE = "expected-value"
-    TRIMMED_MEAN = "trimmed-mean"
-    COMPARATIVE = "comparative"
-
-
+Method = TripMethod
 DEFAULT_METHOD = Method.ANYTIME
 _PUBLISHED: dict[Method, Search] = {
     Method.DETERMINISTIC: published.deterministic,
@@ -72,7 +63,7 @@ def solve(
     foresight = None
     if not trip.certain.all():
         scenarios = trip.scenarios(for_estimates, FORESIGHT_SCENARIOS)
-        foresight = value_of_knowing(trip, first, scenarios, budget.share(0.7))
+        foresight = value_of_knowing(trip, first, scenarios, budget.share(0.6))
     # The deterministic model has no recourse, so its bound holds only where recourse never pays.
     recourse_never_pays = trip.recourse_cost >= trip.exports.saving.max(initial=0)
     findings = {

@@ -26,7 +26,9 @@ class Stowed(NamedTuple):
 
 
 def free_slots(calls: Calls, counts: Array) -> Slots:
-    return {(terminal, barge): np.zeros(int(counts[terminal, barge])) for terminal, barge in np.argwhere(calls).tolist()}
+    return {
+        (terminal, barge): np.zeros(int(counts[terminal, barge])) for terminal, barge in np.argwhere(calls).tolist()
+    }
 
 
 def add_cargo(program: LinearProgram, cargo: Cargo, calls: Calls, capacity: Array, move_rows: Array) -> Array:

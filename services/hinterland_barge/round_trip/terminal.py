@@ -51,7 +51,7 @@ class Terminal:
         if not callers:
             return 0.0
         cargo, barges = self._trip.exports, list(callers)
-        value = cargo.saving[np.ix_(self._exports, barges)] - cargo.teu[self._exports, None] * prices.outbound[barges]
+        value = cargo.saving[self._exports][:, barges] - cargo.teu[self._exports, None] * prices.outbound[barges]
         homebound = np.tile(prices.homebound, (len(self._shares), 1))
         exports = np.zeros(len(callers), np.int64)
         saving = self._choose(value, [rough_slot_costs(self._trip, self._number, b) for b in callers], exports)
@@ -71,6 +71,6 @@ class Terminal:
         self, callers: Callers, moves: Array, exports: Array, homebound: Array, position: int, lost: Array
     ) -> float:
         cargo = self._trip.imports
-        saving = np.ascontiguousarray(cargo.saving[np.ix_(self._imports, callers)])
+        saving = np.ascontiguousarray(cargo.saving[self._imports][:, callers])
         prices = np.ascontiguousarray(homebound[:, callers])
         return import_losses(saving, cargo.teu[self._imports], prices, moves, exports, position, lost)

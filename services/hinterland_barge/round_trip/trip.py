@@ -59,7 +59,9 @@ class Trip:
         self.max_calls = np.array([barge.max_terminals for barge in problem.barges], np.int64)
         self.exports, self.imports = self._cargo(problem, "export"), self._cargo(problem, "import")
         self.moves = [
-            TerminalMoves(t.moves, {self.barges.index(c.barge): c.moves for c in problem.confirmed if c.terminal == t.id})
+            TerminalMoves(
+                t.moves, {self.barges.index(c.barge): c.moves for c in problem.confirmed if c.terminal == t.id}
+            )
             for t in problem.terminals
             if t.moves is not None
         ]

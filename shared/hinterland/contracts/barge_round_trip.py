@@ -1,6 +1,7 @@
 """Round trips, on which a terminal says how many moves a barge gets only after it has left with its exports."""
 
 from collections.abc import Iterator
+from enum import StrEnum
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -14,6 +15,16 @@ MAX_BARGES, MAX_TERMINALS, MAX_CONTAINERS, MAX_MOVES = 30, 100, 20_000, 10_000
 
 ContainerTeu = Annotated[int, Field(ge=1, le=4), Numeric]
 MoveCount = Annotated[int, Field(ge=0, le=MAX_MOVES), Numeric]
+
+
+class TripMethod(StrEnum):
+    ANYTIME = "anytime"
+    DETERMINISTIC = "deterministic"
+    SAA = "saa"
+    SP = "sp"
+    EXPECTED_VALUE = "expected-value"
+    TRIMMED_MEAN = "trimmed-mean"
+    COMPARATIVE = "comparative"
 
 
 class Moves(Model):
@@ -92,6 +103,8 @@ class RoundTripRequested(RoundTrip, Reference):
     """Sent again, it replaces the earlier request."""
 
     event_type = "hinterland.round-trip.requested.v1"
+
+    method: TripMethod = TripMethod.ANYTIME
 
 
 class RoundTripDeparted(Reference):

@@ -1,0 +1,54 @@
+"""What one job of the barge service provides, and what the jobs share while a decision is made."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import ClassVar, Protocol
+
+from hinterland.contracts.envelope import Event
+from hinterland.contracts.payload import Payload
+from hinterland.planner import Needs
+from hinterland.state import Body, Key, State
+from hinterland_barge.solving import Method
+
+
+@dataclass
+class Turn:
+    """One decision in the making. The desks add to the last four."""
+
+    state: State
+    now: datetime
+    previous: Body | None
+    time_limit: float
+    method: Method
+    plan: Body = field(default_factory=dict)
+    due: list[datetime] = field(default_factory=list)
+    relies_on: list[Key] = field(default_factory=list)
+    events: list[Payload] = field(default_factory=list)
+    _request_taken: bool = field(default=False, init=False)
+
+    def take_request(self) -> bool:
+        """A decision has time for one request besides the imports. If it is taken, another decision follows at once."""
+        if self._request_taken:
+            self.due.append(self.now)
+            return False
+        self._request_taken = True
+        return True
+
+
+class Desk(Protocol):
+    kinds: ClassVar[tuple[str, ...]]
+    events: ClassVar[tuple[type[Payload], ...]]
+
+    def needs(self, payload: Payload) -> Needs: ...
+
+    def apply(self, event: Event, state: State) -> None: ...
+
+    def decide(self, turn: Turn) -> None: ...
+
+    def describe(self, plan: Body) -> Mapping[str, str]: ...
+
+
+def error_lines(error: Exception) -> tuple[str, ...]:
+    """Why a request has no answer. It is reported, and not raised, so that it holds up nothing else."""
+    return tuple(str(error).splitlines())
