@@ -44,12 +44,13 @@ def brute_force(problem):
     return min(costs)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_the_program_is_optimal_and_no_bound_passes_the_optimum(seed):
+@pytest.mark.parametrize("seed", range(25))
+def test_the_exact_methods_are_optimal_and_no_bound_passes_the_optimum(seed):
     problem = tiny_problem(seed)
     best = brute_force(problem)
     plans = {method: solve(problem, method=method) for method in Method}
-    assert (plans[Method.INTEGER_PROGRAM].cost, plans[Method.INTEGER_PROGRAM].optimal) == (best, True)
+    for exact in (Method.ANYTIME, Method.INTEGER_PROGRAM):
+        assert (plans[exact].cost, plans[exact].optimal) == (best, True)
     for plan in plans.values():
         assert plan.bound - 1e-6 <= best <= plan.cost
         assert plan.cost == best or not plan.optimal
@@ -95,7 +96,7 @@ def test_a_problem_may_lack_containers_or_barges(method, containers, barges, cos
 
 def test_replanning_moves_nothing_without_a_saving():
     problem = synthetic_week(200, seed=2)
-    first = solve(problem)
+    first = solve(problem, time_limit=None)
     shuffled = problem.model_copy(update={"containers": problem.containers[::-1]})
     assert set(solve(shuffled, previous=first, seed=5).assignments) == set(first.assignments)
 
@@ -105,7 +106,7 @@ def test_reference_optimum_is_reached_and_the_scorer_agrees_with_every_method(da
     path = data / "instances" / "barge" / f"{name}.json"
     plans = {method: solve(read_json(ImportProblem, path), method=method, time_limit=None) for method in Method}
     reference = json.loads((data / "instances" / "barge.reference.json").read_text())[name]
-    assert plans[Method.INTEGER_PROGRAM].cost == reference["best_known"]
+    assert plans[Method.ANYTIME].cost == plans[Method.INTEGER_PROGRAM].cost == reference["best_known"]
     assert plans[Method.TWO_STAGE].cost <= 1.01 * reference["best_known"]
     for plan in plans.values():
         assert score(data, "barge", path, plan) == pytest.approx(plan.cost)

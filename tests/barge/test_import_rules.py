@@ -13,7 +13,12 @@ def price(mode, box, ships=None, **costs):
 def test_every_cost_has_its_category():
     plan = price("barge", container(call=5, free=0), [barge(fixed_cost=500)])
     money = {"trucks": 0, "barges": 500, "demurrage": 2 * 60, "storage": 3 * 2, "money": 626}
-    assert plan.costs.model_dump() == money | {"terminal_visits": 100, "empty_slots": 8 * 25, "steering": 300}
+    assert plan.costs.model_dump() == money | {
+        "terminal_visits": 100,
+        "empty_slots": 8 * 25,
+        "changes": 0,
+        "steering": 300,
+    }
     assert plan.cost == 926
 
 
