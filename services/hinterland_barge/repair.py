@@ -67,6 +67,7 @@ def _least_load(instance: Instance) -> Counts:
     model = ImportModel(instance, free=short[instance.terminal], gain=np.zeros(instance.gain.shape))
     model.move_each_container_once()
     model.respect_barge_limits()
+    model.visit_only_when_sailing()
     model.respect_max_moves()
     shortfalls = model.respect_min_moves(shortfall_cost=1)
     for call in shortfalls:
