@@ -11,8 +11,9 @@ from hinterland.quiet import native_output_discarded
 from hinterland_cli.options import AsJson, Seed, TimeLimit
 from hinterland_cli.output import counted, exit_codes, money, print_json, print_some, print_table, quality, say, warn
 from hinterland_matcher.plan import MatchPlan
+from hinterland_matcher.policy import DEFAULT_POLICY, Policy
 from hinterland_matcher.problem import MatchProblem
-from hinterland_matcher.solving import DEFAULT_POLICY, Policy, solve
+from hinterland_matcher.solving import solve
 
 app = typer.Typer(help="Which booking goes on which barge, train or truck service.", no_args_is_help=True)
 

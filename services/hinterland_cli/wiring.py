@@ -21,7 +21,9 @@ from hinterland_cli.demo.show import Demo
 from hinterland_cli.output import say
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import create_app
+from hinterland_gateway.quotes import quote_routes
 from hinterland_gateway.view import DecisionView
+from hinterland_matcher.quotes import Quote, Quoter
 from hinterland_matcher.service import Matcher
 
 GATEWAY = "gateway"
@@ -45,7 +47,8 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
             app.include_router(probe_routes(services, context.metrics))
         else:
             services.append(view := DecisionView(context))
-            app = create_app(view, access, probe_routes(services, context.metrics))
+            quotes = quote_routes(view, access, Quoter.from_json, Quote)
+            app = create_app(view, access, probe_routes(services, context.metrics), quotes)
 
         async def once_ready(address: str) -> None:
             await until_ready(services)

@@ -49,7 +49,7 @@ class DeadLetter(EventRefused):
     cursor: str
 
 
-def create_app(view: DecisionView, access: Access, probes: APIRouter) -> FastAPI:
+def create_app(view: DecisionView, access: Access, probes: APIRouter, *more_api: APIRouter) -> FastAPI:
     # This FastAPI serves the scripts of /docs itself, so the page needs no outside host.
     app = FastAPIOffline(
         title="Hinterland",
@@ -59,7 +59,7 @@ def create_app(view: DecisionView, access: Access, probes: APIRouter) -> FastAPI
         swagger_ui_parameters={"defaultModelsExpandDepth": 0, "validatorUrl": None},
     )
     answer_errors_alike(app)
-    for router in (_writing(view, access), _reading(view, access)):
+    for router in (_writing(view, access), _reading(view, access), *more_api):
         app.include_router(
             router, prefix="/api/v1", responses={"4XX": {"model": ErrorReply}, 503: {"model": ErrorReply}}
         )
@@ -86,11 +86,11 @@ def _writing(view: DecisionView, access: Access) -> APIRouter:
     async def post_events(request: Request) -> Accepted:
         """Answers 202 once the events are durable. If one is invalid, none is accepted."""
         try:
-            messages = await asyncio.to_thread(read_events, await _body(request), context.clock.now())
+            messages = await asyncio.to_thread(read_events, await read_body(request), context.clock.now())
         except InputError:
             posted["refused"].inc()
             raise
-        async with _backend(view, "the events may not have been stored; send them again with the same ids"):
+        async with backend_call(view, "the events may not have been stored; send them again with the same ids"):
             await context.backend.bus.publish(messages)
         posted["accepted"].inc(len(messages))
         return Accepted(accepted=len(messages))
@@ -104,14 +104,14 @@ def _reading(view: DecisionView, access: Access) -> APIRouter:
 
     @router.get("/plans", tags=["plans"], summary="List the plans", response_model=list[PlanEntry])
     async def list_plans() -> Any:
-        async with _backend(view, unavailable):
+        async with backend_call(view, unavailable):
             return await view.plans()
 
     @router.get(
         "/plans/{service}/{scope:path}", tags=["plans"], summary="Read the latest plan", response_model=LatestPlan
     )
     async def read_plan(service: str, scope: str) -> Response:
-        async with _backend(view, unavailable):
+        async with backend_call(view, unavailable):
             plan = await view.plan(service, scope)
         if plan is None:
             raise HTTPException(
@@ -126,13 +126,13 @@ def _reading(view: DecisionView, access: Access) -> APIRouter:
         limit: Annotated[int, Query(ge=1, le=200)] = 50,
         after: Annotated[str, Query(max_length=100, description="The `cursor` of the last one seen")] = "",
     ) -> Any:
-        async with _backend(view, unavailable):
+        async with backend_call(view, unavailable):
             return await view.dead_letters(after, limit)
 
     return router
 
 
-async def _body(request: Request) -> bytes:
+async def read_body(request: Request) -> bytes:
     too_large = HTTPException(413, f"the request is larger than {MAX_BODY_BYTES // 2**20} MiB; send smaller batches")
     if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
         raise too_large
@@ -145,7 +145,7 @@ async def _body(request: Request) -> bytes:
 
 
 @asynccontextmanager
-async def _backend(view: DecisionView, advice: str) -> AsyncIterator[None]:
+async def backend_call(view: DecisionView, advice: str) -> AsyncIterator[None]:
     try:
         async with asyncio.timeout(BACKEND_SECONDS):
             yield

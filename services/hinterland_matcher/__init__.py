@@ -1,21 +1,29 @@
 """The matcher: bookings to barge, train and truck services."""
 
-from hinterland.contracts.matcher import MatchCosts, TransportService
+from hinterland.contracts.matcher import MatchCosts, QuoteRequest, TransportService
+from hinterland.contracts.matcher_forecast import Forecast
 from hinterland_matcher.evaluate import evaluate
 from hinterland_matcher.plan import Choice, Match, MatchPlan, Unmatched
+from hinterland_matcher.policy import Hedging, Policy
 from hinterland_matcher.problem import MatchProblem, Request
-from hinterland_matcher.solving import Policy, solve
+from hinterland_matcher.quotes import Quote, quote
+from hinterland_matcher.solving import solve
 
 __all__ = [
     "Choice",
+    "Forecast",
+    "Hedging",
     "Match",
     "MatchCosts",
     "MatchPlan",
     "MatchProblem",
     "Policy",
+    "Quote",
+    "QuoteRequest",
     "Request",
     "TransportService",
     "Unmatched",
     "evaluate",
+    "quote",
     "solve",
 ]

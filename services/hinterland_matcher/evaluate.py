@@ -2,113 +2,103 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from typing import get_args
 
-from hinterland.contracts.matcher import Shipment
+from hinterland.contracts.matcher import Mode
 from hinterland.errors import InvalidPlanError
 from hinterland_matcher.network import Network
 from hinterland_matcher.paths import PathFinder
-from hinterland_matcher.plan import Choice, CostBreakdown, Evaluation, Leg, Match, ServiceLoad, Unmatched
+from hinterland_matcher.plan import Choice, CostBreakdown, Evaluation, Leg, Match, ServiceLoad, Summary, Trip, Unmatched
+from hinterland_matcher.pricing import as_trip, follow, price, summed
 from hinterland_matcher.problem import MatchProblem
 
 
 def evaluate(problem: MatchProblem, choices: Iterable[Choice]) -> Evaluation:
     """Price the choices. Requests without one are unmatched. Raises InvalidPlanError if a rule is broken."""
-    network = Network(problem)
+    network = problem.final_network()
     finder = PathFinder(network)
     chosen: dict[str, Choice] = {}
     for choice in choices:
         if choice.request in chosen:
             raise InvalidPlanError(f"{choice.request} is matched twice")
         chosen[choice.request] = choice
-    matches, unmatched = [], []
+    trips: list[Trip] = []
+    unmatched = []
     for request in problem.requests:
         if request.id not in chosen:
             unmatched.append(Unmatched(request=request.id, reason=finder.why_unmatched(request)))
-        elif request.announced <= chosen[request.id].decided_at <= request.release:
-            matches.append(price(network, request, chosen.pop(request.id), "committed"))
-        else:
+            continue
+        choice = chosen.pop(request.id)
+        if not request.announced <= choice.decided_at <= request.release:
             raise InvalidPlanError(f"{request.id} is decided before its announcement or after its release")
+        if choice.revisions and choice.revisions[-1].delivered_after is None:
+            trips.append(as_trip(request, choice, follow(network, request, choice)))
+        else:
+            trips.append(price(network, request, choice, choice.status if isinstance(choice, Match) else "committed"))
     if chosen:
         raise InvalidPlanError(f"{next(iter(chosen))} is not a request of this problem")
-    return total(network, matches, unmatched)
+    return total(network, trips, unmatched)
 
 
-def price(network: Network, request: Shipment, choice: Choice, status: Literal["provisional", "committed"]) -> Match:
-    """Follow the services from the release, or from the decision if that came later."""
-    place, ready = request.origin, network.hours(max(request.release, choice.decided_at))
-    transport = handling = waited = co2 = 0.0
-    legs, loadings = [], []
-    for name in choice.services:
-        link = network.links.get(name)
-        ride = network.ride(link, ready) if link and link.service.origin == place else None
-        if link is None or ride is None:
-            raise InvalidPlanError(f"{request.id} cannot take {name} from {place}")
-        service, (wait, departure, arrival) = link.service, ride
-        transport += service.cost_per_teu
-        handling += 2 * network.costs.handling_per_teu[service.mode]
-        co2 += service.co2_kg_per_teu
-        waited += wait
-        loadings.append(departure - link.handling)
-        legs.append(
-            Leg(
-                service=name,
-                mode=service.mode,
-                origin=place,
-                destination=service.destination,
-                departure=network.moment(departure),
-                arrival=network.moment(arrival),
-            )
-        )
-        place, ready = service.destination, arrival + link.handling
-    if place != request.destination:
-        raise InvalidPlanError(f"{request.id} ends at {place}, not at {request.destination}")
-    late = max(0.0, ready - network.hours(request.due))
-    per_teu = {
-        "transport": transport,
-        "handling": handling,
-        "storage": waited * network.costs.storage_per_teu_hour,
-        "carbon": co2 * network.costs.carbon_per_kg,
-        "delay": late * request.delay_per_teu_hour,
-    }
-    return Match(
-        request=request.id,
-        services=choice.services,
-        decided_at=choice.decided_at,
-        status=status,
-        teu=request.teu,
-        cost=round(request.teu * sum(per_teu.values()), 8),
-        costs=CostBreakdown(**{name: round(request.teu * amount, 8) for name, amount in per_teu.items()}),
-        co2_kg=round(request.teu * co2, 3),
-        legs=tuple(legs),
-        loading_starts=network.moment(loadings[0]),
-        delivered=network.moment(ready),
-        late_hours=round(late, 4),
+def takes_room(network: Network, leg: Leg) -> bool:
+    """A leg on an earlier sailing under the same id does not."""
+    if leg.service not in network.capacity:
+        return False
+    departure = network.links[leg.service].departure
+    return departure is None or network.moment(departure) == leg.departure
+
+
+def room_left(network: Network, cargo: Iterable[tuple[int, Sequence[Leg]]]) -> dict[str, int]:
+    """On each limited service, given each shipment's TEU and legs. Negative where it is overbooked."""
+    room = dict(network.capacity)
+    for teu, legs in cargo:
+        for leg in legs:
+            if takes_room(network, leg):
+                room[leg.service] -= teu
+    return room
+
+
+def room_beside(network: Network, trips: Iterable[Trip]) -> dict[str, int]:
+    return room_left(network, ((trip.teu, trip.legs) for trip in trips))
+
+
+def total(network: Network, trips: Sequence[Trip], unmatched: Sequence[Unmatched]) -> Evaluation:
+    room = room_beside(network, trips)
+    services = [ServiceLoad(id=s, capacity_teu=teu, load_teu=teu - room[s]) for s, teu in network.capacity.items()]
+    for service in services:
+        if service.load_teu > service.capacity_teu:
+            raise InvalidPlanError(f"{service.id} is overbooked: {service.load_teu} TEU on {service.capacity_teu}")
+    matches = [trip for trip in trips if isinstance(trip, Match)]
+    stranded = [trip for trip in trips if not isinstance(trip, Match)]
+    return Evaluation(
+        cost=round(sum(trip.cost for trip in trips), 2),
+        costs=CostBreakdown(**summed([trip.costs for trip in trips], digits=2)),
+        summary=_summary(matches, services),
+        matches=tuple(matches),
+        unmatched=(*unmatched, *map(_no_way_on, stranded)),
+        stranded=tuple(stranded),
+        services=tuple(services),
+        timetable=network.timetable,
     )
 
 
-def loads(network: Network, matches: Iterable[Match]) -> Counter[str]:
-    """TEU on each limited service. A leg on an earlier sailing under the same id does not count."""
-    load: Counter[str] = Counter()
+def _no_way_on(trip: Trip) -> Unmatched:
+    last = trip.revisions[-1]
+    reason = f"stranded at {last.rematched_from}: {last.cause}, and no other path has {trip.teu} TEU free"
+    return Unmatched(request=trip.request, reason=reason)
+
+
+def _summary(matches: Sequence[Match], services: Sequence[ServiceLoad]) -> Summary:
+    teu: Counter[Mode] = Counter()
     for match in matches:
-        for leg in match.legs:
-            if leg.service in network.capacity:
-                departure = network.links[leg.service].departure
-                if departure is None or network.moment(departure) == leg.departure:
-                    load[leg.service] += match.teu
-    return load
-
-
-def total(network: Network, matches: Sequence[Match], unmatched: Sequence[Unmatched]) -> Evaluation:
-    load = loads(network, matches)
-    for name, teu in load.items():
-        if teu > network.capacity[name]:
-            raise InvalidPlanError(f"{name} is overbooked: {teu} TEU on {network.capacity[name]}")
-    costs = {name: round(sum(getattr(m.costs, name) for m in matches), 2) for name in CostBreakdown.model_fields}
-    return Evaluation(
-        cost=round(sum(match.cost for match in matches), 2),
-        costs=CostBreakdown(**costs),
-        matches=tuple(matches),
-        unmatched=tuple(unmatched),
-        services=tuple(ServiceLoad(id=s, capacity_teu=teu, load_teu=load[s]) for s, teu in network.capacity.items()),
+        teu[max(match.legs, key=lambda leg: leg.arrival - leg.departure).mode] += match.teu
+    capacity = sum(service.capacity_teu for service in services)
+    return Summary(
+        teu_by_mode={mode: teu[mode] for mode in get_args(Mode)},
+        co2_kg=round(sum(match.co2_kg for match in matches), 1),
+        co2_saved_kg=round(sum(m.truck_co2_kg - m.co2_kg for m in matches if m.truck_co2_kg is not None), 1),
+        late_requests=sum(match.late_hours > 0 for match in matches),
+        late_teu_hours=round(sum(match.teu * match.late_hours for match in matches), 2),
+        utilisation=round(sum(service.load_teu for service in services) / max(1, capacity), 4),
+        disruption_cost=round(sum(r.extra_cost or 0 for match in matches for r in match.revisions), 2),
     )

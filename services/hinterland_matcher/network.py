@@ -1,13 +1,17 @@
 """A timetable in hours since its start, and the time and cost of one leg on it."""
 
+import heapq
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from hinterland.contracts.matcher import Timetable, TransportService
 
 TOLERANCE_HOURS = 1e-7
+
+Spell = tuple[datetime, datetime]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -23,7 +27,10 @@ class Link:
 
 
 class Network:
-    def __init__(self, timetable: Timetable) -> None:
+    """`spells` says from when and until when a truck service takes cargo, if not always."""
+
+    def __init__(self, timetable: Timetable, spells: Mapping[str, Spell] | None = None) -> None:
+        self.timetable = timetable
         self.costs = timetable.costs
         self._start = timetable.start.astimezone(UTC)
         self._epoch = timedelta(minutes=timetable.epoch_minutes)
@@ -32,6 +39,8 @@ class Network:
         self._congestion = timetable.truck_congestion or ((0.0, 1.0),)
         self._congestion_hours = [hour for hour, _ in self._congestion]
         self._least_congestion = min(factor for _, factor in self._congestion)
+        self._spells = {name: (self.hours(opens), self.hours(ends)) for name, (opens, ends) in (spells or {}).items()}
+        self._by_road: dict[str, dict[str, float]] = {}
         self.links = {service.id: self._link(service) for service in timetable.services}
         self.capacity = {s.id: s.capacity_teu for s in timetable.services if s.capacity_teu is not None}
         self.leaving: dict[str, list[Link]] = defaultdict(list)
@@ -57,6 +66,9 @@ class Network:
         """Hours waited, departure and arrival for cargo that is ready to load; None if the service has left."""
         loaded = ready + link.handling
         if link.departure is None:
+            spell = self._spells.get(link.service.id)
+            if spell is not None and not spell[0] <= ready + TOLERANCE_HOURS < spell[1]:
+                return None
             return 0.0, loaded, loaded + link.transit * self._congestion_at(loaded)
         if link.departure < loaded - TOLERANCE_HOURS:
             return None
@@ -65,6 +77,20 @@ class Network:
     def least_hours(self, link: Link) -> float:
         """From the start of loading to the end of unloading, at best."""
         return 2 * link.handling + link.transit * (self._least_congestion if link.departure is None else 1)
+
+    def co2_by_road(self, origin: str, destination: str) -> float | None:
+        """Per TEU, on the cheapest way by trucks alone. None if there is none."""
+        if origin not in self._by_road:
+            reached = self._by_road[origin] = {}
+            queue = [(0.0, 0.0, origin)]
+            while queue:
+                cost, co2, place = heapq.heappop(queue)
+                if place not in reached:
+                    reached[place] = co2
+                    for link in self.leaving.get(place, ()):
+                        if (road := link.service).mode == "truck":
+                            heapq.heappush(queue, (cost + link.cost, co2 + road.co2_kg_per_teu, road.destination))
+        return self._by_road[origin].get(destination)
 
     def _congestion_at(self, hours: float) -> float:
         hour = (self._start_hour + hours) % 24

@@ -6,6 +6,7 @@ because that one then fits whenever it does. So the list ends at the first path 
 
 import heapq
 import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -25,6 +26,10 @@ class Path:
     """The services among them that have a capacity."""
     cost: float
     """For the whole request."""
+
+
+Picks = dict[str, Path]
+"""The path of each request that has one."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,16 +62,17 @@ class _Outlook:
 
 class PathFinder:
     def __init__(self, network: Network) -> None:
-        self._network = network
+        self.network = network
+        self._endless = dict.fromkeys(network.capacity, sys.maxsize)
         self._outlooks: dict[str, _Outlook] = {}
 
     def options(
         self, request: Shipment, room: Mapping[str, int], *, now: datetime | None = None, most: int = MAX_PATHS
     ) -> Options:
         """Paths on services with room for the request. Cargo already released is ready `now`."""
-        ready = self._network.hours(request.release if now is None else max(request.release, now))
+        ready = self.network.hours(request.release if now is None else max(request.release, now))
         first = _Stage((request.origin,), ready)
-        due = self._network.hours(request.due)
+        due = self.network.hours(request.due)
         outlook = self._outlook(request.destination)
 
         def least_cost(stage: _Stage) -> float:
@@ -103,25 +109,28 @@ class PathFinder:
                 arrive(fallback)
         return Options(request, tuple(sorted(found, key=lambda path: path.cost)), complete=False)
 
+    def if_empty(self, request: Shipment, *, now: datetime | None = None, most: int) -> tuple[Path, ...]:
+        """The cheapest paths if every service had room."""
+        return self.options(request, self._endless, now=now, most=most).paths
+
     def why_unmatched(self, request: Shipment, now: datetime | None = None) -> str:
         trip = f"from {request.origin} to {request.destination}"
         if request.origin not in self._outlook(request.destination).cost:
             return f"no path: no services lead {trip}"
-        unlimited = dict.fromkeys(self._network.capacity, request.teu)
-        if not self.options(request, unlimited, now=now, most=1).paths:
+        if not self.if_empty(request, now=now, most=1):
             return f"no path: the last connection {trip} leaves before the cargo is ready"
         return f"no room: no path {trip} has {request.teu} TEU free"
 
     def _onward(self, stage: _Stage, request: Shipment, room: Mapping[str, int]) -> list[_Stage]:
         last_ready = self._outlook(request.destination).last_ready
-        storage = self._network.costs.storage_per_teu_hour
+        storage = self.network.costs.storage_per_teu_hour
         stages = []
-        for link in self._network.leaving.get(stage.places[-1], ()):
+        for link in self.network.leaving.get(stage.places[-1], ()):
             name, place = link.service.id, link.service.destination
             limited = link.service.capacity_teu is not None
             if place not in last_ready or place in stage.places or (limited and room.get(name, 0) < request.teu):
                 continue
-            ride = self._network.ride(link, stage.ready)
+            ride = self.network.ride(link, stage.ready)
             if ride is None or (ready := ride[2] + link.handling) > last_ready[place] + TOLERANCE_HOURS:
                 continue
             cost = stage.cost + link.cost + storage * ride[0]
@@ -145,7 +154,7 @@ class PathFinder:
 
     def _outlook(self, destination: str) -> _Outlook:
         if destination not in self._outlooks:
-            least_hours = self._network.least_hours
+            least_hours = self.network.least_hours
 
             def negated_last_ready(link: Link, after: float) -> float:
                 if link.departure is None:
@@ -169,6 +178,6 @@ class PathFinder:
             value, place = heapq.heappop(queue)
             if place not in best and value < math.inf:
                 best[place] = value
-                for link in self._network.entering.get(place, ()):
+                for link in self.network.entering.get(place, ()):
                     heapq.heappush(queue, (before(link, value), link.service.origin))
         return best

@@ -1,41 +1,98 @@
-"""A timetable, and the requests that arrive while it runs."""
+"""A timetable, and the requests and disruptions that come while it runs."""
 
 from collections.abc import Collection, Iterator
-from typing import Annotated, Any, Self
+from datetime import datetime
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from hinterland.contracts import matcher as events
 from hinterland.contracts.matcher import Shipment, Timetable
-from hinterland.errors import Fault, quoted, refuse
+from hinterland.contracts.matcher_forecast import Forecast
+from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import Moment
 from hinterland.validation import duplicate_ids, unknown_terminal
+from hinterland_matcher.network import Network
+from hinterland_matcher.schedule import Schedule
 
 MAX_REQUESTS = 100_000
+MAX_DISRUPTIONS = 5_000
 
 
 class Request(Shipment):
     announced: Moment
 
 
+class Delay(events.ServiceDelayed):
+    kind: Literal["delayed"]
+    at: Moment
+
+
+class Cancellation(events.ServiceCancelled):
+    kind: Literal["cancelled"]
+    at: Moment
+
+
+class Addition(events.ServiceAdded):
+    kind: Literal["added"]
+    at: Moment
+
+
+class Resizing(events.ServiceResized):
+    kind: Literal["resized"]
+    at: Moment
+
+
+Disruption = Annotated[Delay | Cancellation | Addition | Resizing, Field(discriminator="kind")]
+"""The data of a service's event, and when it became known."""
+
+
 class MatchProblem(Timetable):
     requests: Annotated[tuple[Request, ...], Field(max_length=MAX_REQUESTS)]
-    forecast: dict[str, Any] | None = None
-    """Describes requests still to come. The greedy, myopic and hindsight policies do not read it."""
+    forecast: Forecast | None = None
+    history: Annotated[tuple[Request, ...], Field(max_length=MAX_REQUESTS)] = ()
+    """Earlier requests to learn from when there is no forecast. They are not matched."""
+    disruptions: Annotated[tuple[Disruption, ...], Field(max_length=MAX_DISRUPTIONS)] = ()
 
     @model_validator(mode="after")
-    def _requests_fit(self) -> Self:
-        refuse(self._request_faults())
+    def _fits_the_timetable(self) -> Self:
+        refuse(self._problem_faults())
         return self
 
-    def _request_faults(self) -> Iterator[Fault]:
+    def final_network(self) -> Network:
+        return self._final_schedule([]).network_in_hindsight()
+
+    def known_at(self, moment: datetime) -> Self:
+        """Without what is announced later."""
+        requests = tuple(request for request in self.requests if request.announced <= moment)
+        disruptions = tuple(disruption for disruption in self.disruptions if disruption.at <= moment)
+        return self.model_copy(update={"requests": requests, "disruptions": disruptions})
+
+    def _final_schedule(self, faults: list[Fault]) -> Schedule:
+        schedule = Schedule(self)
+        for index, disruption in sorted(enumerate(self.disruptions), key=lambda entry: entry[1].at):
+            try:
+                schedule.apply(disruption, disruption.at)
+            except InputError as error:
+                faults += (Fault(f"disruptions[{index}].{fault.place}", fault.cause) for fault in error.faults)
+        return schedule
+
+    def _problem_faults(self) -> Iterator[Fault]:
+        faults: list[Fault] = []
+        terminals = self._final_schedule(faults).terminals
+        yield from faults
         yield from duplicate_ids("requests", (request.id for request in self.requests))
-        terminals = self.terminals()
         for index, request in enumerate(self.requests):
-            faults = list(terminal_faults(request.origin, request.destination, terminals))
-            if request.release < request.announced:
-                faults.append(Fault("release", "lies before the announcement"))
-            for fault in faults:
+            for fault in request_faults(request, terminals):
                 yield Fault(f"requests[{index}].{fault.place} (id {quoted(request.id)})", fault.cause)
+        if self.forecast is not None:
+            yield from (Fault(f"forecast.{f.place}", f.cause) for f in self.forecast.terminal_faults(terminals))
+
+
+def request_faults(request: Request, terminals: Collection[str]) -> Iterator[Fault]:
+    yield from terminal_faults(request.origin, request.destination, terminals)
+    if request.release < request.announced:
+        yield Fault("release", "lies before the announcement")
 
 
 def terminal_faults(origin: str | None, destination: str | None, known: Collection[str]) -> Iterator[Fault]:

@@ -68,6 +68,7 @@ def test_a_delivered_request_is_archived(network):
     network.plan(hour=4)
     assert network.says(hour=17) == {}
     assert network.decision.next_due is None
+    network.plan(hour=29 * 24)
     assert [key for key, document in network.documents.items() if not document.archived] == [("timetables", "current")]
 
 

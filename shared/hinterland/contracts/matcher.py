@@ -5,8 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from hinterland.contracts.matcher_forecast import ForecastPublished
 from hinterland.contracts.payload import Change, Payload, Reference, Topic
-from hinterland.errors import Fault, quoted, refuse
+from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import Capacity, Hours, Model, Moment, Money, Name, Numeric
 from hinterland.validation import duplicate_ids
 
@@ -102,6 +103,15 @@ class Shipment(Model):
             yield Fault("destination", f"is the same as the origin, {quoted(self.origin)}")
 
 
+class QuoteRequest(Shipment):
+    """A request that is not booked yet. The data of its announcement will do."""
+
+    id: Name = "quote"
+    announced: Moment | None = None
+    options: Annotated[int, Field(ge=1, le=20), Numeric] = 3
+    """How many to give at most."""
+
+
 class TimetablePublished(Timetable, Payload):
     """Replaces the network's timetable."""
 
@@ -131,6 +141,44 @@ class RequestCancelled(Reference):
     event_type = "hinterland.request.cancelled.v1"
 
 
+class ServiceDelayed(Reference):
+    """The new times of a barge or train. Without an arrival, it arrives as much later as it leaves."""
+
+    event_type = "hinterland.service.delayed.v1"
+
+    departure: Moment | None = None
+    arrival: Moment | None = None
+
+    @model_validator(mode="after")
+    def _gives_a_time(self) -> Self:
+        if self.departure is None and self.arrival is None:
+            raise InputError.at("departure", "is missing; give the new departure, the new arrival or both")
+        return self
+
+
+class ServiceCancelled(Reference):
+    event_type = "hinterland.service.cancelled.v1"
+
+
+class ServiceAdded(TransportService, Reference):
+    event_type = "hinterland.service.added.v1"
+
+
+class ServiceResized(Reference):
+    event_type = "hinterland.service.resized.v1"
+
+    capacity_teu: Capacity
+
+
+ServiceNews = ServiceDelayed | ServiceCancelled | ServiceAdded | ServiceResized
+
+
+class PolicyChosen(Payload):
+    event_type = "hinterland.match-policy.chosen.v1"
+
+    policy: Literal["myopic", "hedging", "anticipatory"]
+
+
 class MatchCommitted(Payload):
     event_type = "hinterland.match.committed.v1"
     topic = Topic.DECISIONS
@@ -139,5 +187,26 @@ class MatchCommitted(Payload):
     match: dict[str, Any]
 
 
-INCOMING: tuple[type[Payload], ...] = (TimetablePublished, RequestAnnounced, RequestChanged, RequestCancelled)
-OUTGOING: tuple[type[Payload], ...] = (MatchCommitted,)
+class MatchRevised(Payload):
+    """A disruption changed a committed match. The last of the match's `revisions` says how."""
+
+    event_type = "hinterland.match.revised.v1"
+    topic = Topic.DECISIONS
+
+    request: Name
+    match: dict[str, Any]
+
+
+INCOMING: tuple[type[Payload], ...] = (
+    TimetablePublished,
+    RequestAnnounced,
+    RequestChanged,
+    RequestCancelled,
+    ServiceDelayed,
+    ServiceCancelled,
+    ServiceAdded,
+    ServiceResized,
+    ForecastPublished,
+    PolicyChosen,
+)
+OUTGOING: tuple[type[Payload], ...] = (MatchCommitted, MatchRevised)

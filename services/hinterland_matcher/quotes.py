@@ -1,0 +1,94 @@
+"""The best options for a request that is not booked yet. A quote reserves nothing."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import Any, Self
+
+from hinterland.contracts.matcher import QuoteRequest, Timetable
+from hinterland.errors import InputError, refuse
+from hinterland.fields import Model, Moment
+from hinterland_matcher.network import Network
+from hinterland_matcher.paths import Path, PathFinder
+from hinterland_matcher.plan import Choice, CostBreakdown, Leg, MatchPlan, ServiceLoad
+from hinterland_matcher.pricing import price
+from hinterland_matcher.problem import terminal_faults
+
+MOST_PATHS = 60
+"""So many of the cheapest are ranked."""
+
+
+class Offer(Model):
+    services: tuple[str, ...]
+    cost: float
+    costs: CostBreakdown
+    room_value: float
+    """What the room that it takes is expected to be worth to other requests. It is no part of the cost."""
+    free_teu: int | None
+    """On the fullest of its services. Null if none has a capacity."""
+    co2_kg: float
+    truck_co2_kg: float | None
+    legs: tuple[Leg, ...]
+    delivered: datetime
+    late_hours: float
+
+
+class Quote(Model):
+    request: str
+    options: tuple[Offer, ...]
+    """The lowest sum of cost and room value first."""
+    reason: str | None
+    """Why there are no options."""
+    as_of: datetime | None
+    """When the plan behind the quote was made."""
+
+
+class Availability(Model):
+    """The fields of a plan that a quote needs."""
+
+    timetable: Timetable
+    services: Sequence[ServiceLoad]
+    as_of: Moment | None = None
+
+
+class Quoter:
+    """Quotes on the room that no match of a plan holds, committed or provisional."""
+
+    def __init__(self, plan: MatchPlan | Availability) -> None:
+        self._finder = PathFinder(Network(plan.timetable))
+        self._terminals = plan.timetable.terminals()
+        self._room = {service.id: service.capacity_teu - service.load_teu for service in plan.services}
+        self._values = {service.id: service.room_value_per_teu for service in plan.services}
+        self._as_of = plan.as_of
+
+    @classmethod
+    def from_json(cls, plan: Mapping[str, Any]) -> Self:
+        return cls(Availability.model_validate(plan))
+
+    def quote(self, request: QuoteRequest, now: datetime | None = None) -> Quote:
+        """Cargo is ready at its release, or else `now`, which defaults to the plan's time."""
+        if not self._terminals:
+            raise InputError.at("", "no timetable with services has been published for this network")
+        refuse(terminal_faults(request.origin, request.destination, self._terminals))
+        now = now or self._as_of or request.release
+        paths = self._finder.options(request, self._room, now=now, most=MOST_PATHS).paths
+        best = sorted(paths, key=lambda path: path.cost + self._room_value(request, path))[: request.options]
+        return Quote(
+            request=request.id,
+            options=tuple(self._offer(request, path, now) for path in best),
+            reason=None if best else self._finder.why_unmatched(request, now),
+            as_of=self._as_of,
+        )
+
+    def _room_value(self, request: QuoteRequest, path: Path) -> float:
+        return round(request.teu * sum(self._values.get(service, 0) for service in path.services), 2)
+
+    def _offer(self, request: QuoteRequest, path: Path, now: datetime) -> Offer:
+        choice = Choice(request=request.id, services=path.services, decided_at=now)
+        match = price(self._finder.network, request, choice, "provisional")
+        free = min((self._room[service] for service in path.limited), default=None)
+        return Offer.model_validate(vars(match) | {"room_value": self._room_value(request, path), "free_teu": free})
+
+
+def quote(plan: MatchPlan, request: QuoteRequest, now: datetime | None = None) -> Quote:
+    """For many quotes on one plan, keep a Quoter."""
+    return Quoter(plan).quote(request, now)

@@ -1,0 +1,139 @@
+"""Plays a problem through in order of time. A decision sees only what has been announced by then."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from hinterland.budget import Budget
+from hinterland_matcher.assignment import Assignment, first_come, take
+from hinterland_matcher.epoch import Epoch, Strategy
+from hinterland_matcher.evaluate import room_beside
+from hinterland_matcher.explain import Explainer
+from hinterland_matcher.forecasting import Booking, Forecaster
+from hinterland_matcher.network import Network
+from hinterland_matcher.paths import Options, PathFinder
+from hinterland_matcher.plan import Status, Trip
+from hinterland_matcher.problem import Disruption, MatchProblem, Request
+from hinterland_matcher.repair import Notice, repair
+from hinterland_matcher.schedule import Schedule
+
+EPOCH_SHARES = 3
+"""Under a time limit an epoch may use this many equal shares of what is left, as most need less than one."""
+SECONDS_TO_FINISH = 0.0006
+"""About what a request takes to match without search, explain and audit. So much of a time limit is held back."""
+
+Progress = Callable[[int, int], None]
+"""Hears how many steps of how many are done."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    trips: Sequence[Trip]
+    epochs: int
+    bound: float | None = None
+    prices: Mapping[str, float] = field(default_factory=dict)
+
+
+class Replay:
+    """Without a strategy, each request takes the cheapest path with room as soon as it is announced."""
+
+    def __init__(self, problem: MatchProblem, strategy: Strategy | None, budget: Budget, seed: int) -> None:
+        self._problem = problem
+        self._strategy = strategy
+        self._budget = budget
+        self._seed = seed
+        self._schedule = Schedule(problem)
+        self._finder = PathFinder(Network(self._schedule.timetable()))
+        self._room = dict(self._finder.network.capacity)
+        self._unannounced = deque(sorted(problem.requests, key=lambda request: request.announced))
+        past = (Booking.of(request, request.announced) for request in problem.history)
+        self._forecaster = Forecaster(problem.forecast, problem.start, past)
+        self._open: dict[str, Request] = {}
+        self._options: dict[str, Options] = {}
+        self._last = Assignment({})
+        self._trips: dict[str, Trip] = {}
+
+    def run(self, progress: Progress, until: datetime | None = None) -> Outcome:
+        """With `until`, stop then and leave the open requests matched provisionally."""
+        due_at: dict[datetime, list[Request]] = defaultdict(list)
+        for request in self._unannounced:
+            due_at[self._commit_time(request)].append(request)
+        disruptions: dict[datetime, list[Disruption]] = defaultdict(list)
+        for disruption in self._problem.disruptions:
+            disruptions[disruption.at].append(disruption)
+        moments = sorted(due_at.keys() | disruptions.keys())
+        if until is not None:
+            moments = [*(moment for moment in moments if moment < until), until]
+        for done, now in enumerate(moments):
+            self._announce(now)
+            if now in disruptions:
+                self._disrupt(disruptions[now], now)
+            if now in due_at or now == until:
+                self._decide(due_at[now], now, self._share(len(moments) - done), is_last=now == until)
+            progress(done + 1, len(moments))
+        prices = self._last.reserves.prices if until is not None and self._last.reserves else {}
+        return Outcome(list(self._trips.values()), sum(now in due_at for now in moments), prices=prices)
+
+    def _commit_time(self, request: Request) -> datetime:
+        """The last epoch before release, or the announcement if that comes later."""
+        if self._strategy is None:
+            return request.announced
+        return max(request.announced, self._finder.network.last_epoch_before(request.release))
+
+    def _share(self, moments_left: int) -> Budget:
+        held_back = SECONDS_TO_FINISH * (len(self._problem.requests) - len(self._trips) / 2)
+        return Budget((self._budget.left - held_back) * min(1, EPOCH_SHARES / moments_left))
+
+    def _announce(self, now: datetime) -> None:
+        while self._unannounced and self._unannounced[0].announced <= now:
+            request = self._unannounced.popleft()
+            self._open[request.id] = request
+            if request.announced > self._problem.start:
+                self._forecaster.see(Booking.of(request, request.announced))
+
+    def _disrupt(self, disruptions: Sequence[Disruption], now: datetime) -> None:
+        requests = {request.id: request for request in self._problem.requests}
+        notices: dict[str, Notice] = {}
+        for news in disruptions:
+            notices[news.id] = Notice(at=now, cause=self._schedule.apply(news, now)).after(notices.get(news.id))
+        self._finder = PathFinder(Network(self._schedule.timetable()))
+        committed = [(requests[name], trip) for name, trip in self._trips.items()]
+        for trip in repair(self._finder, committed, notices, now, self._budget.share(0.1)):
+            self._trips[trip.request] = trip
+        self._room = room_beside(self._finder.network, self._trips.values())
+        self._options, self._last = {}, Assignment({})
+
+    def _decide(self, due: Sequence[Request], now: datetime, budget: Budget, is_last: bool) -> None:
+        names = {request.id for request in due}
+        deciding = list(self._open.values()) if is_last else due
+        if self._strategy is not None and budget.left > 0 and self._find_paths():
+            known = list(self._options.values())
+            epoch = Epoch(now, self._finder, self._room, known, names, self._last.picks, self._forecaster, self._seed)
+            self._last = self._strategy(epoch, budget)
+            self._book(deciding, names, known, self._last, now)
+            return
+        for request in deciding:
+            options = self._finder.options(request, self._room, most=1)
+            self._book([request], names, [options], Assignment(first_come([options], self._room)), now)
+
+    def _find_paths(self) -> bool:
+        """For every open request, if time allows."""
+        for name, request in self._open.items():
+            if name not in self._options:
+                if self._budget.left <= 0:
+                    return False
+                self._options[name] = self._finder.options(request, self._room)
+        return True
+
+    def _book(
+        self, requests: Sequence[Request], due: set[str], known: Sequence[Options], decision: Assignment, now: datetime
+    ) -> None:
+        explainer = Explainer(self._finder, known, dict(self._room), decision, now)
+        for request in requests:
+            del self._open[request.id]
+            self._options.pop(request.id, None)
+            if path := decision.picks.get(request.id):
+                take(self._room, path, request.teu)
+                status: Status = "committed" if request.id in due else "provisional"
+                self._trips[request.id] = explainer.match(request.id, now, status)
