@@ -35,7 +35,8 @@ class Kind(NamedTuple):
 
     def shipment(self, name: str, teu: int) -> Shipment:
         release, due = (datetime.fromtimestamp(3_600 * hour, UTC) for hour in (self.release, self.release + self.lead))
-        fields = self._asdict() | {"id": name, "teu": teu, "release": release, "due": due}
+        fields = self._asdict()
+        fields.update(id=name, teu=teu, release=release, due=due)
         return Shipment.model_construct(**fields)
 
     def paths(self, finder: PathFinder) -> tuple[Path, ...]:

@@ -20,6 +20,7 @@ COST_FACTOR = 1.0
 """The paper's alpha, for the proportional rule."""
 FIRST_PENALTY, GROWTH = 1.0, 1.1
 """For the growing rule."""
+PATIENCE = 3
 
 Pick = tuple[str, Path]
 
@@ -38,6 +39,7 @@ class ProgressiveHedging:
         disputed = [usable for options in epoch.requests if (usable := with_room(options, epoch.room)).paths]
         agreed: Picks = {}
         mean: dict[Pick, float] = {}
+        counts: list[int] = []
         # Threads, because the solver releases the interpreter's lock and a service's worker cannot start processes.
         with ThreadPoolExecutor(self._settings.threads or _cores()) as pool:
             for iteration in range(self._settings.iterations):
@@ -53,12 +55,20 @@ class ProgressiveHedging:
                 # What all futures agree on is fixed, which makes later iterations small.
                 agreed |= (pick for pick, share in mean.items() if share == 1)
                 disputed = [options for options in disputed if options.request.id not in agreed]
-                if all(share == 1 for share in mean.values()):
+                counts.append(len(disputed))
+                if not any(share < 1 and name in epoch.due for (name, _), share in mean.items()) or self._cycles(
+                    counts
+                ):
                     break
         # Without agreement, requests get the path that most futures gave them while it fits.
         for name, path in mean:
             agreed.setdefault(name, path)
         return Assignment(first_come(epoch.requests, epoch.room, agreed), reserves=NO_RESERVES)
+
+    def _cycles(self, disputed: Sequence[int]) -> bool:
+        """Under a fixed penalty two requests can trade places for ever. A growing one ends that by itself."""
+        stalled = len(disputed) > PATIENCE and disputed[-1] == disputed[-1 - PATIENCE]
+        return stalled and self._settings.penalty is Penalty.PROPORTIONAL
 
     def _penalty(self, iteration: int, path: Path) -> float:
         if iteration == 0:
