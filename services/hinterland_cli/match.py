@@ -1,66 +1,155 @@
 """`hinterland match`."""
 
-from collections import Counter
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
-from hinterland.files import read_json
+from hinterland.errors import FatalError, InputError, quoted
 from hinterland.quiet import native_output_discarded
-from hinterland_cli.options import AsJson, Seed, TimeLimit
-from hinterland_cli.output import counted, exit_codes, money, print_json, print_some, print_table, quality, say, warn
+from hinterland.tables.reading import Conventions
+from hinterland_cli import match_options as flags
+from hinterland_cli.match_compare import Comparison, plot_comparison, print_comparison
+from hinterland_cli.match_input import Reading, read_problems, zone_named
+from hinterland_cli.match_quote import quote
+from hinterland_cli.match_summary import print_explanation, print_summary
+from hinterland_cli.options import AsJson, Seed, TimeLimit, between
+from hinterland_cli.output import exit_codes, print_json, say
+from hinterland_cli.plots import check_plot_path
 from hinterland_matcher.plan import MatchPlan
-from hinterland_matcher.policy import DEFAULT_POLICY, Policy
+from hinterland_matcher.policy import DEFAULT_HEDGING, DEFAULT_POLICY, Hedging, Policy
 from hinterland_matcher.problem import MatchProblem
 from hinterland_matcher.solving import solve
+from hinterland_matcher.spreadsheets import matches_as_csv
+from hinterland_matcher.synthetic import synthetic_week
 
 app = typer.Typer(help="Which booking goes on which barge, train or truck service.", no_args_is_help=True)
 
 
 @app.command()
 def replay(
-    files: Annotated[list[Path], typer.Argument(help="JSON problems: a timetable and its requests.")],
-    policy: Annotated[Policy, typer.Option(help="How to match.", case_sensitive=False)] = DEFAULT_POLICY,
+    files: Annotated[list[Path], typer.Argument(help="JSON problems, or a CSV of services and a CSV of requests.")],
+    policy: Annotated[
+        list[Policy] | None,
+        typer.Option(help=f"{DEFAULT_POLICY} by default. Repeat it to compare only those.", case_sensitive=False),
+    ] = None,
+    compare: Annotated[bool, typer.Option("--compare", help="Set the policies side by side.")] = False,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the comparison: PNG, SVG or PDF.")] = None,
+    explain: Annotated[list[str] | None, typer.Option(metavar="ID", help="Show this request's match in full.")] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Also write the matches to this CSV file.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="TIME", help="Stop then, and give the plan in force.")] = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     as_json: AsJson = False,
+    settings: flags.Settings = None,
+    history: flags.History = None,
+    timezone: flags.Timezone = "UTC",
+    day_first: flags.DayFirst = None,
+    decimal_comma: flags.DecimalComma = None,
+    encoding: flags.Encoding = None,
+    scenarios: flags.Scenarios = DEFAULT_HEDGING.scenarios,
+    horizon: flags.Horizon = DEFAULT_HEDGING.horizon_hours,
+    penalty: flags.PenaltyRule = DEFAULT_HEDGING.penalty,
+    threads: flags.Threads = None,
 ) -> None:
     """Match requests in the order in which they were announced. Hindsight stops after 25 s unless told otherwise."""
     with exit_codes():
-        problems = [(path, read_json(MatchProblem, path, warn)) for path in files]
-        for index, (path, problem) in enumerate(problems):
-            with native_output_discarded():
-                plan = solve(problem, policy=policy, time_limit=time_limit, seed=seed)
+        policies = list(dict.fromkeys(policy or (Policy if compare else [DEFAULT_POLICY])))
+        compare = compare or len(policies) > 1
+        reading = Reading(Conventions(encoding, day_first, decimal_comma), zone_named(timezone), settings, history)
+        problems = read_problems(files, reading)
+        _check_outputs(problems, [*files, *filter(None, (settings, history))], compare, plot, csv, explain or ())
+        hedging = Hedging(scenarios=scenarios, horizon_hours=horizon, penalty=penalty, threads=threads)
+        end = None if until is None else reading.moment("--until", until)
+        for index, (name, problem) in enumerate(problems):
+            plans = _solved(
+                partial(solve, problem, time_limit=time_limit, seed=seed, hedging=hedging, until=end), policies
+            )
+            title = ("\n" if index else "") + name
             if as_json:
-                print_json(plan)
+                print_json(Comparison.of(plans) if compare else plans[0])
+            elif compare:
+                print_comparison(title, Comparison.of(plans))
             else:
-                _print_summary(("\n" if index else "") + str(path), plan)
-        if not as_json:
-            say("\nFor each request's services and times, add --json.")
+                print_summary(title, plans[0])
+                for request in explain or ():
+                    print_explanation(plans[0], request, reading.zone)
+            if plot is not None:
+                plot_comparison(plot, name, Comparison.of(plans))
+            if csv is not None:
+                _write(csv, matches_as_csv(plans[0]))
+        if not as_json and (plot or csv):
+            say(f"\nWrote {plot or csv}")
+        elif not (as_json or compare or explain):
+            say("\nFor a request's legs, costs and reasons, add --explain ID; for all, --csv FILE or --json.")
 
 
-def _print_summary(title: str, plan: MatchPlan) -> None:
-    late = sum(match.late_hours > 0 for match in plan.matches)
-    say(title, "bold")
-    requests = counted(len(plan.matches) + len(plan.unmatched), "request")
-    say(f"{requests}: {len(plan.matches):,} matched, of which {late:,} late; {len(plan.unmatched):,} unmatched")
-    how = f"{plan.policy}, {plan.runtime_seconds:.1f} s"
-    say(f"Cost {money(plan.cost)}{quality(plan.cost, plan.bound, plan.optimal)} ({how})")
-    full = sum(0 < service.load_teu == service.capacity_teu for service in plan.services)
-    say(f"CO2 {sum(match.co2_kg for match in plan.matches):,.0f} kg; {full} of {len(plan.services)} services are full")
+app.command()(quote)
 
-    teu: Counter[str] = Counter()
-    matches: Counter[str] = Counter()
-    for match in plan.matches:
-        modes = " and ".join(sorted({leg.mode for leg in match.legs}))
-        teu[modes] += match.teu
-        matches[modes] += 1
-    if teu:
-        print_table(
-            {"By": "left", "Requests": "right", "TEU": "right", "Share": "right"},
-            ((modes, f"{matches[modes]:,}", f"{n:,}", f"{n / teu.total():.0%}") for modes, n in teu.most_common()),
-        )
-    rows = [(f"  {name.capitalize()}", money(amount)) for name, amount in plan.costs]
-    print_table({"Cost": "left", "Amount": "right"}, [*rows, ("Total", money(plan.cost))])
-    print_some("Unmatched", [f"{entry.request}: {entry.reason}" for entry in plan.unmatched])
+
+@app.command()
+def generate(
+    contracts: Annotated[int, typer.Option(min=0, max=20_000, metavar="N", help="Known from the start.")] = 100,
+    spot: Annotated[int, typer.Option(min=0, max=80_000, metavar="N", help="Announced at short notice.")] = 1_200,
+    capacity_factor: Annotated[
+        float, typer.Option(callback=between(0, 1_000), metavar="X", help="Multiplies every capacity.")
+    ] = 1,
+    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the draw.")] = 0,
+) -> None:
+    """Print a problem: a week of synthetic requests on the real Rotterdam timetable, with its forecast."""
+    typer.echo(synthetic_week(contracts, spot, seed, capacity_factor).model_dump_json(exclude_defaults=True))
+
+
+def _solved(solve_with: Callable[..., MatchPlan], policies: Sequence[Policy]) -> list[MatchPlan]:
+    """With a progress bar for each policy, if standard error is a terminal."""
+    columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
+    console, hidden = Console(stderr=True), not sys.stderr.isatty()
+    plans = []
+    with Progress(*columns, console=console, transient=True, disable=hidden) as bars, native_output_discarded():
+        for policy in policies:
+            bar = bars.add_task(policy.value, total=None)
+
+            def advance(done: int, steps: int, bar: TaskID = bar) -> None:
+                bars.update(bar, completed=done, total=steps)
+
+            plans.append(solve_with(policy=policy, progress=advance))
+            advance(1, 1)
+    return plans
+
+
+def _check_outputs(
+    problems: Sequence[tuple[str, MatchProblem]],
+    inputs: Sequence[Path],
+    compare: bool,
+    plot: Path | None,
+    csv: Path | None,
+    explain: Sequence[str],
+) -> None:
+    """Before solving, so that no result is lost to a wrong flag."""
+    if plot and not compare:
+        raise InputError.at("--plot", "draws a comparison; add --compare")
+    for flag, given in (("--plot", plot), ("--csv", csv), ("--explain", explain)):
+        if given and len(problems) > 1:
+            raise InputError.at(flag, f"is for one problem, and there are {len(problems)}")
+        if given and compare and flag != "--plot":
+            raise InputError.at(flag, "is for one policy, and cannot go with a comparison")
+    if unknown := sorted(set(explain) - {request.id for request in problems[0][1].requests}):
+        raise InputError.at("--explain", f"{problems[0][0]} has no request {quoted(unknown[0])}")
+    if plot:
+        check_plot_path(plot)
+    if csv and (csv.is_dir() or not csv.parent.is_dir()):
+        raise InputError.at("--csv", f"{csv} is a folder, or lies in one that does not exist")
+    if csv and csv.exists() and any(map(csv.samefile, inputs)):
+        raise InputError.at("--csv", f"{csv} is one of the input files, and would be overwritten")
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise FatalError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,100 @@
+"""Turns the files and flags of `hinterland match` into problems."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from hinterland.errors import InputError, quoted
+from hinterland.fields import Model, Moment
+from hinterland.files import is_json, parse_json, read_bytes, read_json
+from hinterland.tables.reading import Conventions, Table, read_table
+from hinterland.validation import validate
+from hinterland_cli.output import warn
+from hinterland_matcher.moments import MomentReader
+from hinterland_matcher.problem import MatchProblem
+from hinterland_matcher.spreadsheets import REQUESTS, SERVICES, problem_from_tables, read_requests
+
+
+class _Settings(Model):
+    """The fields of a problem that its CSV files do not hold. The problem checks them."""
+
+    start: Moment | None = None
+    costs: Any = None
+    truck_congestion: Any = None
+    epoch_minutes: Any = None
+    forecast: Any = None
+    disruptions: Any = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    conventions: Conventions
+    zone: tzinfo
+    settings: Path | None = None
+    history: Path | None = None
+
+    def moment(self, flag: str, text: str) -> datetime:
+        try:
+            return MomentReader(self.zone, self.conventions.day_first).moment(text)
+        except ValueError as error:
+            raise InputError.at(flag, str(error)) from None
+
+
+def zone_named(name: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError.at("--timezone", f"unknown zone {quoted(name)}; give one such as Europe/Amsterdam") from None
+
+
+def read_problems(files: Sequence[Path], reading: Reading) -> list[tuple[str, MatchProblem]]:
+    """Each with its name. Every file is checked before any is solved."""
+    settings = read_json(_Settings, reading.settings, warn).model_dump(exclude_none=True) if reading.settings else {}
+    problems = []
+    for name, source in _sources(files, reading.conventions):
+        try:
+            if isinstance(source, MatchProblem):
+                problem = validate(MatchProblem, dict(source) | settings) if settings else source
+            else:
+                problem = problem_from_tables(*source, settings, reading.zone, warn)
+        except InputError as error:
+            is_placed = isinstance(source, tuple) and error.faults[0].place.startswith(tuple(t.name for t in source))
+            raise error if is_placed else error.within(str(reading.settings or name)) from None
+        problems.append((name, _with_history(problem, reading)))
+    return problems
+
+
+def _with_history(problem: MatchProblem, reading: Reading) -> MatchProblem:
+    if reading.history is None:
+        return problem
+    name = str(reading.history)
+    table = read_table(name, read_bytes(reading.history), (REQUESTS,), reading.conventions, warn)
+    if "announced" not in table.positions:
+        raise InputError.at(name, "the column 'announced' is missing; demand is learned from when requests came")
+    if problem.forecast is not None:
+        warn(f"{name} is not learned from, as the problem has a forecast")
+    return problem.model_copy(update={"history": tuple(read_requests(table, problem.start, reading.zone).values())})
+
+
+def _sources(
+    files: Sequence[Path], conventions: Conventions
+) -> Iterator[tuple[str, MatchProblem | tuple[Table, Table]]]:
+    pair: list[Table] = []
+    for path in files:
+        raw = read_bytes(path)
+        if is_json(path, raw):
+            yield str(path), parse_json(MatchProblem, str(path), raw, warn)
+            continue
+        pair.append(read_table(str(path), raw, (SERVICES, REQUESTS), conventions, warn))
+        if len(pair) == 2:
+            if pair[0].layout is pair[1].layout:
+                break
+            services, requests = pair if pair[0].layout is SERVICES else pair[::-1]
+            yield f"{services.name} and {requests.name}", (services, requests)
+            pair = []
+    if pair:
+        other = REQUESTS if pair[0].layout is SERVICES else SERVICES
+        raise InputError.at(pair[0].name, f"holds {pair[0].layout.name}; name a CSV file of {other.name} next to it")

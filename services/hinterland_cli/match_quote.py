@@ -1,0 +1,96 @@
+"""`hinterland match quote`."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hinterland import jsonio
+from hinterland.contracts.matcher import QuoteRequest
+from hinterland.errors import Fault, InputError, refuse
+from hinterland.files import is_json, parse_json, read_bytes
+from hinterland.quiet import native_output_discarded
+from hinterland.tables.reading import Conventions
+from hinterland.validation import validate
+from hinterland_cli import match_options as flags
+from hinterland_cli.match_input import Reading, read_problems, zone_named
+from hinterland_cli.match_summary import print_quote
+from hinterland_cli.options import Seed, TimeLimit
+from hinterland_cli.output import exit_codes, print_json
+from hinterland_matcher.problem import terminal_faults
+from hinterland_matcher.quotes import Availability, Quoter
+from hinterland_matcher.solving import solve
+from hinterland_matcher.spreadsheets import DELAY_COST
+
+Time = Annotated[str, typer.Option(metavar="TIME", help="Such as 2026-03-02T08:00.")]
+Terminal = Annotated[str, typer.Option(metavar="TERMINAL")]
+
+
+def quote(
+    files: Annotated[list[Path], typer.Argument(help="A saved plan, or a problem as for replay.")],
+    origin: Terminal,
+    destination: Terminal,
+    teu: Annotated[int, typer.Option(metavar="N")],
+    release: Time,
+    due: Time,
+    delay_cost: Annotated[float, typer.Option(metavar="COST", help="Per TEU and hour late.")] = DELAY_COST,
+    options: Annotated[int, typer.Option(metavar="N", help="How many to give at most.")] = 3,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="When it is asked. By default a plan's time, or the release.")
+    ] = None,
+    time_limit: TimeLimit = None,
+    seed: Seed = 0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    settings: flags.Settings = None,
+    history: flags.History = None,
+    timezone: flags.Timezone = "UTC",
+    day_first: flags.DayFirst = None,
+    decimal_comma: flags.DecimalComma = None,
+    encoding: flags.Encoding = None,
+) -> None:
+    """Give the best options for a request, and reserve nothing. A problem is first replayed up to that time."""
+    with exit_codes():
+        reading = Reading(Conventions(encoding, day_first, decimal_comma), zone_named(timezone), settings, history)
+        fields = {"origin": origin, "destination": destination, "teu": teu, "options": options}
+        times = {"release": reading.moment("--release", release), "due": reading.moment("--due", due)}
+        try:
+            request = validate(QuoteRequest, fields | times | {"delay_per_teu_hour": delay_cost})
+        except InputError as error:
+            raise InputError(*map(_as_flag, error.faults)) from None
+        now = None if at is None else reading.moment("--at", at)
+        quoter = _saved_plan(files) or _replayed(files, reading, request, now or request.release, time_limit, seed)
+        answer = quoter.quote(request, now)
+        if as_json:
+            print_json(answer)
+        else:
+            print_quote(answer, reading.zone)
+
+
+def _saved_plan(files: Sequence[Path]) -> Quoter | None:
+    raw = read_bytes(files[0])
+    try:
+        fields = jsonio.loads(raw) if len(files) == 1 and is_json(files[0], raw) else None
+    except InputError as error:
+        raise error.within(str(files[0])) from None
+    if not isinstance(fields, dict) or "matches" not in fields:
+        return None
+    needed = {name: fields[name] for name in Availability.model_fields if name in fields}
+    return Quoter(parse_json(Availability, str(files[0]), jsonio.dumps(needed), lambda _: None))
+
+
+def _replayed(
+    files: Sequence[Path], reading: Reading, request: QuoteRequest, now: datetime, time_limit: float | None, seed: int
+) -> Quoter:
+    (_, problem), *others = read_problems(files, reading)
+    if others:
+        raise InputError.at("", f"a quote is for one problem, and there are {len(others) + 1}")
+    terminals = problem.final_network().timetable.terminals()
+    refuse(map(_as_flag, terminal_faults(request.origin, request.destination, terminals)))
+    with native_output_discarded():
+        return Quoter(solve(problem, until=now, time_limit=time_limit, seed=seed))
+
+
+def _as_flag(fault: Fault) -> Fault:
+    return Fault("--delay-cost" if fault.place == "delay_per_teu_hour" else f"--{fault.place}", fault.cause)

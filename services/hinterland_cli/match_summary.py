@@ -1,0 +1,96 @@
+"""Plans, matches and quotes for people."""
+
+from collections.abc import Sequence
+from datetime import datetime, tzinfo
+
+from hinterland.errors import quoted
+from hinterland_cli.output import counted, money, print_some, print_table, quality, say
+from hinterland_matcher.plan import CostBreakdown, Leg, Match, MatchPlan, Revision
+from hinterland_matcher.quotes import Offer, Quote
+
+
+def print_summary(title: str, plan: MatchPlan) -> None:
+    summary = plan.summary
+    say(title, "bold")
+    requests = counted(len(plan.matches) + len(plan.unmatched), "request")
+    late, unmatched = summary.late_requests, len(plan.unmatched)
+    say(f"{requests}: {len(plan.matches):,} matched, of which {late:,} late; {unmatched:,} unmatched")
+    how = f"{plan.policy}, {plan.runtime_seconds:.1f} s"
+    say(f"Cost {money(plan.cost)}{quality(plan.cost, plan.bound, plan.optimal)} ({how})")
+    say(f"CO2 {summary.co2_kg:,.0f} kg, {_less(summary.co2_saved_kg)} than by truck")
+    full = sum(0 < service.load_teu == service.capacity_teu for service in plan.services)
+    say(f"{summary.utilisation:.0%} of the room is taken; {full} of {len(plan.services)} services are full")
+    if total := sum(summary.teu_by_mode.values()):
+        rows = [(mode, f"{teu:,}", f"{teu / total:.0%}") for mode, teu in summary.teu_by_mode.items()]
+        print_table({"Main mode": "left", "TEU": "right", "Share": "right"}, rows)
+    costs = [(f"  {name.capitalize()}", money(amount)) for name, amount in plan.costs]
+    print_table({"Cost": "left", "Amount": "right"}, [*costs, ("Total", money(plan.cost))])
+    revisions = sorted(
+        ((trip.request, revision) for trip in (*plan.matches, *plan.stranded) for revision in trip.revisions),
+        key=lambda entry: -abs(entry[1].extra_cost or 0),
+    )
+    title = f"Changed by disruptions, at an extra cost of {money(summary.disruption_cost)}"
+    print_some(title, [f"{name}: {_revised(revision)}" for name, revision in revisions])
+    print_some("Unmatched", [f"{entry.request}: {entry.reason}" for entry in plan.unmatched])
+
+
+def print_explanation(plan: MatchPlan, name: str, zone: tzinfo) -> None:
+    say()
+    match = next((match for match in plan.matches if match.request == name), None)
+    if match is None:
+        reasons = (entry.reason for entry in plan.unmatched if entry.request == name)
+        say(f"{quoted(name)} is not matched: {next(reasons, 'it is not announced by then')}", "bold")
+        return
+    say(f"{name}: {match.teu} TEU, {match.status} at {_time(match.decided_at, zone)}", "bold")
+    _print_trip(match, zone)
+    for other in match.passed_over:
+        say(f"  Not {' > '.join(other.services)}, {money(other.saving)} cheaper; {other.reason}")
+    for revision in match.revisions:
+        say(f"  Changed at {_time(revision.at, zone)}: {_revised(revision)}")
+
+
+def print_quote(quote: Quote, zone: tzinfo) -> None:
+    when = f", on the plan of {_time(quote.as_of, zone)}" if quote.as_of else ""
+    say(f"{counted(len(quote.options), 'option')}{when}. {quote.reason or 'Nothing is reserved'}.")
+    for number, offer in enumerate(quote.options, start=1):
+        say()
+        say(f"{number}. {' > '.join(offer.services)}", "bold")
+        _print_trip(offer, zone)
+        if offer.free_teu is not None:
+            say(f"  {offer.free_teu} TEU free; the room it takes is worth {money(offer.room_value)} to other requests")
+
+
+def _print_trip(trip: Match | Offer, zone: tzinfo) -> None:
+    for line in _legs(trip.legs, zone):
+        say(f"  {line}")
+    say(f"  Delivered {_time(trip.delivered, zone)}, {f'{trip.late_hours:g} h late' if trip.late_hours else 'on time'}")
+    say(f"  Cost {money(trip.cost)}: {_categories(trip.costs)}")
+    by_truck = "" if trip.truck_co2_kg is None else f", against {trip.truck_co2_kg:,.0f} kg by truck"
+    say(f"  CO2 {trip.co2_kg:,.0f} kg{by_truck}")
+
+
+def _legs(legs: Sequence[Leg], zone: tzinfo) -> list[str]:
+    return [
+        f"{leg.service}: {leg.origin} {_time(leg.departure, zone)} to {leg.destination} {_time(leg.arrival, zone)}"
+        for leg in legs
+    ]
+
+
+def _categories(costs: CostBreakdown) -> str:
+    return ", ".join(f"{name} {money(amount)}" for name, amount in costs if amount)
+
+
+def _revised(revision: Revision) -> str:
+    if revision.extra_cost is None:
+        return f"stranded at {revision.rematched_from} ({revision.cause})"
+    before, after = " > ".join(revision.services_before), " > ".join(revision.services_after)
+    change = f"stays on {after}" if before == after else f"{after} instead of {before}"
+    return f"{change}, {revision.extra_cost:+,.2f} ({revision.cause})"
+
+
+def _less(kilograms: float) -> str:
+    return f"{abs(kilograms):,.0f} kg {'less' if kilograms >= 0 else 'more'}"
+
+
+def _time(moment: datetime, zone: tzinfo) -> str:
+    return f"{moment.astimezone(zone):%a %d %b %H:%M}"

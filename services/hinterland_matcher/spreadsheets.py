@@ -1,0 +1,143 @@
+"""A planner's own files: services and requests in, matches out."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from typing import Any
+
+from hinterland.contracts.matcher import TransportService
+from hinterland.errors import Fault, refuse
+from hinterland.tables.dates import uses_day_first
+from hinterland.tables.layout import Column, Layout
+from hinterland.tables.reading import Table
+from hinterland.tables.writing import Cell, csv_bytes
+from hinterland.validation import M, validate
+from hinterland_matcher.moments import MomentReader, is_hours
+from hinterland_matcher.plan import CostBreakdown, Match, MatchPlan
+from hinterland_matcher.problem import MatchProblem, Request, request_faults
+from hinterland_matcher.synthetic import PAPER_COSTS
+
+SERVICES = Layout(
+    "services",
+    (
+        Column("id", "text", ("service", "service id", "voyage")),
+        Column("mode", "text", ("modality",)),
+        Column("origin", "text", ("from",)),
+        Column("destination", "text", ("to",)),
+        Column("departure", "text", ("departure h", "etd", "departs"), required=False),
+        Column("arrival", "text", ("arrival h", "eta", "arrives"), required=False),
+        Column("transit_hours", "number", ("transit h", "transit"), required=False),
+        Column("capacity_teu", "number", ("capacity",), required=False),
+        Column("cost_per_teu", "number", ("cost eur per teu", "cost", "tariff")),
+        Column("co2_kg_per_teu", "number", ("co2 kg", "co2"), required=False),
+    ),
+)
+REQUESTS = Layout(
+    "requests",
+    (
+        Column("id", "text", ("request", "request id", "booking", "booking id")),
+        Column("origin", "text", ("from",)),
+        Column("destination", "text", ("to",)),
+        Column("teu", "number", ("size teu", "volume")),
+        Column("announced", "text", ("announced h", "booked"), required=False),
+        Column("release", "text", ("release h", "released", "ready")),
+        Column("due", "text", ("due h", "deadline")),
+        Column("delay_per_teu_hour", "number", ("delay cost", "delay"), required=False),
+    ),
+)
+DELAY_COST = 70
+"""Per TEU and hour, where none is given: the commonest in Guo et al. (2021)."""
+_TIMES = ("departure", "arrival", "announced", "release", "due")
+
+
+def problem_from_tables(
+    services: Table, requests: Table, settings: Mapping[str, Any], zone: tzinfo, warn: Callable[[str], None]
+) -> MatchProblem:
+    """`settings` has any of a problem's other fields."""
+    start = settings.get("start") or _start((services, requests), zone, warn)
+
+    def with_defaults(values: dict[str, Any]) -> dict[str, Any]:
+        return {"co2_kg_per_teu": 0} | values | {"mode": values["mode"].lower()}
+
+    timetable = list(_records(services, TransportService, with_defaults, start, zone).values())
+    rows = read_requests(requests, start, zone)
+    if not settings.get("disruptions"):
+        terminals = {place for service in timetable for place in (service.origin, service.destination)}
+        faults = ((row, fault) for row, request in rows.items() for fault in request_faults(request, terminals))
+        refuse(Fault(requests.place(row, fault.place), fault.cause) for row, fault in faults)
+    fields = {"costs": PAPER_COSTS, **settings, "start": start, "services": timetable, "requests": list(rows.values())}
+    return validate(MatchProblem, fields)
+
+
+def read_requests(table: Table, start: datetime, zone: tzinfo) -> dict[int, Request]:
+    """By row. One without an announcement is known from the start."""
+    return _records(
+        table, Request, lambda row: {"announced": start, "delay_per_teu_hour": DELAY_COST} | row, start, zone
+    )
+
+
+def matches_as_csv(plan: MatchPlan) -> bytes:
+    header = ["request", "status", "teu", "services", "modes", "departure", "delivered", "late_hours", "cost"]
+    header += [*CostBreakdown.model_fields, "co2_kg", "truck_co2_kg", "note"]
+    unmatched = ([entry.request, "unmatched", *[None] * (len(header) - 3), entry.reason] for entry in plan.unmatched)
+    return csv_bytes(header, [*map(_row, plan.matches), *unmatched])
+
+
+def _row(match: Match) -> list[Cell]:
+    amounts = (match.late_hours, match.cost, *dict(match.costs).values(), match.co2_kg, match.truck_co2_kg)
+    notes = [revision.cause for revision in match.revisions] + [other.reason for other in match.passed_over[:1]]
+    return [
+        *(match.request, match.status, match.teu),
+        *(" > ".join(match.services), " > ".join(leg.mode for leg in match.legs)),
+        *(moment.isoformat(timespec="seconds") for moment in (match.legs[0].departure, match.delivered)),
+        *(None if amount is None else f"{amount:.2f}" for amount in amounts),
+        "; ".join(notes),
+    ]
+
+
+def _records(
+    table: Table, model: type[M], complete: Callable[[dict[str, Any]], dict[str, Any]], start: datetime, zone: tzinfo
+) -> dict[int, M]:
+    reader = _reader(table, zone)
+
+    def with_times(values: dict[str, Any]) -> dict[str, Any]:
+        faults = []
+        for field in (field for field in _TIMES if field in values):
+            try:
+                read = reader.read(values[field])
+                values[field] = start + read if isinstance(read, timedelta) else read
+            except ValueError as error:
+                faults.append(Fault(field, str(error)))
+        refuse(faults)
+        return complete(values)
+
+    return table.records(model, with_times)
+
+
+def _time_cells(table: Table) -> Iterator[str]:
+    return (cell for field in _TIMES for _, cell in table.cells(field))
+
+
+def _reader(table: Table, zone: tzinfo) -> MomentReader:
+    day_first = table.conventions.day_first
+    if day_first is None:
+        day_first = uses_day_first(set(_time_cells(table)))
+    return MomentReader(zone, day_first, table.conventions.decimal_comma)
+
+
+def _start(tables: tuple[Table, ...], zone: tzinfo, warn: Callable[[str], None]) -> datetime:
+    """The midnight before the first time, or the Monday before it if some times are hours since the start."""
+    moments = []
+    for table in tables:
+        reader = _reader(table, zone)
+        for cell in set(_time_cells(table)):
+            # A cell that is no time is reported later, with its row.
+            with suppress(ValueError):
+                moments.append(reader.moment(cell))
+    start = min(moments, default=datetime.now(UTC)).astimezone(zone).replace(hour=0, minute=0, second=0, microsecond=0)
+    if any(is_hours(cell) for table in tables for cell in _time_cells(table)):
+        start -= timedelta(days=start.weekday())
+        warn(
+            f"plain numbers count as hours since Monday {start:%Y-%m-%d} 00:00; `start` in --settings sets another time"
+        )
+    return start.astimezone(timezone(start.utcoffset() or timedelta()))
