@@ -70,6 +70,10 @@ def replay(
             plans = _solved(
                 partial(solve, problem, time_limit=time_limit, seed=seed, hedging=hedging, until=end), policies
             )
+            if plot is not None:
+                plot_comparison(plot, name, Comparison.of(plans))
+            if csv is not None:
+                _write(csv, matches_as_csv(plans[0]))
             title = ("\n" if index else "") + name
             if as_json:
                 print_json(Comparison.of(plans) if compare else plans[0])
@@ -79,10 +83,6 @@ def replay(
                 print_summary(title, plans[0])
                 for request in explain or ():
                     print_explanation(plans[0], request, reading.zone)
-            if plot is not None:
-                plot_comparison(plot, name, Comparison.of(plans))
-            if csv is not None:
-                _write(csv, matches_as_csv(plans[0]))
         if not as_json and (plot or csv):
             say(f"\nWrote {plot or csv}")
         elif not (as_json or compare or explain):

@@ -46,7 +46,9 @@ def update_request(payload: Reference, event: Event, state: State, now: datetime
     elif not before.missing(Shipment) and shipment_of(payload.id, facts) != shipment_of(payload.id, before):
         if facts.status == "finished":
             raise InputError.at("data.id", f"{quoted(payload.id)} has been delivered and cannot change")
-        _withdraw_commitment(payload.id, state, now)
+        if before.status == "open":
+            _refuse_if_under_way(payload.id, state, now)
+        state.delete(COMMITMENT, payload.id)
     facts.save(state, REQUEST, payload.id)
 
 
@@ -87,13 +89,12 @@ def change_settings(payload: ForecastPublished | events.PolicyChosen, event: Eve
     Facts.load(state, *SETTINGS).changed(values, event).save(state, *SETTINGS)
 
 
-def _withdraw_commitment(name: str, state: State, now: datetime) -> None:
+def _refuse_if_under_way(name: str, state: State, now: datetime) -> None:
     commitment = state.get(COMMITMENT, name)
     legs = stored.trip_of(commitment).legs if commitment else ()
     if legs and legs[0].loading_starts < now:
         cause = f"{quoted(name)} is under way since {legs[0].loading_starts:%Y-%m-%d %H:%M} UTC"
         raise InputError.at("data.id", f"{cause}; cancel it and announce the rest of its trip as a new request")
-    state.delete(COMMITMENT, name)
 
 
 def _save_schedule(state: State, facts: Facts, news: list[Body]) -> Schedule:

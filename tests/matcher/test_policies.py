@@ -8,18 +8,11 @@ import pytest
 
 from hinterland.errors import InvalidPlanError
 from hinterland.files import read_json
-from hinterland_matcher import Choice, MatchProblem, Policy, evaluate, solve
+from hinterland_matcher import Choice, Hedging, MatchProblem, Policy, evaluate, solve
 from hinterland_matcher.synthetic import rotterdam_timetable, synthetic_week
+from tests.matcher.cases import EXAMPLES, paths, problem_of
 from tests.support.builders import at, request, sailing, timetable, truck
 from tests.support.scorer import score
-
-
-def problem_of(services, *requests):
-    return MatchProblem(**timetable(*services), requests=requests)
-
-
-def paths(plan):
-    return {match.request: list(match.services) for match in plan.matches}
 
 
 def tiny_problem(seed):
@@ -81,13 +74,17 @@ def test_myopic_commits_at_the_last_epoch_before_release(announced, release, dec
     assert match.decided_at.isoformat() == at(decided)
 
 
-@pytest.mark.parametrize("policy", [Policy.GREEDY, Policy.MYOPIC])
-def test_later_requests_change_no_earlier_decision(policy):
-    week = synthetic_week(60, 150, seed=3)
-    cut = week.requests[130].announced
-    early = week.model_copy(update={"requests": tuple(r for r in week.requests if r.announced <= cut)})
-    whole, part = ([m for m in solve(p, policy=policy).matches if m.decided_at <= cut] for p in (week, early))
-    assert whole == part and len(whole) > 50
+@pytest.mark.parametrize(
+    ("policy", "has_forecast"),
+    [("greedy", True), ("myopic", True), ("hedging", True), ("anticipatory", True), ("anticipatory", False)],
+)
+def test_later_requests_change_no_earlier_decision(policy, has_forecast):
+    week = read_json(MatchProblem, EXAMPLES / "week.json")
+    week = week if has_forecast else week.model_copy(update={"forecast": None})
+    cut = week.requests[35].announced
+    plans = (solve(p, policy=policy, seed=5, hedging=Hedging(scenarios=2)) for p in (week, week.known_at(cut)))
+    whole, part = ([match for match in plan.matches if match.decided_at <= cut] for plan in plans)
+    assert whole == part and len(whole) > 20
 
 
 @pytest.mark.parametrize("policy", Policy)

@@ -44,7 +44,8 @@ class MatcherAct(Act):
         for match in matches:
             if match["revisions"]:
                 last = match["revisions"][-1]
-                yield f"{match['request']} revised: {' > '.join(match['services'])}, {last['extra_cost']:+,.0f} ({last['cause']})"
+                path = " > ".join(match["services"])
+                yield f"{match['request']} revised: {path}, {last['extra_cost']:+,.0f} ({last['cause']})"
             elif match["status"] == "committed":
                 trip = f"{match['teu']} TEU {match['legs'][0]['origin']} to {match['legs'][-1]['destination']}"
                 yield f"{match['request']} committed: {trip} on {' > '.join(match['services'])}, {match['cost']:,.0f}"
