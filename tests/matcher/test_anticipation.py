@@ -91,22 +91,16 @@ def test_the_service_follows_its_forecast_under_the_chosen_policy(policy, expect
     assert network.says() == {"early": f"committed: {expected}"}
 
 
-def test_the_service_learns_from_the_requests_it_has_seen():
+@pytest.mark.parametrize(("seen", "expected"), [(39, "direct"), (5, "barge-1 > on")])
+def test_the_service_learns_once_it_has_seen_enough_requests(seen, expected):
     network = Scope(Matcher())
-    network.send("timetable.published", timetable(*SERVICES))
-    for past in past_requests():
-        network.send("request.announced", past | {"due": at(1)})
+    network.send("timetable.published", timetable(*SERVICES[1:]))
+    for past in past_requests()[:seen]:
+        network.send("request.announced", past)
     network.plan()
+    network.send("timetable.published", timetable(*SERVICES))
     network.send("request.announced", EARLY)
-    assert network.says()["early"] == "committed: barge-1 > on", "cargo that is due at once has no use for the barge"
-    patient = Scope(Matcher())
-    patient.send("timetable.published", timetable(*SERVICES[1:]))
-    for past in past_requests():
-        patient.send("request.announced", past)
-    patient.plan()
-    patient.send("timetable.published", timetable(*SERVICES))
-    patient.send("request.announced", EARLY)
-    assert patient.says()["early"] == "committed: direct"
+    assert network.says()["early"] == f"committed: {expected}"
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -72,6 +72,13 @@ def test_a_delivered_request_is_archived(network):
     assert [key for key, document in network.documents.items() if not document.archived] == [("timetables", "current")]
 
 
+def test_the_id_of_a_delivered_request_can_be_used_again(network):
+    network.plan(hour=4)
+    network.plan(hour=17)
+    network.send("request.announced", request(announced=17, release=30))
+    assert network.says() == {"R1": "provisional: truck-1"}
+
+
 def test_a_request_waits_for_the_first_timetable():
     network = Scope(Matcher())
     network.send("request.announced", request())
