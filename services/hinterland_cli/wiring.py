@@ -18,7 +18,9 @@ from hinterland_cli.output import say
 from hinterland_cli.roster import GATEWAY, PORTS, all_planners
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import create_app
+from hinterland_gateway.quotes import quote_routes
 from hinterland_gateway.view import DecisionView
+from hinterland_matcher.quotes import Quote, Quoter
 
 
 async def run_services(names: Sequence[str], settings: Settings, demo: Demo | None = None) -> None:
@@ -38,7 +40,8 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
             app.include_router(probe_routes(services, context.metrics))
         else:
             services.append(view := DecisionView(context))
-            app = create_app(view, access, probe_routes(services, context.metrics))
+            quotes = quote_routes(view, access, Quoter.from_json, Quote)
+            app = create_app(view, access, probe_routes(services, context.metrics), quotes)
 
         async def once_ready(address: str) -> None:
             await until_ready(services)
