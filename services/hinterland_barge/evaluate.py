@@ -33,6 +33,7 @@ class Audit:
         if trucked is None:
             trucked = {c.id for c in containers if c.id not in loading and orders.off_barge(c)[0]}
         self._trucked = trucked
+        self._pinned = {pin.container for pin in orders.problem.controls.pins}
         _refuse(fault for container in containers if (fault := self._container_fault(container)))
         aboard = defaultdict(list)
         for name, barge in loading.items():
@@ -114,8 +115,21 @@ class Audit:
         name, mode, day = container.id, self._mode(container.id), self._day(container)
         late = (day or self._orders.problem.today) > container.call_date
         code, reason = (None, None) if mode == "barge" else reasons.of(container, day)
-        barge = self._loading.get(name)
-        return Assignment(container=name, mode=mode, barge=barge, day=day, late=late, reason=reason, reason_code=code)
+        return Assignment(
+            container=name,
+            mode=mode,
+            barge=self._loading.get(name),
+            day=day,
+            late=late,
+            reason=reason,
+            reason_code=code,
+            pinned=name in self._pinned,
+            terminal=container.terminal,
+            teu=container.teu,
+            weight_kg=container.weight_kg,
+            reefer=container.reefer,
+            call_date=container.call_date,
+        )
 
     def _voyage(self, stowage: Stowage) -> Voyage:
         teu: Counter[str] = Counter()
@@ -129,6 +143,7 @@ class Audit:
             weight_kg=stowage.used[WEIGHT],
             reefers=stowage.used[PLUGS],
             frozen=not self._orders.is_open(stowage.barge.id),
+            accepted=stowage.barge.id in self._orders.accepted,
             calls=tuple(Call(terminal=t, containers=moves, teu=teu[t]) for t, moves in sorted(stowage.moves.items())),
         )
 

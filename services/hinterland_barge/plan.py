@@ -17,6 +17,13 @@ class Assignment(Choice):
     reason: str | None = None
     """Why the container is trucked, waits or is late, for people."""
     reason_code: str | None = None
+    pinned: bool = False
+    terminal: str | None = None
+    """This and the rest repeat the container's own fields, for load lists."""
+    teu: int | None = None
+    weight_kg: float = 0
+    reefer: bool = False
+    call_date: date | None = None
 
 
 class Change(Model):
@@ -55,6 +62,7 @@ class Voyage(Model):
     weight_kg: int = 0
     reefers: int = 0
     frozen: bool = False
+    accepted: bool = False
     calls: tuple[Call, ...]
 
 

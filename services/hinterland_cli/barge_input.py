@@ -13,26 +13,20 @@ from hinterland.contracts.barge import DEFAULT_TARIFFS
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import MAX_MONEY
 from hinterland.files import is_json, parse_json, read_bytes
-from hinterland.tables.reading import Conventions, Table, read_table
+from hinterland.sheets import BARGE_COST, BARGES, CONTAINERS, DEMURRAGE_LARGE, DEMURRAGE_SMALL
+from hinterland.tables.layout import column_map
+from hinterland.tables.reading import Conventions, Table, read_table, read_tables
 from hinterland.validation import validate
 from hinterland_barge.plan import Published
 from hinterland_barge.problem import ImportProblem
-from hinterland_barge.spreadsheets import (
-    BARGE_COST,
-    BARGES,
-    CONTAINERS,
-    DEMURRAGE_LARGE,
-    DEMURRAGE_SMALL,
-    PLAN,
-    plan_from_table,
-    problem_from_tables,
-)
+from hinterland_barge.spreadsheets import PLAN, plan_from_table, problem_from_tables
 from hinterland_cli.barge_controls import ControlFlags
 from hinterland_cli.options import between
 from hinterland_cli.output import warn
+from hinterland_cli.table_options import Columns, DayFirst, DecimalComma, Encoding
 
-CSV, TARIFFS = "Reading CSV files", "Tariffs"
-Files = Annotated[list[Path], typer.Argument(help="JSON problems, or a CSV of containers and a CSV of barges.")]
+TARIFFS = "Tariffs"
+Files = Annotated[list[Path], typer.Argument(help="JSON problems, or tables (CSV, xlsx) of containers and barges.")]
 
 
 def _tariff(help: str, default: float) -> Any:
@@ -42,10 +36,6 @@ def _tariff(help: str, default: float) -> Any:
 
 def _day(help: str) -> Any:
     return typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help=help)
-
-
-def _either(flags: str, help: str) -> Any:
-    return typer.Option(flags, help=help, show_default=False, rich_help_panel=CSV)
 
 
 @dataclass(frozen=True)
@@ -61,13 +51,14 @@ class InputFlags:
     barge_cost: Annotated[float | None, _tariff("For each barge that sails.", BARGE_COST)] = None
     demurrage_small: Annotated[float | None, _tariff("Per day, for 1 TEU.", DEMURRAGE_SMALL)] = None
     demurrage_large: Annotated[float | None, _tariff("Per day, for larger ones.", DEMURRAGE_LARGE)] = None
-    day_first: Annotated[bool | None, _either("--day-first/--month-first", "How to read 03/04/2026.")] = None
-    decimal_comma: Annotated[bool | None, _either("--decimal-comma/--decimal-point", "How to read 4,500.")] = None
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=CSV)] = None
+    day_first: DayFirst = None
+    decimal_comma: DecimalComma = None
+    encoding: Encoding = None
+    columns: Columns = None
 
     @property
     def conventions(self) -> Conventions:
-        return Conventions(self.encoding, self.day_first, self.decimal_comma)
+        return Conventions(self.encoding, self.day_first, self.decimal_comma, columns=column_map(self.columns))
 
     def applied_to(self, problem: ImportProblem) -> ImportProblem:
         fields = problem.model_dump()
@@ -131,8 +122,10 @@ def _sources(files: Sequence[Path], flags: InputFlags) -> Iterator[Source]:
         if is_json(path, raw):
             yield Source(str(path), parse_json(ImportProblem, str(path), raw, warn))
             continue
-        pair.append(read_table(str(path), raw, (CONTAINERS, BARGES), flags.conventions, warn))
-        if len(pair) == 2:
+        pair += read_tables(str(path), raw, (CONTAINERS, BARGES), flags.conventions, warn)
+        if len(pair) >= 2:
+            if len(pair) > 2:
+                raise InputError.at(pair[2].name, "is a third table; a problem has one of containers and one of barges")
             if pair[0].layout is pair[1].layout:
                 break
             containers, barges = pair if pair[0].layout is CONTAINERS else pair[::-1]

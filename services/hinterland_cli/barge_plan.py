@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from hinterland.errors import FatalError, Fault, InputError, InvalidPlanError
+from hinterland.errors import Fault, InputError, InvalidPlanError
 from hinterland.quiet import native_output_discarded
 from hinterland_barge.solving import DEFAULT_METHOD, Method, solve
 from hinterland_barge.spreadsheets import plan_as_csv
@@ -16,7 +16,7 @@ from hinterland_cli.barge_flag_groups import with_flag_groups
 from hinterland_cli.barge_input import Files, InputFlags, read_problems
 from hinterland_cli.barge_summary import print_summary
 from hinterland_cli.options import AsJson, Seed, TimeLimit
-from hinterland_cli.output import exit_codes, print_json, say
+from hinterland_cli.output import exit_codes, print_json, say, write_file
 
 MethodFlag = Annotated[Method, typer.Option(help="How to plan.", case_sensitive=False)]
 
@@ -47,7 +47,7 @@ def plan(
             with solving(source.name):
                 result = solve(source.problem, method=method, time_limit=limit, seed=seed, previous=source.previous)
             if csv is not None:
-                _write(csv, plan_as_csv(source.problem, result, source.delimiter))
+                write_file(csv, plan_as_csv(source.problem, result, source.delimiter))
             if as_json:
                 print_json(result)
             else:
@@ -81,10 +81,3 @@ def _check_target(csv: Path, files: list[Path], problems: int) -> None:
         raise InputError.at("--csv", f"{csv} is one of the input files, and would be overwritten")
     if csv.is_dir() or not csv.parent.is_dir():
         raise InputError.at("--csv", f"{csv} is a folder, or lies in one that does not exist")
-
-
-def _write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise FatalError(f"cannot write {path}: {error.strerror}") from None

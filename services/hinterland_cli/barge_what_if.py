@@ -8,8 +8,8 @@ import typer
 from hinterland.contracts.barge import Barge, Scenario
 from hinterland.errors import InputError, quoted
 from hinterland.files import read_json
+from hinterland.sheets import BARGE_COST
 from hinterland_barge.solving import DEFAULT_METHOD, solve
-from hinterland_barge.spreadsheets import BARGE_COST
 from hinterland_barge.what_if import changed_problem
 from hinterland_barge.what_if import what_if as price
 from hinterland_cli.barge_controls import ControlFlags, checked, number

@@ -18,7 +18,10 @@ from hinterland_cli.output import say
 from hinterland_cli.roster import GATEWAY, PORTS, all_planners
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import create_app
+from hinterland_gateway.feeds.config import read_config
+from hinterland_gateway.files import file_routes
 from hinterland_gateway.quotes import quote_routes
+from hinterland_gateway.schemas import schema_routes
 from hinterland_gateway.view import DecisionView
 from hinterland_matcher.quotes import Quote, Quoter
 
@@ -41,7 +44,9 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
         else:
             services.append(view := DecisionView(context))
             quotes = quote_routes(view, access, Quoter.from_json, Quote)
-            app = create_app(view, access, probe_routes(services, context.metrics), quotes)
+            files = file_routes(view, access, read_config(settings.feed_config))
+            more = (quotes, files, schema_routes(settings.namespace))
+            app = create_app(view, access, probe_routes(services, context.metrics), *more)
 
         async def once_ready(address: str) -> None:
             await until_ready(services)

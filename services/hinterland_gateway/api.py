@@ -132,14 +132,14 @@ def _reading(view: DecisionView, access: Access) -> APIRouter:
     return router
 
 
-async def read_body(request: Request) -> bytes:
-    too_large = HTTPException(413, f"the request is larger than {MAX_BODY_BYTES // 2**20} MiB; send smaller batches")
-    if int(request.headers.get("content-length", 0)) > MAX_BODY_BYTES:
+async def read_body(request: Request, limit: int = MAX_BODY_BYTES) -> bytes:
+    too_large = HTTPException(413, f"the request is larger than {limit // 2**20} MiB; send it in parts")
+    if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
-        if len(body) > MAX_BODY_BYTES:
+        if len(body) > limit:
             raise too_large
     return bytes(body)
 

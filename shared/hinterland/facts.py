@@ -36,12 +36,13 @@ class Facts:
     def save(self, state: State, kind: str, id: str) -> None:
         state.put(kind, id, dict(vars(self)), archived=self.status != "open")
 
-    def opened(self, event: Event, instead: str) -> "Facts":
+    def opened(self, event: Event, instead: str, *, keep_unsaid: bool = False) -> "Facts":
         """Apply a booking. A different booking under an id still in use is refused: one would be lost.
 
         That does not hold for a sender who says that it restates the record, as a row of a spreadsheet does.
+        With `keep_unsaid`, an optional field that the booking leaves out keeps what other events gave it.
         """
-        values = event.payload.model_dump(mode="json")
+        values = event.payload.model_dump(mode="json", exclude_unset=keep_unsaid and self.status == "open")
         name, time = values.pop("id"), event.time.timestamp()
         if self.opened_with == event.content and self.status != "cancelled":
             return self._with_status("open", time) if self.status == "open" else self

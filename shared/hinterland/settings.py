@@ -39,6 +39,7 @@ class Settings(BaseSettings):
     stall_seconds: Seconds = 60
     retention_days: int = Field(90, ge=1, le=36_500)
     barge_method: str | None = None
+    feed_config: Path | None = None
 
     clock_start: Moment | None = None
     clock_speed: float = Field(1, ge=0, le=100_000)

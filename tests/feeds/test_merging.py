@@ -3,9 +3,9 @@
 from itertools import permutations
 
 import pytest
-from hinterland_barge.service.reported import known_containers
 
 from hinterland_barge.service import BargePlanner
+from hinterland_barge.service.reported import known_containers
 from hinterland_barge.solving import Method
 from tests.feeds.helpers import (
     BOX,
@@ -50,7 +50,7 @@ def test_what_is_too_incomplete_to_plan_is_listed_with_the_missing_fields():
     assert plan["incomplete"][0] == {"kind": "containers", "id": BOX, "missing": ["call_date", "free_until"]}
 
 
-@pytest.mark.parametrize("feeds", permutations([ORDER, CALLS, LATE]), ids=range(6))
+@pytest.mark.parametrize("feeds", list(permutations([ORDER, CALLS, LATE])), ids=range(6))
 def test_vessels_new_eta_moves_all_its_containers_in_any_order(feeds):
     terminal = Terminal(*feeds)
     assert terminal.known() == {BOX: "2026-03-04", OTHER_BOX: "2026-03-04"}
@@ -130,7 +130,8 @@ def test_departing_barge_takes_the_containers_that_only_feeds_described():
 
 
 def test_edited_row_changes_its_container_and_an_unedited_one_undoes_nothing():
-    sheet = "id,terminal,teu,eta,call_date,free_until\nA,T,2,{},2026-03-09,2026-03-05\nB,T,2,2026-03-01,2026-03-09,2026-03-05"
+    rows = "A,T,2,{},2026-03-09,2026-03-05\nB,T,2,2026-03-01,2026-03-09,2026-03-05"
+    sheet = "id,terminal,teu,eta,call_date,free_until\n" + rows
     terminal = Terminal(sheet.format("2026-03-01"))
     terminal.send("container.eta-changed", {"id": "B", "eta": "2026-03-04"})
     terminal.send("container.held", {"id": "A"})

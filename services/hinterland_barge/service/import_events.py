@@ -17,7 +17,7 @@ from hinterland_barge.rules import is_available
 CONTAINER, BARGE, LOAD_LIST, TERMINAL = "containers", "barges", "load_lists", "terminal_rules"
 TARIFFS, STEERING = ("tariffs", "current"), ("steering", "current")
 PIN, ACCEPTED, CALL, ENDED = "pin", "accepted", "call/", "ended"
-"""Fields beside a record's own. ENDED is the time at which the last voyage under a barge's id ended."""
+"""Fields beside a record's own. ENDED is the time at which the last trip under its id ended."""
 
 _ABOUT_BARGES = (
     events.BargeScheduled,
@@ -46,7 +46,7 @@ def apply(event: Event, state: State) -> None:
     facts = Facts.load(state, *home)
     match payload:
         case events.ContainerBooked():
-            facts = facts.opened(event, instead=events.ContainerChanged.event_type)
+            facts = facts.opened(event, instead=events.ContainerChanged.event_type, keep_unsaid=True)
         case events.BargeScheduled():
             facts = facts.opened(event, instead=events.BargeChanged.event_type)
         case events.ContainerCancelled() | events.BargeCancelled():
@@ -100,7 +100,7 @@ def _new_values(payload: Payload, state: State) -> dict[str, Any]:
 def _closed(facts: Facts, kind: str, status: Status, event: Event) -> Facts:
     """An id may come back on another trip, so what the planner ordered for this one ends here."""
     if kind == CONTAINER:
-        return facts.changed({PIN: None}, event).closed(status, event)
+        return facts.changed({PIN: None, ENDED: event.time.timestamp()}, event).closed(status, event)
     orders = dict.fromkeys([ACCEPTED, *(name for name in facts.values if name.startswith(CALL))])
     return facts.changed({**orders, ENDED: event.time.timestamp()}, event).closed(status, event)
 
@@ -125,6 +125,7 @@ def _aboard(state: State, departed: events.BargeDeparted, facts: Facts, event: E
     return [
         name
         for name, known in planned.items()
-        if known.status == "open" and not known.missing(Container)
-        if is_available(Container(id=name, **known.values), barge.port_day)
+        if known.status == "open"
+        # What only feeds know of a container is not at hand here, and then the plan's word stands.
+        if known.missing(Container) or is_available(Container(id=name, **known.values), barge.port_day)
     ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from hinterland.contracts.barge import DEFAULT_TARIFFS, Barge, Container, TariffsSet
+from hinterland.contracts.barge import DEFAULT_TARIFFS, Barge, TariffsSet
 from hinterland.contracts.barge_steering import AcceptedLoad, CallRule, Controls, Pin, TerminalRules
 from hinterland.facts import NEVER, Facts, complete_records
 from hinterland.state import Body, State
@@ -21,6 +21,7 @@ from hinterland_barge.service.import_events import (
     TARIFFS,
     TERMINAL,
 )
+from hinterland_barge.service.reported import known_containers
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def situation(state: State, now: datetime) -> Situation:
     zone = ZoneInfo(tariffs.time_zone)
     today = now.astimezone(zone).date()
     horizon_end = today + timedelta(days=tariffs.horizon_days - 1)
-    containers, partial_containers = complete_records(state, CONTAINER, Container)
+    containers, partial_containers = known_containers(state)
     barges, partial_barges = complete_records(state, BARGE, Barge)
     controls, outdated = _controls(state)
     # A barge beyond the horizon is planned once a planner has put something on it, or that would go another way.

@@ -1,28 +1,19 @@
 """Containers, barges and tariffs, and the events about them. The scope is an inland terminal."""
 
 from typing import Annotated, Any, Literal
-from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, StrictBool
+from pydantic import Field, StrictBool
 
 from hinterland.contracts import barge_round_trip, barge_steering
 from hinterland.contracts.barge_round_trip import ContainerTeu
 from hinterland.contracts.barge_steering import Controls, LoadList
 from hinterland.contracts.payload import Change, Payload, Reference, Topic
-from hinterland.fields import Capacity, Day, Model, Money, Name, Numeric
+from hinterland.fields import Capacity, Day, Model, Money, Name, Numeric, TimeZone
 
 ContainerWeight = Annotated[float, Field(ge=0, le=200_000), Numeric]
 BargeWeight = Annotated[float, Field(ge=0, le=1e9), Numeric]
 Mode = Literal["barge", "truck", "wait"]
 Terminals = Annotated[tuple[Name, ...], Field(max_length=1_000)]
-
-
-def _time_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (KeyError, ValueError, OSError):
-        raise ValueError("must be a time zone such as Europe/Amsterdam") from None
-    return name
 
 
 class Container(Model):
@@ -39,6 +30,9 @@ class Container(Model):
     """Without `hold_until`, the container cannot be planned until it is released."""
     hold_until: Day | None = None
     """The last day of a customs hold."""
+    vessel: Name | None = None
+    """The sea vessel's name, IMO number or call sign. In the service, a new ETA of the vessel moves the container."""
+    voyage: Name | None = None
 
 
 class Barge(Model):
@@ -78,6 +72,8 @@ class ContainerChanged(Change):
     demurrage_per_day: Money | None = None
     weight_kg: ContainerWeight | None = None
     reefer: StrictBool | None = None
+    vessel: Name | None = None
+    voyage: Name | None = None
 
 
 class EtaChanged(Change):
@@ -138,7 +134,7 @@ class TariffsSet(Payload):
 
     costs: Tariffs
     horizon_days: Annotated[int, Field(ge=1, le=366), Numeric] = DEFAULT_HORIZON_DAYS
-    time_zone: Annotated[Name, AfterValidator(_time_zone)] = "UTC"
+    time_zone: TimeZone = "UTC"
     terminals: Terminals | None = None
 
 

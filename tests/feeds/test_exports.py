@@ -1,0 +1,87 @@
+import csv
+import io
+import json
+
+import jsonschema
+import openpyxl
+import pytest
+from typer.testing import CliRunner
+
+from hinterland.contracts.documents import TYPES
+from hinterland_barge import ImportProblem, solve
+from hinterland_cli.demo import script
+from hinterland_cli.main import app
+from hinterland_gateway.exports import export
+from tests.feeds.helpers import BOX, SITE, converted, counts, said
+from tests.support.builders import MONDAY, barge, container, import_problem
+
+FORMULA = '=HYPERLINK("x")+1'
+
+
+@pytest.fixture(scope="module")
+def plan():
+    cargo = [
+        container(BOX, terminal="Delta", weight_kg=21_500),
+        container(FORMULA, terminal="Euromax", teu=1),
+        container("Too late", eta=3),
+    ]
+    problem = ImportProblem(**import_problem(cargo, [barge("L'Ami [1]")], terminal_visit=0))
+    return solve(problem, method="integer-program").model_dump(mode="json")
+
+
+def test_text_stays_text_in_csv_and_xlsx(plan):
+    rows = list(csv.DictReader(export(plan, "csv", SITE, MONDAY).decode().splitlines()))
+    assert [(row["container"], row["mode"]) for row in rows] == [
+        (BOX, "barge"),
+        (f"'{FORMULA}", "barge"),
+        ("Too late", "truck"),
+    ]
+    book = openpyxl.load_workbook(io.BytesIO(export(plan, "xlsx", SITE, MONDAY)))
+    cell = book["Containers"]["A3"]
+    assert (book.sheetnames, cell.value, cell.data_type) == (["Containers", "Barges"], FORMULA, "s")
+
+
+def test_each_call_has_its_own_load_list(plan):
+    book = openpyxl.load_workbook(io.BytesIO(export(plan, "xlsx", SITE, MONDAY, loads=True)))
+    assert [[row[3] for row in sheet.values][1:] for sheet in book] == [[BOX], [FORMULA]]
+    assert export(plan, "csv", SITE, MONDAY, terminal="Delta").decode().splitlines()[1:] == [
+        f"L'Ami [1],2026-03-04,Delta,{BOX},2,21500,no,2026-03-07"
+    ]
+
+
+def test_coprar_reads_back_with_its_control_counts_and_its_places(plan):
+    order = export(plan, "edi", SITE, MONDAY)
+    assert b"LOC+9+NLRTM:139:6+DELTA:TER:ZZZ'" in order
+    assert b"TDT+20+L?'Ami [1]+8" in order
+    again = converted(order, SITE)
+    assert counts(again) == (2, 0, 0)
+    assert [report["containers"] for _, report in said(again)] == [
+        [{"id": BOX, "terminal": "Delta", "teu": 2}],
+        [{"id": FORMULA, "terminal": "Euromax", "teu": 1}],
+    ]
+
+
+def test_work_lists_are_exported_in_order(tmp_path):
+    move = {"bay": "A01", "from_stack": 1, "to_stack": 2}
+    moves = [move | {"container": "X", "safe_to_stop": False}, move | {"container": "Y", "safe_to_stop": True}]
+    (source := tmp_path / "plan.json").write_text(json.dumps({"work_lists": [{"id": "W1", "done": 1, "moves": moves}]}))
+    assert CliRunner().invoke(app, ["export", str(source), str(tmp_path / "crane.csv")]).exit_code == 0
+    assert (tmp_path / "crane.csv").read_text().splitlines()[1:] == ["W1,1,A01,X,1,2,no,yes", "W1,2,A01,Y,1,2,yes,no"]
+    refused = CliRunner().invoke(app, ["export", str(source), str(tmp_path / "crane.edi")])
+    assert (refused.exit_code, "only a barge plan has load lists" in refused.stderr) == (2, True)
+
+
+def test_published_schemas_fit_the_demos_events_and_refuse_a_bad_one(tmp_path):
+    assert CliRunner().invoke(app, ["schemas", str(tmp_path)]).exit_code == 0
+    schemas = {kind: json.loads((tmp_path / f"{kind}.json").read_text()) for kind in TYPES}
+    one_of_each = {e.payload.event_type: e.to_json() for e in script.week_of_events(script.cast())}
+    for kind, event in one_of_each.items():
+        jsonschema.validate(event, schemas[kind])
+    booked = one_of_each["hinterland.container.booked.v1"]
+    for teu in ("two", -1):
+        with pytest.raises(jsonschema.ValidationError):
+            jsonschema.validate(booked | {"data": booked["data"] | {"teu": teu}}, schemas[booked["type"]])
+
+    document = json.loads((tmp_path / "asyncapi.json").read_text())
+    assert {kind for channel in document["channels"].values() for kind in channel["messages"]} == TYPES.keys()
+    jsonschema.validate(booked, document | document["components"]["messages"][booked["type"]]["payload"])
