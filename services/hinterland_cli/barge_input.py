@@ -14,8 +14,7 @@ from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import MAX_MONEY
 from hinterland.files import is_json, parse_json, read_bytes
 from hinterland.sheets import BARGE_COST, BARGES, CONTAINERS, DEMURRAGE_LARGE, DEMURRAGE_SMALL
-from hinterland.tables.layout import column_map
-from hinterland.tables.reading import Conventions, Table, read_table, read_tables
+from hinterland.tables.reading import Conventions, read_table
 from hinterland.validation import validate
 from hinterland_barge.plan import Published
 from hinterland_barge.problem import ImportProblem
@@ -23,7 +22,7 @@ from hinterland_barge.spreadsheets import PLAN, plan_from_table, problem_from_ta
 from hinterland_cli.barge_controls import ControlFlags
 from hinterland_cli.options import between
 from hinterland_cli.output import warn
-from hinterland_cli.table_options import Columns, DayFirst, DecimalComma, Encoding
+from hinterland_cli.tables import TableFlags, problems_or_pairs
 
 TARIFFS = "Tariffs"
 Files = Annotated[list[Path], typer.Argument(help="JSON problems, or tables (CSV, xlsx) of containers and barges.")]
@@ -39,7 +38,7 @@ def _day(help: str) -> Any:
 
 
 @dataclass(frozen=True)
-class InputFlags:
+class InputFlags(TableFlags):
     """None leaves a value as the files have it."""
 
     today: Annotated[datetime | None, _day("The first day of the plan. For CSV files it is the real date.")] = None
@@ -51,14 +50,6 @@ class InputFlags:
     barge_cost: Annotated[float | None, _tariff("For each barge that sails.", BARGE_COST)] = None
     demurrage_small: Annotated[float | None, _tariff("Per day, for 1 TEU.", DEMURRAGE_SMALL)] = None
     demurrage_large: Annotated[float | None, _tariff("Per day, for larger ones.", DEMURRAGE_LARGE)] = None
-    day_first: DayFirst = None
-    decimal_comma: DecimalComma = None
-    encoding: Encoding = None
-    columns: Columns = None
-
-    @property
-    def conventions(self) -> Conventions:
-        return Conventions(self.encoding, self.day_first, self.decimal_comma, columns=column_map(self.columns))
 
     def applied_to(self, problem: ImportProblem) -> ImportProblem:
         fields = problem.model_dump()
@@ -116,26 +107,13 @@ def read_plan(path: Path, conventions: Conventions) -> Published:
 
 
 def _sources(files: Sequence[Path], flags: InputFlags) -> Iterator[Source]:
-    pair: list[Table] = []
-    for path in files:
-        raw = read_bytes(path)
-        if is_json(path, raw):
-            yield Source(str(path), parse_json(ImportProblem, str(path), raw, warn))
-            continue
-        pair += read_tables(str(path), raw, (CONTAINERS, BARGES), flags.conventions, warn)
-        if len(pair) >= 2:
-            if len(pair) > 2:
-                raise InputError.at(pair[2].name, "is a third table; a problem has one of containers and one of barges")
-            if pair[0].layout is pair[1].layout:
-                break
-            containers, barges = pair if pair[0].layout is CONTAINERS else pair[::-1]
+    for name, source in problems_or_pairs(files, ImportProblem, (CONTAINERS, BARGES), flags.conventions):
+        if isinstance(source, ImportProblem):
+            yield Source(name, source)
+        else:
             first_day = (flags.today or datetime.now().astimezone()).date()
-            problem = problem_from_tables(containers, barges, first_day, warn, may_look_back=flags.today is None)
-            yield Source(f"{containers.name} and {barges.name}", problem, containers.delimiter)
-            pair = []
-    if pair:
-        other = BARGES if pair[0].layout is CONTAINERS else CONTAINERS
-        raise InputError.at(pair[0].name, f"holds {pair[0].layout.name}; name a CSV file of {other.name} next to it")
+            problem = problem_from_tables(*source, first_day, warn, may_look_back=flags.today is None)
+            yield Source(name, problem, source[0].delimiter)
 
 
 def _given(**values: object) -> dict[str, object]:

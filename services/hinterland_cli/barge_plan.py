@@ -12,9 +12,9 @@ from hinterland.quiet import native_output_discarded
 from hinterland_barge.solving import DEFAULT_METHOD, Method, solve
 from hinterland_barge.spreadsheets import plan_as_csv
 from hinterland_cli.barge_controls import ControlFlags
-from hinterland_cli.barge_flag_groups import with_flag_groups
 from hinterland_cli.barge_input import Files, InputFlags, read_problems
 from hinterland_cli.barge_summary import print_summary
+from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.options import AsJson, Seed, TimeLimit
 from hinterland_cli.output import exit_codes, print_json, say, write_file
 

@@ -13,10 +13,10 @@ from hinterland_barge.solving import DEFAULT_METHOD, solve
 from hinterland_barge.what_if import changed_problem
 from hinterland_barge.what_if import what_if as price
 from hinterland_cli.barge_controls import ControlFlags, checked, number
-from hinterland_cli.barge_flag_groups import with_flag_groups
 from hinterland_cli.barge_input import Files, InputFlags, read_plan, read_problems
 from hinterland_cli.barge_plan import MethodFlag, limit_of, solving
 from hinterland_cli.barge_summary import print_what_if
+from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.options import AsJson, Seed, TimeLimit
 from hinterland_cli.output import exit_codes, print_json, warn
 

@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -12,8 +13,9 @@ import typer
 from hinterland.errors import InputError
 from hinterland.files import read_bytes
 from hinterland.tables.writing import csv_bytes, xlsx_bytes
+from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.output import BAD_INPUT, counted, exit_codes, print_json, say, warn, write_file
-from hinterland_cli.table_options import Columns, DayFirst, DecimalComma, Encoding, TimeZone
+from hinterland_cli.tables import TimedTableFlags
 
 if TYPE_CHECKING:
     from hinterland_gateway.feeds.conversion import Conversion
@@ -39,52 +41,44 @@ AsOf = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class FeedFlags(TimedTableFlags):
+    scope: Scope = None
+    config: Config = None
+    kind: Kind = None
+    as_of: AsOf = None
+
+
 @app.command()
+@with_flag_groups
 def convert(
     files: Files,
-    scope: Scope = None,
-    config: Config = None,
-    kind: Kind = None,
-    as_of: AsOf = None,
-    time_zone: TimeZone = None,
-    day_first: DayFirst = None,
-    decimal_comma: DecimalComma = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
+    flags: FeedFlags,
 ) -> None:
     """Print the events in feed files or spreadsheets, one JSON object on a line. Exits with 2 if a part is refused."""
-    written = {"time_zone": time_zone, "day_first": day_first, "decimal_comma": decimal_comma, "encoding": encoding}
     with exit_codes():
-        for conversion in _conversions(files, config, scope, kind, columns, written):
-            sys.stdout.writelines(f"{message.value.decode()}\n" for message in conversion.messages(as_of))
+        for conversion in _conversions(files, flags):
+            sys.stdout.writelines(f"{message.value.decode()}\n" for message in conversion.messages(flags.as_of))
             typer.echo(_account(conversion), err=True)
 
 
 @app.command()
+@with_flag_groups
 def send(
     files: Files,
+    flags: FeedFlags,
     url: Annotated[
         str, typer.Option(metavar="ADDRESS", envvar="HINTERLAND_URL", help="The gateway.")
     ] = "http://127.0.0.1:8000",
-    scope: Scope = None,
-    config: Config = None,
-    kind: Kind = None,
-    as_of: AsOf = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each file's receipt as a JSON object.")] = False,
-    time_zone: TimeZone = None,
-    day_first: DayFirst = None,
-    decimal_comma: DecimalComma = None,
-    encoding: Encoding = None,
-    columns: Columns = None,
 ) -> None:
     """Convert files and deliver their events to a gateway. A token is taken from HINTERLAND_TOKEN."""
     from hinterland_cli.client import Gateway
 
-    written = {"time_zone": time_zone, "day_first": day_first, "decimal_comma": decimal_comma, "encoding": encoding}
     with exit_codes():
         gateway = Gateway(url)
-        for conversion in _conversions(files, config, scope, kind, columns, written):
-            scopes = gateway.deliver(conversion.messages(as_of))
+        for conversion in _conversions(files, flags):
+            scopes = gateway.deliver(conversion.messages(flags.as_of))
             if as_json:
                 print_json(conversion.receipt())
             else:
@@ -115,22 +109,16 @@ def template(
         say(f"Wrote {output}")
 
 
-def _conversions(
-    files: list[Path],
-    config: Path | None,
-    scope: str | None,
-    kind: str | None,
-    columns: list[str] | None,
-    written: dict[str, str | bool | None],
-) -> Iterator["Conversion"]:
+def _conversions(files: list[Path], flags: FeedFlags) -> Iterator["Conversion"]:
     """Tells what each file's conversion found. A file that cannot be read holds up no other."""
-    from hinterland_gateway.feeds.config import overridden, read_config
+    from hinterland_gateway.feeds.config import WRITTEN, overridden, read_config
     from hinterland_gateway.feeds.convert import convert as convert_file
 
-    site, is_whole = overridden(read_config(config), scope, columns, **written), True
+    written = {name: getattr(flags, name) for name in WRITTEN}
+    site, is_whole = overridden(read_config(flags.config), flags.scope, flags.columns, **written), True
     for path in files:
         try:
-            conversion = convert_file(str(path), read_bytes(path), site, kind)
+            conversion = convert_file(str(path), read_bytes(path), site, flags.kind)
         except InputError as error:
             faults = list(error.faults)
         else:

@@ -10,17 +10,18 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
-from hinterland.errors import FatalError, InputError, quoted
+from hinterland.errors import InputError, quoted
 from hinterland.quiet import native_output_discarded
-from hinterland.tables.reading import Conventions
 from hinterland_cli import match_options as flags
+from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.match_compare import Comparison, plot_comparison, print_comparison
-from hinterland_cli.match_input import Reading, read_problems, zone_named
+from hinterland_cli.match_input import Reading, read_problems
 from hinterland_cli.match_quote import quote
 from hinterland_cli.match_summary import print_explanation, print_summary
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
-from hinterland_cli.output import exit_codes, print_json, say
+from hinterland_cli.output import exit_codes, print_json, say, write_file
 from hinterland_cli.plots import check_plot_path
+from hinterland_cli.tables import TimedTableFlags
 from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import DEFAULT_HEDGING, DEFAULT_POLICY, Hedging, Policy
 from hinterland_matcher.problem import MatchProblem
@@ -32,8 +33,10 @@ app = typer.Typer(help="Which booking goes on which barge, train or truck servic
 
 
 @app.command()
+@with_flag_groups
 def replay(
     files: Annotated[list[Path], typer.Argument(help="JSON problems, or a CSV of services and a CSV of requests.")],
+    tables: TimedTableFlags,
     policy: Annotated[
         list[Policy] | None,
         typer.Option(help=f"{DEFAULT_POLICY} by default. Repeat it to compare only those.", case_sensitive=False),
@@ -48,10 +51,6 @@ def replay(
     as_json: AsJson = False,
     settings: flags.Settings = None,
     history: flags.History = None,
-    timezone: flags.Timezone = "UTC",
-    day_first: flags.DayFirst = None,
-    decimal_comma: flags.DecimalComma = None,
-    encoding: flags.Encoding = None,
     scenarios: flags.Scenarios = DEFAULT_HEDGING.scenarios,
     horizon: flags.Horizon = DEFAULT_HEDGING.horizon_hours,
     penalty: flags.PenaltyRule = DEFAULT_HEDGING.penalty,
@@ -61,7 +60,7 @@ def replay(
     with exit_codes():
         policies = list(dict.fromkeys(policy or (Policy if compare else [DEFAULT_POLICY])))
         compare = compare or len(policies) > 1
-        reading = Reading(Conventions(encoding, day_first, decimal_comma), zone_named(timezone), settings, history)
+        reading = Reading.of(tables, settings, history)
         problems = read_problems(files, reading)
         _check_outputs(problems, [*files, *filter(None, (settings, history))], compare, plot, csv, explain or ())
         hedging = Hedging(scenarios=scenarios, horizon_hours=horizon, penalty=penalty, threads=threads)
@@ -73,7 +72,7 @@ def replay(
             if plot is not None:
                 plot_comparison(plot, name, Comparison.of(plans))
             if csv is not None:
-                _write(csv, matches_as_csv(plans[0]))
+                write_file(csv, matches_as_csv(plans[0]))
             title = ("\n" if index else "") + name
             if as_json:
                 print_json(Comparison.of(plans) if compare else plans[0])
@@ -146,10 +145,3 @@ def _check_outputs(
         raise InputError.at("--csv", f"{csv} is a folder, or lies in one that does not exist")
     if csv and csv.exists() and any(map(csv.samefile, inputs)):
         raise InputError.at("--csv", f"{csv} is one of the input files, and would be overwritten")
-
-
-def _write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise FatalError(f"cannot write {path}: {error.strerror}") from None

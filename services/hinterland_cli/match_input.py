@@ -1,6 +1,6 @@
 """Turns the files and flags of `hinterland match` into problems."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from pathlib import Path
@@ -9,10 +9,11 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from hinterland.errors import InputError, quoted
 from hinterland.fields import Model, Moment
-from hinterland.files import is_json, parse_json, read_bytes, read_json
-from hinterland.tables.reading import Conventions, Table, read_table
+from hinterland.files import read_bytes, read_json
+from hinterland.tables.reading import Conventions, read_table
 from hinterland.validation import validate
 from hinterland_cli.output import warn
+from hinterland_cli.tables import TimedTableFlags, problems_or_pairs
 from hinterland_matcher.moments import MomentReader
 from hinterland_matcher.problem import MatchProblem
 from hinterland_matcher.spreadsheets import REQUESTS, SERVICES, problem_from_tables, read_requests
@@ -36,6 +37,10 @@ class Reading:
     settings: Path | None = None
     history: Path | None = None
 
+    @classmethod
+    def of(cls, tables: TimedTableFlags, settings: Path | None, history: Path | None) -> "Reading":
+        return cls(tables.conventions, _zone_named(tables.time_zone or "UTC"), settings, history)
+
     def moment(self, flag: str, text: str) -> datetime:
         try:
             return MomentReader(self.zone, self.conventions.day_first).moment(text)
@@ -43,18 +48,18 @@ class Reading:
             raise InputError.at(flag, str(error)) from None
 
 
-def zone_named(name: str) -> tzinfo:
+def _zone_named(name: str) -> tzinfo:
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError.at("--timezone", f"unknown zone {quoted(name)}; give one such as Europe/Amsterdam") from None
+        raise InputError.at("--time-zone", f"unknown zone {quoted(name)}; give one such as Europe/Amsterdam") from None
 
 
 def read_problems(files: Sequence[Path], reading: Reading) -> list[tuple[str, MatchProblem]]:
     """Each with its name. Every file is checked before any is solved."""
     settings = read_json(_Settings, reading.settings, warn).model_dump(exclude_none=True) if reading.settings else {}
     problems = []
-    for name, source in _sources(files, reading.conventions):
+    for name, source in problems_or_pairs(files, MatchProblem, (SERVICES, REQUESTS), reading.conventions):
         try:
             if isinstance(source, MatchProblem):
                 problem = validate(MatchProblem, dict(source) | settings) if settings else source
@@ -77,24 +82,3 @@ def _with_history(problem: MatchProblem, reading: Reading) -> MatchProblem:
     if problem.forecast is not None:
         warn(f"{name} is not learned from, as the problem has a forecast")
     return problem.model_copy(update={"history": tuple(read_requests(table, problem.start, reading.zone).values())})
-
-
-def _sources(
-    files: Sequence[Path], conventions: Conventions
-) -> Iterator[tuple[str, MatchProblem | tuple[Table, Table]]]:
-    pair: list[Table] = []
-    for path in files:
-        raw = read_bytes(path)
-        if is_json(path, raw):
-            yield str(path), parse_json(MatchProblem, str(path), raw, warn)
-            continue
-        pair.append(read_table(str(path), raw, (SERVICES, REQUESTS), conventions, warn))
-        if len(pair) == 2:
-            if pair[0].layout is pair[1].layout:
-                break
-            services, requests = pair if pair[0].layout is SERVICES else pair[::-1]
-            yield f"{services.name} and {requests.name}", (services, requests)
-            pair = []
-    if pair:
-        other = REQUESTS if pair[0].layout is SERVICES else SERVICES
-        raise InputError.at(pair[0].name, f"holds {pair[0].layout.name}; name a CSV file of {other.name} next to it")

@@ -21,10 +21,6 @@ Settings = Annotated[
     _reading(metavar="FILE", help="JSON with any of start, costs, truck_congestion, forecast and disruptions."),
 ]
 History = Annotated[Path | None, _reading(metavar="FILE", help="CSV of past requests to learn demand from.")]
-Timezone = Annotated[str, _reading(metavar="ZONE", help="Of times without one, in CSV files, flags and summaries.")]
-DayFirst = Annotated[bool | None, _reading("--day-first/--month-first", help="How to read 03/04/2026.")]
-DecimalComma = Annotated[bool | None, _reading("--decimal-comma/--decimal-point", help="How to read 4,500.")]
-Encoding = Annotated[str | None, _reading(metavar="NAME", help="Such as cp1250.")]
 
 Scenarios = Annotated[int, _hedging("Futures drawn at each epoch.", min=1, max=200, metavar="N")]
 Horizon = Annotated[int, _hedging("How far they reach.", min=1, max=168, metavar="HOURS")]

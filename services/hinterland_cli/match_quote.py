@@ -12,30 +12,33 @@ from hinterland.contracts.matcher import QuoteRequest
 from hinterland.errors import Fault, InputError, refuse
 from hinterland.files import is_json, parse_json, read_bytes
 from hinterland.quiet import native_output_discarded
-from hinterland.tables.reading import Conventions
+from hinterland.sheets import DELAY_PER_TEU_HOUR
 from hinterland.validation import validate
 from hinterland_cli import match_options as flags
-from hinterland_cli.match_input import Reading, read_problems, zone_named
+from hinterland_cli.flag_groups import with_flag_groups
+from hinterland_cli.match_input import Reading, read_problems
 from hinterland_cli.match_summary import print_quote
 from hinterland_cli.options import Seed, TimeLimit
 from hinterland_cli.output import exit_codes, print_json
+from hinterland_cli.tables import TimedTableFlags
 from hinterland_matcher.problem import terminal_faults
 from hinterland_matcher.quotes import Availability, Quoter
 from hinterland_matcher.solving import solve
-from hinterland_matcher.spreadsheets import DELAY_COST
 
 Time = Annotated[str, typer.Option(metavar="TIME", help="Such as 2026-03-02T08:00.")]
 Terminal = Annotated[str, typer.Option(metavar="TERMINAL")]
 
 
+@with_flag_groups
 def quote(
     files: Annotated[list[Path], typer.Argument(help="A saved plan, or a problem as for replay.")],
+    tables: TimedTableFlags,
     origin: Terminal,
     destination: Terminal,
     teu: Annotated[int, typer.Option(metavar="N")],
     release: Time,
     due: Time,
-    delay_cost: Annotated[float, typer.Option(metavar="COST", help="Per TEU and hour late.")] = DELAY_COST,
+    delay_cost: Annotated[float, typer.Option(metavar="COST", help="Per TEU and hour late.")] = DELAY_PER_TEU_HOUR,
     options: Annotated[int, typer.Option(metavar="N", help="How many to give at most.")] = 3,
     at: Annotated[
         str | None, typer.Option(metavar="TIME", help="When it is asked. By default a plan's time, or the release.")
@@ -45,14 +48,10 @@ def quote(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     settings: flags.Settings = None,
     history: flags.History = None,
-    timezone: flags.Timezone = "UTC",
-    day_first: flags.DayFirst = None,
-    decimal_comma: flags.DecimalComma = None,
-    encoding: flags.Encoding = None,
 ) -> None:
     """Give the best options for a request, and reserve nothing. A problem is first replayed up to that time."""
     with exit_codes():
-        reading = Reading(Conventions(encoding, day_first, decimal_comma), zone_named(timezone), settings, history)
+        reading = Reading.of(tables, settings, history)
         fields = {"origin": origin, "destination": destination, "teu": teu, "options": options}
         times = {"release": reading.moment("--release", release), "due": reading.moment("--due", due)}
         try:

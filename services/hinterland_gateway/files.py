@@ -21,7 +21,7 @@ from hinterland.tables.writing import csv_bytes, xlsx_bytes
 from hinterland_gateway import exports
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import backend_call, read_body
-from hinterland_gateway.feeds.config import FeedConfig, overridden
+from hinterland_gateway.feeds.config import WRITTEN, FeedConfig, overridden
 from hinterland_gateway.feeds.conversion import Receipt
 from hinterland_gateway.feeds.convert import convert, table_kind
 from hinterland_gateway.feeds.templates import template
@@ -74,7 +74,7 @@ def file_routes(view: DecisionView, access: Access, config: FeedConfig) -> APIRo
         """The body is the file, or a form with one. Its sound parts are taken; if it has none, the answer is 422."""
         if importing.locked():
             raise HTTPException(429, f"{MAX_IMPORTS_AT_ONCE} files are being read already", {"Retry-After": "5"})
-        written = options.model_dump(include={"time_zone", "day_first", "decimal_comma", "encoding"})
+        written = options.model_dump(include=WRITTEN)
         site = overridden(config, options.scope, options.column, **written)
         async with importing:
             body = await read_body(request, MAX_FILE_BYTES)

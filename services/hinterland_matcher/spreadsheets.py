@@ -2,52 +2,34 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import Any
 
+from hinterland import sheets
 from hinterland.contracts.matcher import TransportService
 from hinterland.errors import Fault, refuse
 from hinterland.tables.dates import uses_day_first
-from hinterland.tables.layout import Column, Layout
+from hinterland.tables.layout import Layout
 from hinterland.tables.reading import Table
 from hinterland.tables.writing import Cell, csv_bytes
 from hinterland.validation import M, validate
 from hinterland_matcher.moments import MomentReader, is_hours
 from hinterland_matcher.plan import CostBreakdown, Match, MatchPlan
 from hinterland_matcher.problem import MatchProblem, Request, request_faults
-from hinterland_matcher.synthetic import PAPER_COSTS
 
-SERVICES = Layout(
-    "services",
-    (
-        Column("id", "text", ("service", "service id", "voyage")),
-        Column("mode", "text", ("modality",)),
-        Column("origin", "text", ("from",)),
-        Column("destination", "text", ("to",)),
-        Column("departure", "text", ("departure h", "etd", "departs"), required=False),
-        Column("arrival", "text", ("arrival h", "eta", "arrives"), required=False),
-        Column("transit_hours", "number", ("transit h", "transit"), required=False),
-        Column("capacity_teu", "number", ("capacity",), required=False),
-        Column("cost_per_teu", "number", ("cost eur per teu", "cost", "tariff")),
-        Column("co2_kg_per_teu", "number", ("co2 kg", "co2"), required=False),
-    ),
-)
-REQUESTS = Layout(
-    "requests",
-    (
-        Column("id", "text", ("request", "request id", "booking", "booking id")),
-        Column("origin", "text", ("from",)),
-        Column("destination", "text", ("to",)),
-        Column("teu", "number", ("size teu", "volume")),
-        Column("announced", "text", ("announced h", "booked"), required=False),
-        Column("release", "text", ("release h", "released", "ready")),
-        Column("due", "text", ("due h", "deadline")),
-        Column("delay_per_teu_hour", "number", ("delay cost", "delay"), required=False),
-    ),
-)
-DELAY_COST = 70
-"""Per TEU and hour, where none is given: the commonest in Guo et al. (2021)."""
 _TIMES = ("departure", "arrival", "announced", "release", "due")
+
+
+def _with_hours(layout: Layout) -> Layout:
+    """In a replay a time may also be a number of hours since the start, so its cells are read here."""
+    timed = {
+        c: replace(c, kind="text", aliases=(*c.aliases, f"{c.field} h")) for c in layout.columns if c.kind == "time"
+    }
+    return replace(layout, columns=tuple(timed.get(column, column) for column in layout.columns))
+
+
+SERVICES, REQUESTS = _with_hours(sheets.SERVICES), _with_hours(sheets.REQUESTS)
 
 
 def problem_from_tables(
@@ -55,25 +37,25 @@ def problem_from_tables(
 ) -> MatchProblem:
     """`settings` has any of a problem's other fields."""
     start = settings.get("start") or _start((services, requests), zone, warn)
-
-    def with_defaults(values: dict[str, Any]) -> dict[str, Any]:
-        return {"co2_kg_per_teu": 0} | values | {"mode": values["mode"].lower()}
-
-    timetable = list(_records(services, TransportService, with_defaults, start, zone).values())
+    timetable = list(_records(services, TransportService, sheets.service_fields, start, zone).values())
     rows = read_requests(requests, start, zone)
     if not settings.get("disruptions"):
         terminals = {place for service in timetable for place in (service.origin, service.destination)}
         faults = ((row, fault) for row, request in rows.items() for fault in request_faults(request, terminals))
         refuse(Fault(requests.place(row, fault.place), fault.cause) for row, fault in faults)
-    fields = {"costs": PAPER_COSTS, **settings, "start": start, "services": timetable, "requests": list(rows.values())}
+    fields = {
+        "costs": sheets.MATCH_COSTS,
+        **settings,
+        "start": start,
+        "services": timetable,
+        "requests": list(rows.values()),
+    }
     return validate(MatchProblem, fields)
 
 
 def read_requests(table: Table, start: datetime, zone: tzinfo) -> dict[int, Request]:
     """By row. One without an announcement is known from the start."""
-    return _records(
-        table, Request, lambda row: {"announced": start, "delay_per_teu_hour": DELAY_COST} | row, start, zone
-    )
+    return _records(table, Request, lambda row: {"announced": start} | sheets.request_fields(row), start, zone)
 
 
 def matches_as_csv(plan: MatchPlan) -> bytes:

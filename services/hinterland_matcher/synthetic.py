@@ -6,8 +6,9 @@ from datetime import UTC, datetime, timedelta
 from importlib.resources import files
 from random import Random
 
-from hinterland.contracts.matcher import MatchCosts, Timetable, TransportService
+from hinterland.contracts.matcher import Timetable, TransportService
 from hinterland.contracts.matcher_forecast import Forecast, LeadTime
+from hinterland.sheets import MATCH_COSTS
 from hinterland_matcher.problem import MatchProblem, Request
 
 START = datetime(2026, 3, 2, tzinfo=UTC)
@@ -25,19 +26,13 @@ _DESTINATIONS = {
 _SPOT_TEU, _NOTICE_HOURS = (1, 9), (1, 6)
 _LEAD_HOURS = {24: 0.15, 48: 0.6, 72: 0.25}
 _DELAY_COSTS = {24: 100, 48: 70, 72: 50}
-PAPER_COSTS = MatchCosts(
-    handling_per_teu={"barge": 18, "train": 18, "truck": 3},
-    handling_hours={"barge": 1, "train": 1, "truck": 0},
-    storage_per_teu_hour=1,
-    carbon_per_kg=0.008,
-)
 _CONGESTION = ((0, 1), (5, 1), (7, 2), (9, 2), (13, 1.5), (17, 2), (19, 2), (21, 1), (24, 1))
 
 
 def rotterdam_timetable(capacity_factor: float = 1) -> Timetable:
     text = files("hinterland_matcher").joinpath("data", "rotterdam-services.csv").read_text(encoding="utf-8")
     services = tuple(_service(row, capacity_factor) for row in csv.DictReader(text.splitlines()))
-    return Timetable(start=START, costs=PAPER_COSTS, truck_congestion=_CONGESTION, services=services)
+    return Timetable(start=START, costs=MATCH_COSTS, truck_congestion=_CONGESTION, services=services)
 
 
 def synthetic_week(contracts: int, spot: int, seed: int, capacity_factor: float = 1) -> MatchProblem:

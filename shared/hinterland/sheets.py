@@ -73,26 +73,30 @@ REQUESTS = Layout(
         Column("id", "text", _titles("request, request id, booking, booking id, boeking, buchung, auftrag")),
         Column("origin", "text", _ORIGIN),
         Column("destination", "text", _DESTINATION),
-        Column("teu", "number", _titles("volume, volume teu, aantal teu, menge")),
+        Column("teu", "number", _titles("size teu, volume, volume teu, aantal teu, menge")),
         Column("announced", "time", _titles("booked, booked at, aangemeld, angemeldet"), required=False),
-        Column("release", "time", _titles("release time, ready, available, beschikbaar, verfügbar, bereit")),
+        Column("release", "time", _titles("release time, released, ready, available, beschikbaar, verfügbar, bereit")),
         Column("due", "time", _titles("due time, due date, deadline, uiterlijk, fällig, termin")),
-        Column("delay_per_teu_hour", "number", _titles("delay cost, boete, verzugskosten"), required=False),
+        Column("delay_per_teu_hour", "number", _titles("delay cost, delay, boete, verzugskosten"), required=False),
     ),
 )
 SERVICES = Layout(
     "services",
     (
-        Column("id", "text", _titles("service, service id, dienst")),
+        Column("id", "text", _titles("service, service id, voyage, dienst")),
         Column("mode", "text", _MODE),
         Column("origin", "text", _ORIGIN),
         Column("destination", "text", _DESTINATION),
         Column("departure", "time", _titles("departs, etd, vertrek, abfahrt"), required=False),
         Column("arrival", "time", _titles("arrives, eta, aankomst, ankunft"), required=False),
-        Column("transit_hours", "number", _titles("transit h, transit time, reistijd, fahrzeit"), required=False),
+        Column(
+            "transit_hours", "number", _titles("transit h, transit, transit time, reistijd, fahrzeit"), required=False
+        ),
         Column("capacity_teu", "number", _CAPACITY, required=False),
-        Column("cost_per_teu", "number", _titles("cost eur per teu, tariff, tarief, kosten per teu, kosten pro teu")),
-        Column("co2_kg_per_teu", "number", _titles("co2 per teu, co2"), required=False),
+        Column(
+            "cost_per_teu", "number", _titles("cost eur per teu, cost, tariff, tarief, kosten per teu, kosten pro teu")
+        ),
+        Column("co2_kg_per_teu", "number", _titles("co2 per teu, co2 kg, co2"), required=False),
     ),
 )
 LEGS = Layout(

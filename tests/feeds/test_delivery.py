@@ -1,5 +1,6 @@
 """Files in and out of a running gateway, and the example clients on a real Kafka."""
 
+import csv
 import json
 import subprocess
 import sys
@@ -54,7 +55,7 @@ def test_files_sent_twice_are_planned_once_and_come_back_as_lists(platform, tmp_
 
     download = platform.http.get("/api/v1/exports/barge/Tilburg")
     assert download.headers["content-disposition"] == 'attachment; filename="barge-Tilburg.csv"'
-    assert [line.split(",")[0] for line in download.text.splitlines()[1:]] == [BOX, OTHER_BOX]
+    assert [row["container"] for row in csv.DictReader(download.text.splitlines())] == [BOX, OTHER_BOX]
     assert run("export", "barge/Tilburg", tmp_path / "plan.csv", **remote).exit_code == 0
     assert (tmp_path / "plan.csv").read_bytes() == download.content
 

@@ -59,13 +59,14 @@ def test_vessels_new_eta_moves_all_its_containers_in_any_order(feeds):
 
 def test_late_vessel_takes_its_containers_off_the_barge_they_would_miss():
     terminal = Terminal(ORDER, CALLS)
+    terminal.planner = BargePlanner(Method.INTEGER_PROGRAM)
     terminal.send("barge.scheduled", barge(port_day=1))
     terminal.send(
         "tariffs.set", {"costs": {"truck": 150, "empty_teu": 25, "terminal_visit": 0, "storage_per_teu_day": 1}}
     )
     assert terminal.says()[BOX].startswith("barge B1")
     terminal.feed(LATE)
-    assert terminal.says()[BOX].startswith("truck")
+    assert "barge" not in terminal.says()[BOX]
 
 
 def test_eta_moves_no_container_of_another_vessel_voyage_or_port_and_none_that_is_ashore():

@@ -82,7 +82,7 @@ def test_csv_files_give_the_same_plan_as_json(write):
 )
 def test_times_are_read_as_spreadsheets_write_them(write, release):
     requests = write("requests.csv", f"id,origin,destination,teu,release,due\nR1,A,B,2,{release},2026-03-20 00:00\n")
-    (match,) = plan(write("services.csv", SERVICES), requests, "--timezone", "Europe/Amsterdam")["matches"]
+    (match,) = plan(write("services.csv", SERVICES), requests, "--time-zone", "Europe/Amsterdam")["matches"]
     assert (match["legs"][0]["departure"], match["costs"]["storage"]) == ("2026-03-13T09:00:00Z", 2)
 
 
@@ -99,7 +99,7 @@ def test_times_are_read_as_spreadsheets_write_them(write, release):
 )
 def test_a_bad_cell_is_named(write, row, message):
     requests = write("requests.csv", f"id,origin,destination,teu,release,due\nR1,{row},2026-11-20 00:00\n")
-    result = run("replay", write("services.csv", SERVICES), requests, "--timezone", "Europe/Amsterdam", code=2)
+    result = run("replay", write("services.csv", SERVICES), requests, "--time-zone", "Europe/Amsterdam", code=2)
     assert message in result.stderr
 
 
@@ -123,7 +123,7 @@ def test_a_bad_file_stops_the_command_before_anything_is_solved(small, write, co
         (["--plot", "p.png"], "add --compare"),
         (["--explain", "R9"], "has no request 'R9'"),
         (["--compare", "--csv", "m.csv"], "is for one policy"),
-        (["--timezone", "Mars"], "unknown zone"),
+        (["--time-zone", "Mars"], "unknown zone"),
         (["--until", "soon"], "--until: must be a date"),
         ([EXAMPLES / "services.csv"], "name a CSV file of requests"),
     ],

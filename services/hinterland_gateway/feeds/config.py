@@ -19,6 +19,8 @@ from hinterland.tables.table import Conventions
 from hinterland.validation import validate
 
 DEFAULT_SCOPE = "default"
+WRITTEN = {"time_zone", "day_first", "decimal_comma", "encoding"}
+"""The fields that say how a file is written, and that a flag or a query may give for one file."""
 Names = Annotated[dict[Name, Name], Field(max_length=1_000)]
 
 
@@ -37,7 +39,7 @@ class Place(NamedTuple):
 
     @property
     def code(self) -> str:
-        return "/".join(filter(None, self)).upper()
+        return "".join(filter(str.isprintable, "/".join(filter(None, self)))).upper()
 
 
 class Side(Enum):

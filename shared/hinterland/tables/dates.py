@@ -51,23 +51,29 @@ def parse_date(cell: str, day_first: bool | None) -> date:
 
 
 def parse_time(cell: str, day_first: bool | None, zone: tzinfo) -> datetime:
-    """A time without a zone is in `zone`, and a date alone is its midnight."""
+    """A time without a zone is in `zone`."""
     day, text = parse_date(cell, day_first), _plain(cell)
     if serial := _SERIAL.fullmatch(text):
         minutes = round(1_440 * float(f"0.{serial[2] or 0}"))
-        return local_time(datetime.combine(day, time()) + timedelta(minutes=minutes), zone)
+        return _unambiguous(datetime.combine(day, time()) + timedelta(minutes=minutes), zone, cell)
     if (clock := _TIME.search(text)) is None:
-        return local_time(datetime.combine(day, time()), zone)
+        raise ValueError(f"needs a time of day, as in 2026-03-02 08:00 (got {quoted(cell)})")
     hour, minute, second = (int(clock[part] or 0) for part in ("hour", "minute", "second"))
     if clock["half"] in ("am", "pm") and hour <= 12:
         hour = hour % 12 + 12 * (clock["half"] == "pm")
     offset = timedelta(hours=int(clock["hours"] or 0), minutes=int(clock["minutes"] or 0))
     if (hour, minute, second) > (24, 0, 0) or max(minute, second) > 59 or offset.days or day.year > LAST_YEAR:
-        raise ValueError(f"must be a time such as 2026-03-02 08:30 (got {quoted(cell)})")
+        raise ValueError(f"has no valid time of day (got {quoted(cell)})")
     moment = datetime.combine(day, time()) + timedelta(hours=hour, minutes=minute, seconds=second)
     if clock["sign"]:
         return local_time(moment, timezone(-offset if clock["sign"] == "-" else offset))
-    return local_time(moment, UTC if clock["utc"] else zone)
+    return _unambiguous(moment, UTC if clock["utc"] else zone, cell)
+
+
+def _unambiguous(moment: datetime, zone: tzinfo, cell: str) -> datetime:
+    if zone.utcoffset(moment) != zone.utcoffset(moment.replace(fold=1)):
+        raise ValueError(f"{quoted(cell)} falls in the hour in which the clocks change; add an offset such as +01:00")
+    return local_time(moment, zone)
 
 
 def local_time(moment: datetime, zone: tzinfo) -> datetime:

@@ -37,7 +37,7 @@ class Layout:
 
         def retitled(column: Column) -> Column:
             own = [title for title, field in fields.items() if field == column.field]
-            return replace(column, mapped=tuple(own or (t for t in column.titles() if _plain(t) not in taken)))
+            return replace(column, mapped=(*own, *(t for t in column.titles() if _plain(t) not in taken)))
 
         return replace(self, columns=tuple(map(retitled, self.columns))) if fields else self
 

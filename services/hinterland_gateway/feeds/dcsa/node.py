@@ -5,7 +5,7 @@ from datetime import date, datetime, tzinfo
 from typing import Any
 
 from hinterland.errors import InputError, quoted
-from hinterland.fields import FIRST_YEAR, LAST_YEAR
+from hinterland.fields import FIRST_YEAR, LAST_YEAR, MAX_NAME_LENGTH
 from hinterland.tables.dates import local_time
 from hinterland_gateway.feeds.config import Place
 
@@ -27,7 +27,10 @@ class Node:
         return [Node(value, f"{self.path}[{index}]") for index, value in enumerate(self._as(list, "a list") or ())]
 
     def text(self) -> str:
-        return str(self.value) if type(self.value) is int else (self._as(str, "text") or "").strip()
+        text = str(self.value) if type(self.value) is int else (self._as(str, "text") or "").strip()
+        if len(text) > MAX_NAME_LENGTH or not text.isprintable():
+            raise InputError.at(self.path, f"must be at most {MAX_NAME_LENGTH} printable characters")
+        return text
 
     def count(self) -> int:
         return self._as(int, "a whole number") or 0
