@@ -17,11 +17,8 @@ from hinterland_cli.demo.show import Demo
 from hinterland_cli.output import say
 from hinterland_cli.roster import GATEWAY, PORTS, all_planners
 from hinterland_gateway.access import Access
-from hinterland_gateway.api import create_app
-from hinterland_gateway.feeds.config import read_config
-from hinterland_gateway.files import file_routes
-from hinterland_gateway.quotes import quote_routes
-from hinterland_gateway.schemas import schema_routes
+from hinterland_gateway.app import gateway_app
+from hinterland_gateway.history import History
 from hinterland_gateway.view import DecisionView
 from hinterland_matcher.quotes import Quote, Quoter
 
@@ -42,11 +39,9 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
             app = FastAPI(openapi_url=None)
             app.include_router(probe_routes(services, context.metrics))
         else:
-            services.append(view := DecisionView(context))
-            quotes = quote_routes(view, access, Quoter.from_json, Quote)
-            files = file_routes(view, access, read_config(settings.feed_config))
-            more = (quotes, files, schema_routes(settings.namespace))
-            app = create_app(view, access, probe_routes(services, context.metrics), *more)
+            view, history = DecisionView(context), History(context)
+            services += [view, history]
+            app = gateway_app(view, history, access, probe_routes(services, context.metrics), Quoter.from_json, Quote)
 
         async def once_ready(address: str) -> None:
             await until_ready(services)

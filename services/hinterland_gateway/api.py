@@ -1,19 +1,20 @@
 """The gateway's routes."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, FastAPI, HTTPException, Query, Request, Response
-from fastapi.responses import RedirectResponse
 from fastapi_offline import FastAPIOffline
 from pydantic import BaseModel, ConfigDict
 
 from hinterland.contracts.decisions import EventRefused, PlanChange
 from hinterland.errors import InputError, quoted
+from hinterland.messaging import Message
 from hinterland_gateway.access import Access
+from hinterland_gateway.guard import Guard
 from hinterland_gateway.intake import MAX_BODY_BYTES, read_events
 from hinterland_gateway.refusals import ErrorReply, answer_errors_alike
 from hinterland_gateway.schemas import EVENTS_BODY, event_schemas
@@ -59,15 +60,12 @@ def create_app(view: DecisionView, access: Access, probes: APIRouter, *more_api:
         swagger_ui_parameters={"defaultModelsExpandDepth": 0, "validatorUrl": None},
     )
     answer_errors_alike(app)
+    app.add_middleware(Guard, hosts=access.hosts)
     for router in (_writing(view, access), _reading(view, access), *more_api):
         app.include_router(
             router, prefix="/api/v1", responses={"4XX": {"model": ErrorReply}, 503: {"model": ErrorReply}}
         )
     app.include_router(probes)
-
-    @app.get("/", include_in_schema=False)
-    async def home() -> Response:
-        return RedirectResponse("docs")
 
     document = app.openapi()
     document["components"]["schemas"].update(event_schemas())
@@ -77,23 +75,15 @@ def create_app(view: DecisionView, access: Access, probes: APIRouter, *more_api:
 
 def _writing(view: DecisionView, access: Access) -> APIRouter:
     router = APIRouter(tags=["events"], dependencies=[Depends(access.may_write)])
-    context = view.context
-    posted = {name: context.metrics.posted.labels(view.name, name) for name in ("accepted", "refused")}
+    for outcome in ("accepted", "refused"):
+        view.context.metrics.posted.labels(view.name, outcome)
 
     @router.post(
         "/events", status_code=202, summary="Send an event or a batch", openapi_extra={"requestBody": EVENTS_BODY}
     )
     async def post_events(request: Request) -> Accepted:
         """Answers 202 once the events are durable. If one is invalid, none is accepted."""
-        try:
-            messages = await asyncio.to_thread(read_events, await read_body(request), context.clock.now())
-        except InputError:
-            posted["refused"].inc()
-            raise
-        async with backend_call(view, "the events may not have been stored; send them again with the same ids"):
-            await context.backend.bus.publish(messages)
-        posted["accepted"].inc(len(messages))
-        return Accepted(accepted=len(messages))
+        return Accepted(accepted=await accept_events(view, await read_body(request)))
 
     return router
 
@@ -132,8 +122,24 @@ def _reading(view: DecisionView, access: Access) -> APIRouter:
     return router
 
 
+async def accept_events(view: DecisionView, raw: bytes) -> int:
+    try:
+        messages = await asyncio.to_thread(read_events, raw, view.context.clock.now())
+    except InputError:
+        view.context.metrics.posted.labels(view.name, "refused").inc()
+        raise
+    await publish(view, messages, "the events may not have been stored; send them again with the same ids")
+    return len(messages)
+
+
+async def publish(view: DecisionView, messages: Sequence[Message], advice: str) -> None:
+    async with backend_call(view, advice):
+        await view.context.backend.bus.publish(messages)
+    view.context.metrics.posted.labels(view.name, "accepted").inc(len(messages))
+
+
 async def read_body(request: Request, limit: int = MAX_BODY_BYTES) -> bytes:
-    too_large = HTTPException(413, f"the request is larger than {limit // 2**20} MiB; send it in parts")
+    too_large = HTTPException(413, f"the request is larger than the limit of {limit:,} bytes")
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
     body = bytearray()

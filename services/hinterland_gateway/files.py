@@ -3,7 +3,6 @@
 import asyncio
 import json
 import re
-from collections.abc import Iterable
 from email.parser import BytesParser
 from email.policy import HTTP
 from itertools import islice
@@ -16,11 +15,10 @@ from pydantic import BaseModel, ConfigDict, Field
 from hinterland.errors import InputError, quoted
 from hinterland.fields import Moment, Name
 from hinterland.files import MAX_FILE_BYTES
-from hinterland.messaging import Message
 from hinterland.tables.writing import csv_bytes, xlsx_bytes
 from hinterland_gateway import exports
 from hinterland_gateway.access import Access
-from hinterland_gateway.api import backend_call, read_body
+from hinterland_gateway.api import backend_call, publish, read_body
 from hinterland_gateway.feeds.config import WRITTEN, FeedConfig, overridden
 from hinterland_gateway.feeds.conversion import Receipt
 from hinterland_gateway.feeds.convert import convert, table_kind
@@ -56,11 +54,31 @@ class ImportReply(Receipt):
     """The first events, in a dry run."""
 
 
-def file_routes(view: DecisionView, access: Access, config: FeedConfig) -> APIRouter:
+class Importer:
+    def __init__(self, view: DecisionView, config: FeedConfig) -> None:
+        self._view, self.config = view, config
+        self._places = asyncio.Semaphore(MAX_IMPORTS_AT_ONCE)
+        # A large file takes hundreds of megabytes to read, so they take turns.
+        self._turn = asyncio.Lock()
+
+    async def take(self, request: Request, options: ImportOptions) -> ImportReply:
+        if self._places.locked():
+            raise HTTPException(429, f"{MAX_IMPORTS_AT_ONCE} files are being read already", {"Retry-After": "5"})
+        site = overridden(self.config, options.scope, options.column, **options.model_dump(include=WRITTEN))
+        async with self._places:
+            body = await read_body(request, MAX_FILE_BYTES)
+            async with self._turn:
+                name, raw = await asyncio.to_thread(_file_in, body, request.headers.get("content-type", ""))
+                conversion = await asyncio.to_thread(convert, options.name or name, raw, site, options.kind)
+                messages = conversion.messages(options.as_of)
+                preview = [json.loads(m.value) for m in islice(messages, PREVIEW)] if options.dry_run else []
+                while not options.dry_run and (batch := await asyncio.to_thread(list, islice(messages, BATCH))):
+                    await publish(self._view, batch, "some events may not have been stored; send the file again")
+        return ImportReply(**dict(conversion.receipt()), preview=preview)
+
+
+def file_routes(view: DecisionView, access: Access, importer: Importer) -> APIRouter:
     router = APIRouter(tags=["files"])
-    importing = asyncio.Semaphore(MAX_IMPORTS_AT_ONCE)
-    # A large file takes hundreds of megabytes to read, so they take turns.
-    converting = asyncio.Lock()
 
     @router.post(
         "/imports",
@@ -72,21 +90,8 @@ def file_routes(view: DecisionView, access: Access, config: FeedConfig) -> APIRo
     )
     async def post_import(request: Request, options: Annotated[ImportOptions, Query()]) -> Response:
         """The body is the file, or a form with one. Its sound parts are taken; if it has none, the answer is 422."""
-        if importing.locked():
-            raise HTTPException(429, f"{MAX_IMPORTS_AT_ONCE} files are being read already", {"Retry-After": "5"})
-        written = options.model_dump(include=WRITTEN)
-        site = overridden(config, options.scope, options.column, **written)
-        async with importing:
-            body = await read_body(request, MAX_FILE_BYTES)
-            async with converting:
-                name, raw = await asyncio.to_thread(_file_in, body, request.headers.get("content-type", ""))
-                conversion = await asyncio.to_thread(convert, options.name or name, raw, site, options.kind)
-                messages = conversion.messages(options.as_of)
-                preview = [json.loads(m.value) for m in islice(messages, PREVIEW)] if options.dry_run else []
-                if not options.dry_run:
-                    await _publish(view, messages)
-        receipt = conversion.receipt()
-        reply = ImportReply(**dict(receipt), preview=preview).model_dump()
+        receipt = await importer.take(request, options)
+        reply = receipt.model_dump()
         if receipt.refused and not receipt.accepted:
             return JSONResponse(reply | {"errors": reply["refusals"][:MAX_ERRORS]}, 422)
         return JSONResponse(reply, 200 if options.dry_run else 202)
@@ -109,7 +114,7 @@ def file_routes(view: DecisionView, access: Access, config: FeedConfig) -> APIRo
             )
         now, chosen = view.context.clock.now(), {"barge": barge, "terminal": terminal}
         content = await asyncio.to_thread(
-            lambda: exports.export(json.loads(raw), format, config, now, loads=load_lists, **chosen)
+            lambda: exports.export(json.loads(raw), format, importer.config, now, loads=load_lists, **chosen)
         )
         return _download(content, "-".join(filter(None, (service, scope, barge, terminal))), format)
 
@@ -120,14 +125,6 @@ def file_routes(view: DecisionView, access: Access, config: FeedConfig) -> APIRo
         return _download(content, kind, format)
 
     return router
-
-
-async def _publish(view: DecisionView, messages: Iterable[Message]) -> None:
-    posted = view.context.metrics.posted.labels(view.name, "accepted")
-    while batch := await asyncio.to_thread(lambda: list(islice(messages, BATCH))):
-        async with backend_call(view, "some events may not have been stored; send the file again"):
-            await view.context.backend.bus.publish(batch)
-        posted.inc(len(batch))
 
 
 def _file_in(body: bytes, content_type: str) -> tuple[str, bytes]:
@@ -146,5 +143,5 @@ def _file_in(body: bytes, content_type: str) -> tuple[str, bytes]:
 
 def _download(content: bytes, name: str, format: exports.Format) -> Response:
     safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:100]
-    headers = {"Content-Disposition": f'attachment; filename="{safe}.{format}"', "X-Content-Type-Options": "nosniff"}
+    headers = {"Content-Disposition": f'attachment; filename="{safe}.{format}"'}
     return Response(content, media_type=exports.MEDIA_TYPES[format], headers=headers)

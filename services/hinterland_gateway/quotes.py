@@ -34,19 +34,15 @@ QuoterOf = Callable[[Mapping[str, Any]], Quoter]
 """Prepares to quote from a plan."""
 
 
-def quote_routes(view: DecisionView, access: Access, quoter_of: QuoterOf, reply: type[BaseModel]) -> APIRouter:
+def quote_routes(view: DecisionView, access: Access, quoters: "Quoters", reply: type[BaseModel]) -> APIRouter:
     router = APIRouter(tags=["quotes"], dependencies=[Depends(access.may_read)])
-    quoters = _Quoters(view, quoter_of)
 
     @router.post(
         "/quotes/{scope:path}", summary="Quote a request", response_model=reply, openapi_extra={"requestBody": _BODY}
     )
     async def post_quote(scope: str, request: Request) -> Response:
         """The best options on the room that is free. Nothing is reserved or stored."""
-        body = await read_body(request)
-        if len(body) > MAX_BODY_BYTES:
-            raise HTTPException(413, f"a request for a quote is at most {MAX_BODY_BYTES:,} bytes")
-        wanted = validate(QuoteRequest, jsonio.loads(body))
+        wanted = validate(QuoteRequest, jsonio.loads(await read_body(request, MAX_BODY_BYTES)))
         async with backend_call(view, "the database cannot be read; try again"):
             quoter = await quoters.latest(scope)
         if quoter is None:
@@ -57,7 +53,7 @@ def quote_routes(view: DecisionView, access: Access, quoter_of: QuoterOf, reply:
     return router
 
 
-class _Quoters:
+class Quoters:
     """Reading a large plan takes longer than a quote may, so the networks planned last are kept prepared."""
 
     def __init__(self, view: DecisionView, quoter_of: QuoterOf) -> None:

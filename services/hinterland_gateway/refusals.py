@@ -20,16 +20,16 @@ class ErrorReply(BaseModel):
 def answer_errors_alike(app: FastAPI) -> None:
     @app.exception_handler(InputError)
     async def bad_input(request: Request, error: InputError) -> JSONResponse:
-        return _reply(422, error.faults)
+        return error_reply(422, error.faults)
 
     @app.exception_handler(RequestValidationError)
     async def bad_parameter(request: Request, error: RequestValidationError) -> JSONResponse:
-        return _reply(422, [Fault(str(detail["loc"][-1]), detail["msg"]) for detail in error.errors()])
+        return error_reply(422, [Fault(str(detail["loc"][-1]), detail["msg"]) for detail in error.errors()])
 
     @app.exception_handler(HTTPException)
     async def refused(request: Request, error: HTTPException) -> JSONResponse:
-        return _reply(error.status_code, [Fault("", error.detail)], error.headers)
+        return error_reply(error.status_code, [Fault("", error.detail)], error.headers)
 
 
-def _reply(status: int, faults: Sequence[Fault], headers: Mapping[str, str] | None = None) -> JSONResponse:
+def error_reply(status: int, faults: Sequence[Fault], headers: Mapping[str, str] | None = None) -> JSONResponse:
     return JSONResponse(ErrorReply(errors=faults[:MAX_ERRORS]).model_dump(), status, headers)

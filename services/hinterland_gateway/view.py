@@ -73,7 +73,7 @@ class DecisionView(Service):
             return "refused"
         match payload:
             case Part():
-                whole = await self._add_part(transaction, envelope, payload)
+                whole = await with_part(transaction, envelope, payload)
                 return "applied" if whole is None else await self._take(transaction, whole, news)
             case PlanPublished():
                 is_new = await self._add_plan(transaction, payload)
@@ -89,7 +89,7 @@ class DecisionView(Service):
         known = await get_one(transaction, VERSIONS, decision.service, decision.scope)
         if known is not None and known["version"] >= decision.version:
             return False
-        flat = decision.model_dump(mode="json", exclude={"plan"}) | decision.plan
+        flat = flattened(decision)
         await transaction.put(VERSIONS, [Record(decision.service, decision.scope, {"version": decision.version})])
         await transaction.put(
             PLANS, [Record(decision.service, decision.scope, {"plan": pack(json.dumps(flat).encode())})]
@@ -97,8 +97,7 @@ class DecisionView(Service):
         return True
 
     async def _add_dead_letter(self, transaction: Transaction, envelope: Envelope, letter: EventRefused) -> bool:
-        age_order = _END_OF_TIME_MS - round(letter.received_at.timestamp() * 1000)
-        key = f"{age_order:015}-{digest([envelope.source, envelope.id])}"
+        key = f"{newest_first(letter.received_at.timestamp())}-{digest([envelope.source, envelope.id])}"
         if await get_one(transaction, DEAD_LETTERS, "", key) is not None:
             return False
         body = {"id": envelope.id, "scope": envelope.subject, **letter.model_dump(mode="json")}
@@ -106,15 +105,25 @@ class DecisionView(Service):
         await transaction.put(DEAD_LETTERS, [Record("", key, body, expires)])
         return True
 
-    async def _add_part(self, transaction: Transaction, envelope: Envelope, part: Part) -> bytes | None:
-        """Keep the part. With the last one, give the whole event."""
-        event = digest([envelope.source, part.event_id])
-        await transaction.put(PARTS, [Record(event, str(part.index), part.model_dump(), time.time() + PART_SECONDS)])
-        records = await transaction.scan(PARTS, event)
-        if len(records) < part.count:
-            return None
-        await transaction.delete(PARTS, [(record.scope, record.key) for record in records])
-        try:
-            return join(Part(**record.body) for record in records)
-        except (ValueError, OSError, EOFError, zlib.error):
-            return b""
+
+def flattened(decision: PlanPublished) -> dict[str, Any]:
+    return decision.model_dump(mode="json", exclude={"plan"}) | decision.plan
+
+
+def newest_first(unix_time: float) -> str:
+    """The start of a key that sorts so."""
+    return f"{_END_OF_TIME_MS - round(unix_time * 1000):015}"
+
+
+async def with_part(transaction: Transaction, envelope: Envelope, part: Part) -> bytes | None:
+    """Keep the part. With the last one, give the whole event."""
+    event = digest([envelope.source, part.event_id])
+    await transaction.put(PARTS, [Record(event, str(part.index), part.model_dump(), time.time() + PART_SECONDS)])
+    records = await transaction.scan(PARTS, event)
+    if len(records) < part.count:
+        return None
+    await transaction.delete(PARTS, [(record.scope, record.key) for record in records])
+    try:
+        return join(Part(**record.body) for record in records)
+    except (ValueError, OSError, EOFError, zlib.error):
+        return b""

@@ -29,6 +29,7 @@ class Settings(BaseSettings):
     port: int | None = Field(None, ge=0, le=65_535)
     read_tokens: SecretStr = SecretStr("")
     write_tokens: SecretStr = SecretStr("")
+    allowed_hosts: str = ""
     requests_per_second: int = Field(1_000, ge=1)
 
     batch_size: int = Field(500, ge=1, le=10_000)

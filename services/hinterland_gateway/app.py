@@ -1,0 +1,31 @@
+"""Puts the gateway together."""
+
+from fastapi import APIRouter, FastAPI
+from pydantic import BaseModel
+
+from hinterland_gateway.access import Access
+from hinterland_gateway.api import create_app
+from hinterland_gateway.dashboard.plans import Plans
+from hinterland_gateway.dashboard.routes import mount_dashboard
+from hinterland_gateway.dashboard.site import Site
+from hinterland_gateway.feeds.config import read_config
+from hinterland_gateway.files import Importer, file_routes
+from hinterland_gateway.history import History
+from hinterland_gateway.quotes import QuoterOf, Quoters, quote_routes
+from hinterland_gateway.schemas import schema_routes
+from hinterland_gateway.view import DecisionView
+
+
+def gateway_app(
+    view: DecisionView, history: History, access: Access, probes: APIRouter, quoter_of: QuoterOf, quote: type[BaseModel]
+) -> FastAPI:
+    settings = view.context.settings
+    importer, quoters = Importer(view, read_config(settings.feed_config)), Quoters(view, quoter_of)
+    api = (
+        quote_routes(view, access, quoters, quote),
+        file_routes(view, access, importer),
+        schema_routes(settings.namespace),
+    )
+    app = create_app(view, access, probes, *api)
+    mount_dashboard(app, Site(view, history, access, importer, quoters, Plans(view)))
+    return app

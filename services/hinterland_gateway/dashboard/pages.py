@@ -1,0 +1,144 @@
+"""The dashboard's pages."""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import Callable
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request, Response
+
+from hinterland.contracts.envelope import digest
+from hinterland.contracts.matcher import QuoteRequest
+from hinterland.errors import InputError
+from hinterland.sheets import DELAY_PER_TEU_HOUR
+from hinterland.state import Body
+from hinterland.validation import validate
+from hinterland_gateway.access import Right
+from hinterland_gateway.api import backend_call
+from hinterland_gateway.dashboard import views
+from hinterland_gateway.dashboard.actions import Form
+from hinterland_gateway.dashboard.digest import PAGES, Concern
+from hinterland_gateway.dashboard.rendering import Query
+from hinterland_gateway.dashboard.site import UNAVAILABLE, Site
+from hinterland_gateway.feeds.convert import KINDS
+
+RECENT_SECONDS = 86_400
+LETTERS_COUNTED, LETTERS_SHOWN, ENTRIES_SHOWN = 100, 15, 50
+_VIEWS: dict[str, Callable[[Body, Query, datetime], Body]] = {
+    "barge": views.barges,
+    "yard": views.yard,
+    "router": views.router,
+    "matcher": views.matcher,
+}
+
+
+def page_routes(site: Site) -> APIRouter:
+    router = APIRouter(route_class=site.route_class())
+    reader = Depends(site.access.may_read)
+
+    @router.get("/")
+    async def overview(request: Request, right: Annotated[Right, reader]) -> Response:
+        listed, now = [entry for entry in await site.versions() if entry["service"] in PAGES], site.now()
+        async with backend_call(site.view, UNAVAILABLE):
+            digests = [await site.plans.digest(**entry) for entry in listed]
+            letters = await site.view.dead_letters("", LETTERS_COUNTED)
+        concerns = [concern for entry in digests for concern in entry.concerns] + _refusals(letters)
+        for stale in (entry for entry in digests if entry.stale_from and entry.stale_from < now):
+            advice = [f"Is the {stale.service} service running?"]
+            concerns.append(Concern(1, "plan is stale", stale.scope, advice, stale.link(), is_urgent=True))
+        totals: Counter[str] = Counter()
+        for entry in digests:
+            totals.update(entry.totals)
+        concerns.sort(key=lambda concern: not concern.is_urgent)
+        return site.page("overview", request, right, digests=digests, concerns=concerns, totals=totals)
+
+    def add_planner_page(service: str) -> None:
+        @router.get(PAGES[service])
+        async def planner_page(request: Request, right: Annotated[Right, reader]) -> Response:
+            versions = {
+                entry["scope"]: entry["version"] for entry in await site.versions() if entry["service"] == service
+            }
+            scope = request.query_params.get("scope") or next(iter(versions), None)
+            if scope is None or scope not in versions:
+                return site.page("no_plan", request, right, 404 if scope else 200, service=service, scope=scope)
+            async with backend_call(site.view, UNAVAILABLE):
+                plan = await site.plans.get(service, scope, versions[scope])
+            shown = _VIEWS[service](plan, request.query_params, site.now())
+            if service == "matcher":
+                shown |= await _quote(site, scope, request.query_params)
+            return site.page(service, request, right, plan=plan, scope=scope, scopes=list(versions), **shown)
+
+    for service in PAGES:
+        add_planner_page(service)
+
+    @router.get("/container")
+    async def container(request: Request, right: Annotated[Right, reader], id: str = "", after: str = "") -> Response:
+        async with backend_call(site.view, UNAVAILABLE):
+            # People type a container's number with spaces, and in lower case.
+            for name in dict.fromkeys((id.strip(), id.replace(" ", "").replace("-", "").upper())):
+                if found := await site.history.of(name, _cursor(after), ENTRIES_SHOWN + 1):
+                    break
+        # An event that was sent twice is shown once, where it first came.
+        entries = {entry["identity"]: entry for entry in found[:ENTRIES_SHOWN]}
+        earlier = found[ENTRIES_SHOWN - 1]["cursor"] if len(found) > ENTRIES_SHOWN else None
+        in_order = sorted(entries.values(), key=lambda entry: entry["cursor"], reverse=True)
+        return site.page(
+            "container", request, right, name=name if found else id, entries=in_order, earlier=earlier, pages=PAGES
+        )
+
+    @router.get("/import")
+    async def import_page(request: Request, right: Annotated[Right, reader]) -> Response:
+        scopes = sorted({entry["scope"] for entry in await site.versions()})
+        return site.page("import", request, right, scopes=scopes, kinds=KINDS)
+
+    @router.get("/dead-letters")
+    async def dead_letters(request: Request, right: Annotated[Right, reader], after: str = "") -> Response:
+        async with backend_call(site.view, UNAVAILABLE):
+            letters = await site.view.dead_letters(_cursor(after), LETTERS_SHOWN + 1)
+        older = letters[LETTERS_SHOWN - 1]["cursor"] if len(letters) > LETTERS_SHOWN else None
+        return site.page("dead_letters", request, right, letters=letters[:LETTERS_SHOWN], older=older)
+
+    return router
+
+
+async def stamp_of(site: Site) -> str:
+    """Changes when a page may have: with a plan, a dead letter, or the minute."""
+    async with backend_call(site.view, UNAVAILABLE):
+        newest = [letter["cursor"] for letter in await site.view.dead_letters("", 1)]
+    return digest([await site.versions(), newest, time.time() // 60])
+
+
+def _cursor(text: str) -> str:
+    return text[:100] if text.isascii() and text.isprintable() else ""
+
+
+def _refusals(letters: list[Body]) -> list[Concern]:
+    since = time.time() - RECENT_SECONDS
+    recent = [letter for letter in letters if datetime.fromisoformat(letter["received_at"]).timestamp() > since]
+    what = (
+        "event was" if len(recent) == 1 else "or more events were" if len(recent) == LETTERS_COUNTED else "events were"
+    )
+    reasons = [letter["reason"] for letter in recent[:1]]
+    return (
+        [Concern(len(recent), f"{what} refused in the last day", "", reasons, "/dead-letters", True)] if recent else []
+    )
+
+
+async def _quote(site: Site, scope: str, query: Query) -> Body:
+    if "origin" not in query:
+        return {"quote": None, "quote_error": None}
+    form = Form({name: [value] for name, value in query.items()}, site.zone)
+    async with backend_call(site.view, UNAVAILABLE):
+        quoter = await site.quoters.latest(scope)
+    assert quoter is not None
+    try:
+        wanted: Body = {name: form.text(name) for name in ("origin", "destination")} | {
+            name: form.time(name) for name in ("release", "due")
+        }
+        wanted |= {"teu": form.number("teu"), "delay_per_teu_hour": DELAY_PER_TEU_HOUR}
+        quote = await asyncio.to_thread(quoter.quote, validate(QuoteRequest, wanted), site.now())
+    except InputError as error:
+        return {"quote": None, "quote_error": str(error)}
+    return {"quote": quote.model_dump(mode="json"), "quote_error": None}

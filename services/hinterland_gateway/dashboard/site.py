@@ -1,0 +1,94 @@
+"""What the dashboard's routes share: the sources that they read, and the way they answer with a page."""
+
+from collections.abc import Callable, Coroutine
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+from urllib.parse import parse_qs
+from zoneinfo import ZoneInfo
+
+from fastapi import HTTPException, Request, Response
+from fastapi.responses import HTMLResponse, RedirectResponse
+from fastapi.routing import APIRoute
+from jinja2 import Environment
+
+from hinterland.errors import InputError
+from hinterland.state import Body
+from hinterland_gateway.access import Access, Right
+from hinterland_gateway.api import backend_call, read_body
+from hinterland_gateway.dashboard.actions import Form
+from hinterland_gateway.dashboard.plans import Plans
+from hinterland_gateway.dashboard.rendering import address, environment
+from hinterland_gateway.files import Importer
+from hinterland_gateway.history import History
+from hinterland_gateway.quotes import Quoters
+from hinterland_gateway.view import DecisionView
+
+MAX_FORM_BYTES, MAX_FORM_FIELDS = 4 * 2**20, 2_000
+UNAVAILABLE = "The database cannot be read just now. This page will try again by itself."
+
+
+@dataclass(frozen=True)
+class Site:
+    view: DecisionView
+    history: History
+    access: Access
+    importer: Importer
+    quoters: Quoters
+    plans: Plans
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.importer.config.time_zone)
+
+    @cached_property
+    def templates(self) -> Environment:
+        return environment(self.zone)
+
+    def now(self) -> datetime:
+        return self.view.context.clock.now().astimezone(self.zone)
+
+    async def versions(self) -> list[Body]:
+        async with backend_call(self.view, UNAVAILABLE):
+            return await self.view.plans()
+
+    def page(self, template: str, request: Request, right: Right | None, status: int = 200, **values: Any) -> Response:
+        common = {
+            "path": request.url.path,
+            "query": dict(request.query_params),
+            "may_write": right == "write",
+            "is_signed_in": right is not None and self.access.needs_token,
+            "shows_menu": right is not None or status >= 404,
+            "now": self.now(),
+        }
+        return HTMLResponse(self.templates.get_template(f"{template}.html").render(common | values), status)
+
+    async def form(self, request: Request, limit: int = MAX_FORM_BYTES) -> Form:
+        try:
+            fields = parse_qs(
+                (await read_body(request, limit)).decode(), errors="strict", max_num_fields=MAX_FORM_FIELDS
+            )
+        except ValueError:
+            raise InputError.at("", f"a form must be UTF-8 and have at most {MAX_FORM_FIELDS:,} fields") from None
+        return Form(fields, self.zone)
+
+    def route_class(self) -> type[APIRoute]:
+        """For pages: a person gets the sign-in or a page that says what went wrong, where a program gets JSON."""
+        site = self
+
+        class PageRoute(APIRoute):
+            def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+                handle = super().get_route_handler()
+
+                async def answer(request: Request) -> Response:
+                    try:
+                        return await handle(request)
+                    except HTTPException as error:
+                        if error.status_code == 401:
+                            return RedirectResponse(address("/sign-in", next=request.url.path), 303)
+                        return site.page("error", request, None, error.status_code, cause=error.detail)
+
+                return answer
+
+        return PageRoute
