@@ -72,10 +72,12 @@ def timeline(plan: Body, start: datetime) -> list[Lane]:
 class Front:
     points: list[tuple[float, float]]
     cost_ticks: list[tuple[float, float]]
+    chance_ticks: list[tuple[float, float]]
+    required: float
 
 
-def front(routes: Sequence[Body]) -> Front:
-    """Cost from left to right, and the probability upwards from nothing to certainty."""
+def front(routes: Sequence[Body], required: float) -> Front:
+    """Cost from left to right, and the probability upwards to certainty."""
     costs = [route["cost"] for route in routes]
     span = max(costs) - min(costs) or max(costs) or 1
     power = 10 ** math.floor(math.log10(span / 4))
@@ -85,8 +87,18 @@ def front(routes: Sequence[Body]) -> Front:
     def x(cost: float) -> float:
         return round(100 * float(cost / step - low) / int(high - low), 2)
 
-    points = [(x(route["cost"]), round(100 - 100 * route["on_time_probability"], 2)) for route in routes]
-    return Front(points, [(x(tick * step), tick * step) for tick in range(max(0, low), high + 1)])
+    worst = min(required, *(route["on_time_probability"] for route in routes))
+    depth = next((depth for depth in (0.04, 0.2, 0.4, 0.6) if 1 - worst < 0.9 * depth), 1)
+
+    def y(chance: float) -> float:
+        return round(100 * (1 - chance) / depth, 2)
+
+    return Front(
+        points=[(x(route["cost"]), y(route["on_time_probability"])) for route in routes],
+        cost_ticks=[(x(tick * step), tick * step) for tick in range(max(0, low), high + 1)],
+        chance_ticks=[(25 * tick, 1 - depth * tick / 4) for tick in range(5)],
+        required=y(required),
+    )
 
 
 @dataclass(frozen=True)

@@ -82,9 +82,6 @@ def _yard(plan: Body, digest: Digest) -> None:
     digest.flag(bays("too_full"), "bay is too full to dig in", "bays are too full to dig in")
     homeless = (advice["container"] for advice in plan["arrivals"] if advice["bay"] is None)
     digest.flag(homeless, "arriving container has no place", "arriving containers have no place", urgent=False)
-    digest.totals.update(
-        yard_plans=1, relocations=plan["relocations_before"], relocations_saved=plan["expected_saving"]
-    )
     digest.headline = f"{len(plan['bays']):,} bays, {len(plan['work_lists']):,} with a work list"
     digest.is_due([plan["crane"]["until"]] if plan["crane"] else ())
 

@@ -30,7 +30,11 @@ def barges(plan: Body, query: Query, now: datetime) -> Body:
     loads = defaultdict(list)
     for row in plan["assignments"]:
         loads[row["barge"]].append(row["container"])
-    return {"containers": paged(rows, query), "modes": Counter(a["mode"] for a in plan["assignments"]), "loads": loads}
+    return {
+        "containers": paged(rows, query, size=15),
+        "modes": Counter(a["mode"] for a in plan["assignments"]),
+        "loads": loads,
+    }
 
 
 def yard(plan: Body, query: Query, now: datetime) -> Body:

@@ -3,16 +3,20 @@ import { failure, notice } from "./live.js";
 
 const [form, picker, drop, receipt] = ["import", "file", "drop", "receipt"].map((id) => document.getElementById(id));
 let latest = 0;
+let tried = {};
 
 async function upload(isTrial) {
   const [file] = picker.files;
   if (!file) return;
-  const turn = ++latest;
   const query = new URLSearchParams({ name: file.name.trim().slice(-200), dry_run: isTrial });
   for (const [name, value] of new FormData(form)) {
     const values = name === "column" ? value.split(";") : [value];
     values.filter((text) => text.trim()).forEach((text) => query.append(name, text.trim()));
   }
+  // Leaving a field reports a change that the trial may have seen already, and must not take the button away.
+  if (isTrial && tried.file === file && tried.query === `${query}`) return;
+  tried = { file, query: `${query}` };
+  const turn = ++latest;
   receipt.textContent = `${isTrial ? "Reading" : "Sending"} ${file.name}…`;
   let shown;
   try {
