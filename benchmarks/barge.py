@@ -62,7 +62,9 @@ def large(options: argparse.Namespace) -> None:
     print_table("Large", ("terminals", "cost", "gap", "seconds"), ((n, *_figures(plan)) for n, plan in plans.items()))
     gap, slowest = max(map(_gap, plans.values())), max(plan.runtime_seconds for plan in plans.values())
     measured = f"{gap:.2%} in {slowest:.1f} s and {peak_megabytes():.0f} MB"
-    print_target("within 1% of the bound in 30 s and 2 GB", measured, gap <= 0.01 and slowest <= 30 and peak_megabytes() <= 2_000)
+    print_target(
+        "within 1% of the bound in 30 s and 2 GB", measured, gap <= 0.01 and slowest <= 30 and peak_megabytes() <= 2_000
+    )
 
 
 def round_trips(options: argparse.Namespace) -> None:
@@ -83,7 +85,15 @@ def round_trips(options: argparse.Namespace) -> None:
                 costs = f"{scored:,.0f}", f"{scored / lowest - 1:+.2%}", f"{plan.expected_cost:,.0f}"
                 yield path.stem, method, *costs, foresight, f"{plan.runtime_seconds:.1f}"
 
-    header = ("instance", "method", "scored", "against lowest reference", "own estimate", "knowing the moves", "seconds")
+    header = (
+        "instance",
+        "method",
+        "scored",
+        "against lowest reference",
+        "own estimate",
+        "knowing the moves",
+        "seconds",
+    )
     print_table("Round trips", header, rows())
     if misses:
         print_target("the references in 30 s", f"{misses.count(False)} of {len(misses)} instances", not any(misses))
@@ -92,7 +102,7 @@ def round_trips(options: argparse.Namespace) -> None:
 def _one_change(problem: ImportProblem, plan: ImportPlan) -> Iterator[tuple[str, ImportProblem]]:
     shipped = next(index for index, assignment in enumerate(plan.assignments) if assignment.barge)
     box, others = problem.containers[shipped], problem.containers[:shipped] + problem.containers[shipped + 1 :]
-    changes = {
+    changes: dict[str, dict[str, Any]] = {
         "a booking": {"containers": (*problem.containers, box.model_copy(update={"id": "new"}))},
         "a later ETA": {"containers": (*others, box.model_copy(update={"eta": box.eta + timedelta(days=4)}))},
         "a pin": {"controls": Controls(pins=(Pin(container=box.id, mode="truck"),))},

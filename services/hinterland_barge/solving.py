@@ -1,5 +1,6 @@
 """Runs a method by name, and turns its loading into an audited plan."""
 
+import math
 from collections.abc import Callable
 from enum import StrEnum
 from typing import Literal
@@ -16,7 +17,7 @@ from hinterland_barge.repair import Repair
 from hinterland_barge.rule_of_thumb import rule_of_thumb
 
 PROOF_TOLERANCE = 1e-3
-USUAL_CONTAINERS = 1_500
+USUAL_CONTAINERS, GROWTH = 1_500, 1.2
 PLAN_SECONDS, REPLAN_SECONDS, MOST_SECONDS, PAPER_SECONDS = 2.0, 0.3, 30.0, 60.0
 NEW_SHARE = 0.1
 """With more new containers than this, the earlier plan is too old for a quick replan."""
@@ -68,7 +69,7 @@ def solve(
             earlier = {choice.container: choice.barge for choice in published.assignments if choice.barge}
             best = min(repair(instance.counts_of(earlier)), best, key=instance.cost)
         # Auditing and explaining the answer takes about as long as the above did, so that much is held back.
-        search_budget = Budget(0.97 * budget.left - 1.3 * budget.spent)
+        search_budget = Budget(0.95 * budget.left - 1.5 * budget.spent)
         if search_budget.left > 0:
             found, bound = search(repair, best, search_budget, seed)
             # As a baseline the heuristic must show its own result, even where the rule of thumb happens to beat it.
@@ -108,7 +109,8 @@ def usual_time_limit(problem: ImportProblem, method: Method, previous: Published
     new = sum(container.id not in known for container in problem.containers)
     seconds = REPLAN_SECONDS if known and new <= NEW_SHARE * len(known) else PLAN_SECONDS
     # A few more bookings in a usual week should not slow its plans down.
-    return min(MOST_SECONDS, seconds * max(1, round(len(problem.containers) / USUAL_CONTAINERS)))
+    weeks = max(1, round(len(problem.containers) / USUAL_CONTAINERS))
+    return min(MOST_SECONDS, seconds * math.pow(weeks, GROWTH))
 
 
 def _saving(plan: Audit, baseline: Audit) -> Saving:

@@ -10,7 +10,7 @@ from hinterland.budget import Budget
 from hinterland_barge import ImportProblem, solve
 from hinterland_barge.anytime.bound import Bound
 from hinterland_barge.anytime.calls import CallSearch
-from hinterland_barge.anytime.knapsack import best_load
+from hinterland_barge.anytime.knapsack import best_loads
 from hinterland_barge.instance import Instance
 from hinterland_barge.orders import Orders
 from hinterland_barge.round_trip.slots import best_exports, import_losses
@@ -48,8 +48,9 @@ def test_the_knapsack_finds_the_best_load(seed):
     def value(load):
         return load @ worth - entry[np.unique(terminal[load > 0])].sum() if load @ teu <= room else -np.inf
 
-    load = np.zeros(5, np.int64)
-    found = best_load(np.array([0, 2, 4, 5]), teu, most, worth, entry, room, load)
+    loads, values = np.zeros((2, 5), np.int64), np.zeros(2)
+    best_loads(np.array([0, 2, 4, 5]), teu, most, worth, entry, np.array([12, room]), loads, values)
+    found, load = values[1], loads[1]
     assert found == pytest.approx(max(value(np.array(counts)) for counts in product(*map(range, most + 1))))
     assert found == pytest.approx(value(load))
 

@@ -9,7 +9,8 @@ from hinterland_barge.anytime.relaxation import Prices, Relaxation
 from hinterland_barge.instance import Array, Calls, Instance
 
 NEWEST_SHARE = 0.05
-PATIENCE = 20
+LEAST_PATIENCE, MOST_PATIENCE = 5, 20
+"""Failures before the stride shrinks: few at first, for a quick rise, and more later, for a close one."""
 REMEMBERED = 150
 FIRST_STRIDE, LAST_STRIDE, LONGEST_STRIDE = 0.1, 1e-4, 2.0
 
@@ -40,7 +41,9 @@ class Bound:
     def improve(self, target: float, budget: Budget) -> None:
         """Step towards `target`, the cost of a plan, until that no longer helps."""
         failures, self._stride = 0, max(self._stride, FIRST_STRIDE / 10)
-        while self.relaxation.is_usable and self._stride > LAST_STRIDE and self.value < target and budget.left > 0:
+        while self.relaxation.is_usable and self._stride > LAST_STRIDE and self.value < target:
+            if budget.left <= 0 and self._steps:
+                return
             trial = self._next_prices(target)
             bound, breaches, calls = self.relaxation.solve(self._unflat(trial))
             self.recent_calls.append(calls)
@@ -50,8 +53,8 @@ class Bound:
             if bound > self._at_prices + 1e-6:
                 self._at_prices, self._prices, failures = bound, trial, 0
                 self._stride = min(LONGEST_STRIDE, 1.1 * self._stride)
-            elif (failures := failures + 1) % PATIENCE == 0:
-                self._stride *= 0.66
+            elif (failures := failures + 1) >= min(MOST_PATIENCE, LEAST_PATIENCE + self._steps / 20):
+                self._stride, failures = 0.66 * self._stride, 0
 
     def settled_calls(self, target: float, budget: Budget) -> tuple[Calls, Calls]:
         """The calls that every plan cheaper than `target` makes, and those that none makes."""
@@ -60,7 +63,7 @@ class Bound:
         worth, entry = self.relaxation.terms(prices)
 
         def cost(barge: int, entry: Array, required: Array) -> float:
-            return self.relaxation.best_voyage(barge, prices, worth[barge], entry, required)[0]
+            return self.relaxation.best_voyages([barge], prices, worth[barge], entry, required)[0].cost
 
         for barge in range(len(worth)) if self._steps else ():
             required = instance.required[:, barge]

@@ -29,12 +29,27 @@ def _offer_lot(before: Array, after: Array, taken: Array, teu: int, worth: float
         with_lot[room] = max(before[room] + worth, without[room])
 
 
+@step
+def _trace_back(teu: Array, lots: Array, first_lot: Array, taken: Array, room: int, load: Array) -> None:
+    """`taken` has a row for each lot, and then one for each terminal."""
+    terminals = len(first_lot) - 1
+    for terminal in range(terminals - 1, -1, -1):
+        if taken[len(lots) + terminal, room]:
+            for lot in range(first_lot[terminal + 1] - 1, first_lot[terminal] - 1, -1):
+                if taken[lot, room]:
+                    load[lots[lot, LOT_GROUP]] += lots[lot, LOT_SIZE]
+                    room -= lots[lot, LOT_SIZE] * teu[lots[lot, LOT_GROUP]]
+
+
 @kernel
-def best_load(first_group: Array, teu: Array, most: Array, worth: Array, entry: Array, room: int, load: Array) -> float:
-    """Puts the number taken of each group in `load`, and gives their worth less the entries paid."""
-    terminals, limit = len(entry), 0
+def best_loads(
+    first_group: Array, teu: Array, most: Array, worth: Array, entry: Array, rooms: Array, loads: Array, gains: Array
+) -> None:
+    """For each of the rooms, adds the number taken of each group to `loads`, and puts its net worth in `gains`."""
+    terminals, limit, room = len(entry), 0, 0
+    for barge in range(len(rooms)):
+        room = max(room, rooms[barge])
     for group in range(len(teu)):
-        load[group] = 0
         limit += most[group] if worth[group] > 0 else 0
     lots, first_lot = np.empty((limit, 2), np.int64), np.empty(terminals + 1, np.int64)
     taken = np.empty((limit + terminals, room + 1), np.bool_)
@@ -59,11 +74,6 @@ def best_load(first_group: Array, teu: Array, most: Array, worth: Array, entry: 
         for space in range(room + 1):
             taken[limit + terminal, space] = before[space] > best[space]
             best[space] = max(before[space], best[space])
-    space = room
-    for terminal in range(terminals - 1, -1, -1):
-        if taken[limit + terminal, space]:
-            for lot in range(first_lot[terminal + 1] - 1, first_lot[terminal] - 1, -1):
-                if taken[lot, space]:
-                    load[lots[lot, LOT_GROUP]] += lots[lot, LOT_SIZE]
-                    space -= lots[lot, LOT_SIZE] * teu[lots[lot, LOT_GROUP]]
-    return float(best[room])
+    for barge in range(len(rooms)):
+        gains[barge] = best[rooms[barge]]
+        _trace_back(teu, lots, first_lot, taken, rooms[barge], loads[barge])

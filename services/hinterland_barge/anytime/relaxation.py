@@ -3,11 +3,12 @@
 Each barge still makes whole calls and takes whole containers, so the bound is stronger than the linear relaxation's.
 """
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from hinterland_barge.anytime.knapsack import best_load
+from hinterland_barge.anytime.knapsack import best_loads
 from hinterland_barge.instance import Array, Calls, Counts, Instance
 from hinterland_barge.stowage import TEU
 
@@ -27,6 +28,14 @@ class Prices(NamedTuple):
     min_moves: Array
     calls: Array
     """[B]: for the limit on calls, and the surcharges."""
+
+
+class Voyage(NamedTuple):
+    cost: float
+    load: Array
+    certain_calls: Array
+    """Those that it makes whatever it loads."""
+    calls_paid_for: int
 
 
 class Relaxation:
@@ -61,31 +70,37 @@ class Relaxation:
         entry = np.where(instance.may_call, instance.visit_cost + per_visit + prices.calls, np.inf)
         return np.ascontiguousarray(worth.T), np.ascontiguousarray(entry.T)
 
-    def best_voyage(
-        self, barge: int, prices: Prices, worth: Array, entry: Array, required: Array
-    ) -> tuple[float, Array, Array, int]:
-        """A barge's cost at these prices, its load, the calls it makes whatever it loads, and the calls it pays for."""
-        instance, load = self.instance, np.zeros_like(self.instance.size)
-        certain = required | (entry < 0)
-        by_number = instance.surcharges - prices.calls[barge] * np.arange(len(instance.surcharges))
-        by_number = by_number[: instance.max_calls[barge] + 1]
-        number = int(by_number.argmin())
-        cost = entry[certain].sum() + by_number[number] + instance.fixed_cost[barge]
-        cost -= prices.limits[barge] @ self._limits[barge]
-        room = self._room[barge]
-        cost -= best_load(
-            instance.first_group, instance.teu, instance.size, worth, np.where(certain, 0, entry), room, load
-        )
-        return (float(cost), load, certain, number) if cost < 0 or required.any() else (0.0, 0 * load, required, 0)
+    def best_voyages(
+        self, twins: list[int], prices: Prices, worth: Array, entry: Array, required: Array
+    ) -> list[Voyage]:
+        """For barges that meet the same terms, so that one knapsack serves them all."""
+        instance, certain = self.instance, required | (entry < 0)
+        loads, gains = np.zeros((len(twins), len(worth)), np.int64), np.zeros(len(twins))
+        to_pay = np.where(certain, 0, entry)
+        best_loads(instance.first_group, instance.teu, instance.size, worth, to_pay, self._room[twins], loads, gains)
+        voyages = []
+        for barge, load, gain in zip(twins, loads, gains, strict=True):
+            numbers = np.arange(instance.max_calls[barge], -1, -1)
+            by_number = instance.surcharges[numbers] - prices.calls[barge] * numbers
+            cost = entry[certain].sum() + by_number.min() + instance.fixed_cost[barge] - gain
+            cost -= prices.limits[barge] @ self._limits[barge]
+            sails = cost < 0 or required.any()
+            voyages.append(
+                Voyage(cost, load, certain, numbers[by_number.argmin()]) if sails else Voyage(0, 0 * load, required, 0)
+            )
+        return voyages
 
     def solve(self, prices: Prices) -> tuple[float, Prices, Calls]:
         """The bound at these prices, how far each priced rule is broken, and the calls made."""
         instance, (worth, entry) = self.instance, self.terms(prices)
-        voyages = [
-            self.best_voyage(barge, prices, worth[barge], entry[barge], instance.required[:, barge])
-            for barge in range(len(worth))
-        ]
-        costs, loads, certain, numbers = (np.array(part) for part in zip(*voyages, strict=True))
+        required, alike = instance.required.T, defaultdict(list)
+        for barge in range(len(worth)):
+            alike[worth[barge].tobytes(), entry[barge].tobytes(), required[barge].tobytes()].append(barge)
+        voyages: dict[int, Voyage] = {}
+        for twins in alike.values():
+            found = self.best_voyages(twins, prices, worth[twins[0]], entry[twins[0]], required[twins[0]])
+            voyages |= zip(twins, found, strict=True)
+        costs, loads, certain, numbers = map(np.array, zip(*(voyages[barge] for barge in sorted(voyages)), strict=True))
         counts: Counts = loads.T
         moves = instance.moves_of(counts)
         calls: Calls = (moves > 0) | certain.T

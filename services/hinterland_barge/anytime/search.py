@@ -17,8 +17,6 @@ from hinterland_barge.repair import Repair
 from hinterland_barge.synthetic import synthetic_week
 
 FIRST_RUNS, RUNS_PER_CALL = 4, 4
-QUICK_SECONDS = 0.5
-"""In less time than this, the bound needs a larger share to be worth having."""
 PROOF_SIZE = 2_000
 """The integer program needs about a second to get going with so many variables."""
 
@@ -28,12 +26,12 @@ def anytime(repair: Repair, start: Counts, budget: Budget, seed: int) -> tuple[C
         return start, repair.instance.cost(start)
     search = _Search(repair, start, seed)
     steps: list[tuple[Callable[[Budget], None], float]] = [
-        (lambda share: search.anneal(FIRST_RUNS, share), 0.25),
-        (search.load_best_calls, 0.4),
-        (search.raise_bound, 0.6 if budget.left < QUICK_SECONDS else 0.25),
-        (lambda share: search.anneal(RUNS_PER_CALL * int(repair.instance.may_call.sum()), share), 0.65),
-        (search.load_best_calls, 0.8),
-        (search.raise_bound, 0.8),
+        (lambda share: search.anneal(FIRST_RUNS, share), 0.2),
+        (search.round_best_calls, 0.4),
+        (search.raise_bound, 0.4),
+        (lambda share: search.anneal(RUNS_PER_CALL * int(repair.instance.may_call.sum()), share), 0.55),
+        (search.load_best_calls, 0.6),
+        (search.raise_bound, 0.9),
         (search.prove, 1),
     ]
     for step, share in steps:
@@ -48,7 +46,6 @@ def warm_up() -> None:
     instance = Instance(Orders(synthetic_week(20, seed=0)))
     search = _Search(Repair(instance), instance.no_load(), seed=0)
     search.anneal(1, Budget(None))
-    search.load_best_calls(Budget(None))
     Relaxation(instance).solve(Bound(instance).prices)
 
 
@@ -57,9 +54,9 @@ class _Search:
         self._instance, self._repair, self._seed = repair.instance, repair, seed
         self._random = np.random.default_rng(seed % 2**32)
         self._calls = CallSearch(self._instance, self._random)
-        self._bound, self._has_prices = Bound(self._instance), False
-        self._loaded: set[bytes] = set()
+        self._bound = Bound(self._instance)
         self._limits_bind = False
+        """Whether weights, plugs or moves run out. The annealing sees those only through the bound's prices."""
         self.best, self.cost, self.bound = start, self._instance.cost(start), self._bound.value
 
     def anneal(self, runs: int, budget: Budget) -> None:
@@ -78,12 +75,26 @@ class _Search:
                 start, warmth = found[0][1] if found else instance.calls_of(self.best), 1 + run % 3
             self._calls.cool_down(start, warmth * moves, budget.share(1 / min(runs - run, 3)), warmth)
 
+    def round_best_calls(self, budget: Budget) -> None:
+        """A first plan without a solver, and first prices for the bound."""
+        for _, calls in self._calls.best_calls()[:1]:
+            if (flow := self._calls.flow_for(calls, budget)) is not None:
+                rounded = rounded_down(self._instance, flow)
+                self._limits_bind = not self._instance.allows(rounded)
+                self._bound.start_from(surpluses(self._instance, flow).max(axis=1, initial=0))
+                self._offer(rounded)
+
     def load_best_calls(self, budget: Budget) -> None:
         for split_cost, calls in self._calls.best_calls():
-            if split_cost >= self.cost or (budget.left <= 0 and self._loaded):
+            # With prices on the limits, a split cost only ranks the calls.
+            hopeless = split_cost >= self.cost and not self._limits_bind
+            if hopeless or budget.left <= 0 or (flow := self._calls.flow_for(calls, budget)) is None:
                 return
-            if calls.tobytes() not in self._loaded and not self._load(calls, budget):
-                return
+            rounded = rounded_down(self._instance, flow)
+            if self._limits_bind or not self._instance.allows(rounded):
+                self._offer(loading_within_limits(self._instance, calls, self._repair(rounded), budget.share(0.7)))
+            else:
+                self._offer(whole_loading(self._instance, flow, budget.share(0.7)))
 
     def raise_bound(self, budget: Budget) -> None:
         self._bound.improve(self.cost, budget)
@@ -103,24 +114,6 @@ class _Search:
         if solution.values is not None:
             self._offer(model.counts_of(solution.values))
         self.bound = max(self.bound, min(solution.bound, self.cost))
-
-    def _load(self, calls: Calls, budget: Budget) -> bool:
-        """Whether there was time to try another set of calls."""
-        instance = self._instance
-        if (flow := self._calls.flow_for(calls, budget)) is None:
-            return False
-        self._loaded.add(calls.tobytes())
-        if not self._has_prices:
-            self._bound.start_from(surpluses(instance, flow).max(axis=1, initial=0))
-            self._has_prices = True
-        rounded = rounded_down(instance, flow)
-        if not self._limits_bind and instance.allows(rounded):
-            self._offer(whole_loading(instance, flow, budget.share(0.7)))
-            return True
-        # The annealing cannot see weights, plugs and moves. Until they have prices, its other sets are no better.
-        had_prices, self._limits_bind = self._limits_bind, True
-        self._offer(loading_within_limits(instance, calls, self._repair(rounded), budget.share(0.7)))
-        return had_prices
 
     def _within_call_limits(self, calls: Calls) -> Calls:
         """Drops calls at random from the barges that make too many."""
