@@ -19,6 +19,8 @@ from hinterland_barge.rule_of_thumb import rule_of_thumb
 PROOF_TOLERANCE = 1e-3
 USUAL_CONTAINERS, GROWTH = 1_500, 1.2
 PLAN_SECONDS, REPLAN_SECONDS, MOST_SECONDS, PAPER_SECONDS = 2.0, 0.3, 30.0, 60.0
+OVERRUN_SECONDS = 0.03
+"""HiGHS and the garbage collector do not watch the clock closely."""
 NEW_SHARE = 0.1
 """With more new containers than this, the earlier plan is too old for a quick replan."""
 
@@ -69,7 +71,7 @@ def solve(
             earlier = {choice.container: choice.barge for choice in published.assignments if choice.barge}
             best = min(repair(instance.counts_of(earlier)), best, key=instance.cost)
         # Auditing and explaining the answer takes about as long as the above did, so that much is held back.
-        search_budget = Budget(0.95 * budget.left - 1.5 * budget.spent)
+        search_budget = Budget(0.95 * budget.left - 1.5 * budget.spent - OVERRUN_SECONDS)
         if search_budget.left > 0:
             found, bound = search(repair, best, search_budget, seed)
             # As a baseline the heuristic must show its own result, even where the rule of thumb happens to beat it.

@@ -65,6 +65,11 @@ def test_correlated_moves_keep_their_mean_and_follow_the_first_barge(weight):
     assert np.mean(second <= 10) == pytest.approx(arrays.moves[0].of(1).at_most(np.array(10)), abs=0.015)
 
 
+def test_a_long_tail_mixes_to_the_same_mean():
+    moves = Distribution.of(Moves(kind="geometric", mean=10_000))
+    assert moves.mixed_with(moves, 0.5).mean() == pytest.approx(10_000, abs=0.01)
+
+
 def test_the_first_barges_confirmed_moves_tell_of_the_others():
     moves, confirmed = {"kind": "poisson", "mean": 20, "correlation": 1}, {"barge": "B1", "terminal": "T1", "moves": 3}
     arrays = Trip(problem_of([], {"T1": moves}, {"B1": 9, "B2": 9}, confirmed=[confirmed]))

@@ -49,3 +49,20 @@ def loading_within_limits(instance: Instance, calls: Calls, start: Counts, budge
     model = build_model(instance, calls[instance.terminal], None, made, instance.loyal_gain)
     solution = model.program.minimise(budget, start=model.values_of(start), tolerance=ROUGHLY * instance.cost(start))
     return start if solution.values is None else model.counts_of(solution.values)
+
+
+def topped_up(instance: Instance, counts: Counts) -> Counts:
+    """Fills what room is left from the calls that are made anyway, the most gainful containers first."""
+    counts, calls = counts.copy(), instance.calls_of(counts)
+    left, moves_left = instance.size - counts.sum(axis=1), instance.max_moves - instance.moves_of(counts)
+    for barge, room in enumerate(instance.room - counts.T @ instance.needs):
+        gain = np.where(calls[instance.terminal, barge], instance.gain[:, barge], 0)
+        wanted = np.flatnonzero((gain > 0) & (left > 0) & (instance.needs <= room).all(axis=1))
+        for group in wanted[np.argsort(-gain[wanted], kind="stable")]:
+            call = instance.terminal[group], barge
+            while left[group] and moves_left[call] >= 1 and (instance.needs[group] <= room).all():
+                counts[group, barge] += 1
+                left[group] -= 1
+                moves_left[call] -= 1
+                room -= instance.needs[group]
+    return counts

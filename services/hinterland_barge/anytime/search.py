@@ -8,7 +8,7 @@ import numpy as np
 from hinterland.budget import Budget
 from hinterland_barge.anytime.bound import Bound
 from hinterland_barge.anytime.calls import CallSearch, surpluses
-from hinterland_barge.anytime.loading import loading_within_limits, rounded_down, whole_loading
+from hinterland_barge.anytime.loading import loading_within_limits, rounded_down, topped_up, whole_loading
 from hinterland_barge.anytime.relaxation import Relaxation
 from hinterland_barge.instance import Calls, Counts, Instance
 from hinterland_barge.model import build_model
@@ -28,9 +28,9 @@ def anytime(repair: Repair, start: Counts, budget: Budget, seed: int) -> tuple[C
     steps: list[tuple[Callable[[Budget], None], float]] = [
         (lambda share: search.anneal(FIRST_RUNS, share), 0.2),
         (search.round_best_calls, 0.4),
-        (search.raise_bound, 0.4),
-        (lambda share: search.anneal(RUNS_PER_CALL * int(repair.instance.may_call.sum()), share), 0.55),
-        (search.load_best_calls, 0.6),
+        (search.raise_bound, 0.3),
+        (lambda share: search.anneal(RUNS_PER_CALL * int(repair.instance.may_call.sum()), share), 0.65),
+        (search.load_best_calls, 0.85),
         (search.raise_bound, 0.9),
         (search.prove, 1),
     ]
@@ -76,13 +76,13 @@ class _Search:
             self._calls.cool_down(start, warmth * moves, budget.share(1 / min(runs - run, 3)), warmth)
 
     def round_best_calls(self, budget: Budget) -> None:
-        """A first plan without a solver, and first prices for the bound."""
+        """A first plan, and first prices for the bound."""
         for _, calls in self._calls.best_calls()[:1]:
             if (flow := self._calls.flow_for(calls, budget)) is not None:
                 rounded = rounded_down(self._instance, flow)
                 self._limits_bind = not self._instance.allows(rounded)
                 self._bound.start_from(surpluses(self._instance, flow).max(axis=1, initial=0))
-                self._offer(rounded)
+                self._offer(self._within_limits(calls, rounded, budget) if self._limits_bind else rounded)
 
     def load_best_calls(self, budget: Budget) -> None:
         for split_cost, calls in self._calls.best_calls():
@@ -92,7 +92,7 @@ class _Search:
                 return
             rounded = rounded_down(self._instance, flow)
             if self._limits_bind or not self._instance.allows(rounded):
-                self._offer(loading_within_limits(self._instance, calls, self._repair(rounded), budget.share(0.7)))
+                self._offer(self._within_limits(calls, rounded, budget))
             else:
                 self._offer(whole_loading(self._instance, flow, budget.share(0.7)))
 
@@ -115,6 +115,9 @@ class _Search:
             self._offer(model.counts_of(solution.values))
         self.bound = max(self.bound, min(solution.bound, self.cost))
 
+    def _within_limits(self, calls: Calls, rounded: Counts, budget: Budget) -> Counts:
+        return loading_within_limits(self._instance, calls, self._repair(rounded), budget.share(0.8))
+
     def _within_call_limits(self, calls: Calls) -> Calls:
         """Drops calls at random from the barges that make too many."""
         claim = calls * self._random.random(calls.shape) + self._instance.required
@@ -122,6 +125,6 @@ class _Search:
         return np.asarray(calls & (rank < self._instance.max_calls))
 
     def _offer(self, counts: Counts) -> None:
-        counts = self._repair(counts)
+        counts = topped_up(self._instance, self._repair(counts))
         if (cost := self._instance.cost(counts)) < self.cost - 1e-6:
             self.best, self.cost = counts, cost

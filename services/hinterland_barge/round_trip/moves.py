@@ -62,7 +62,7 @@ class Distribution:
         """That of `_mix`, for independent draws."""
         mine = np.bincount(_mix(0, np.arange(len(self.chances)), weight), self.chances)
         theirs = np.bincount(_mix(np.arange(len(first.chances)), 0, weight), first.chances)
-        return Distribution(np.convolve(np.trim_zeros(mine, "b"), np.trim_zeros(theirs, "b")))
+        return Distribution(_convolve(np.trim_zeros(mine, "b"), np.trim_zeros(theirs, "b")))
 
 
 class TerminalMoves:
@@ -118,6 +118,16 @@ def even_shares(random: np.random.Generator, scenarios: int, columns: int) -> Ar
 def _mix(first: Array | int, own: Array | int, weight: float) -> Array:
     """Section 3.6.4 of the thesis."""
     return np.asarray(np.ceil(weight * first - 1e-9) + np.floor((1 - weight) * own + 1e-9), np.int64)
+
+
+def _convolve(one: Array, other: Array) -> Array:
+    """Exactly where that is quick, and otherwise by Fourier transform."""
+    if min(len(one), len(other)) <= 1_000:
+        return np.convolve(one, other)
+    length = len(one) + len(other) - 1
+    size = 1 << length.bit_length()
+    chances = np.fft.irfft(np.fft.rfft(one, size) * np.fft.rfft(other, size), size)[:length]
+    return np.where(chances > TAIL**1.5, chances, 0)
 
 
 def _poisson(mean: float) -> Array:
