@@ -21,6 +21,8 @@ USUAL_CONTAINERS, GROWTH = 1_500, 1.2
 PLAN_SECONDS, REPLAN_SECONDS, MOST_SECONDS, PAPER_SECONDS = 2.0, 0.3, 30.0, 60.0
 OVERRUN_SECONDS = 0.03
 """HiGHS and the garbage collector do not watch the clock closely."""
+FEW_CONTAINERS = 50
+"""So few are proven optimal in moments, and a tight limit could only let a busy machine spoil that."""
 NEW_SHARE = 0.1
 """With more new containers than this, the earlier plan is too old for a quick replan."""
 
@@ -71,7 +73,7 @@ def solve(
             earlier = {choice.container: choice.barge for choice in published.assignments if choice.barge}
             best = min(repair(instance.counts_of(earlier)), best, key=instance.cost)
         # Auditing and explaining the answer takes about as long as the above did, so that much is held back.
-        search_budget = Budget(0.95 * budget.left - 1.5 * budget.spent - OVERRUN_SECONDS)
+        search_budget = Budget(max(0.95 * budget.left - 1.5 * budget.spent - OVERRUN_SECONDS, budget.left / 4))
         if search_budget.left > 0:
             found, bound = search(repair, best, search_budget, seed)
             # As a baseline the heuristic must show its own result, even where the rule of thumb happens to beat it.
@@ -109,7 +111,7 @@ def usual_time_limit(problem: ImportProblem, method: Method, previous: Published
         return PAPER_SECONDS
     known = {choice.container for choice in previous.assignments} if previous else set()
     new = sum(container.id not in known for container in problem.containers)
-    seconds = REPLAN_SECONDS if known and new <= NEW_SHARE * len(known) else PLAN_SECONDS
+    seconds = REPLAN_SECONDS if len(known) > FEW_CONTAINERS and new <= NEW_SHARE * len(known) else PLAN_SECONDS
     # A few more bookings in a usual week should not slow its plans down.
     weeks = max(1, round(len(problem.containers) / USUAL_CONTAINERS))
     return min(MOST_SECONDS, seconds * math.pow(weeks, GROWTH))
