@@ -102,7 +102,7 @@ def round_trips(options: argparse.Namespace) -> None:
 def _one_change(problem: ImportProblem, plan: ImportPlan) -> Iterator[tuple[str, ImportProblem]]:
     shipped = next(index for index, assignment in enumerate(plan.assignments) if assignment.barge)
     box, others = problem.containers[shipped], problem.containers[:shipped] + problem.containers[shipped + 1 :]
-    changes = {
+    changes: dict[str, dict[str, Any]] = {
         "a booking": {"containers": (*problem.containers, box.model_copy(update={"id": "new"}))},
         "a later ETA": {"containers": (*others, box.model_copy(update={"eta": box.eta + timedelta(days=4)}))},
         "a pin": {"controls": Controls(pins=(Pin(container=box.id, mode="truck"),))},
