@@ -20,6 +20,8 @@ LONGEST_SPOT_NOTICE = 48
 """Without a forecast that says otherwise. A request known longer ahead is planned for, not guessed at."""
 STRETCH_HOURS = (24, 72, math.inf)
 """Whole days, so that a quiet night does not read as a fall in demand."""
+LEARNED_HALF_LIFE = 96
+"""Nobody has said that learned demand will last, and room held in vain costs more than room sold too cheaply."""
 LONGEST_PAUSE_HOURS = 3
 SMALLEST_BATCH = 20
 LEAD_HOURS = (3.0, 6.0, 12.0, 18.0, 24.0, 36.0, 48.0, 72.0, 96.0, 168.0)
@@ -59,6 +61,8 @@ class Demand:
     leads: Mapping[float, float]
     delay_costs: Mapping[float, float]
     """By lead time."""
+    half_life: float = math.inf
+    """The rate counts for half so many hours ahead."""
 
 
 def hour_of(moment: datetime) -> float:
@@ -135,6 +139,7 @@ def _learned(bookings: Sequence[Booking], now: float) -> Demand | None:
         notices=_shares(Counter(booking.notice for booking in seen)),
         leads=leads,
         delay_costs={lead: _roughly(cost) for lead, cost in delay_costs.items()},
+        half_life=LEARNED_HALF_LIFE,
     )
     return _adapted(usual, seen, ages[::-1], hours)
 

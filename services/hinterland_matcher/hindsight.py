@@ -7,7 +7,7 @@ from hinterland_matcher.paths import PathFinder
 from hinterland_matcher.problem import MatchProblem
 from hinterland_matcher.replay import Outcome
 
-PRICING_FACTOR = 3
+PRICING_FACTOR = 2
 """Explaining, pricing and auditing the answer take up to so many times as long as finding the paths did."""
 
 

@@ -18,8 +18,8 @@ from hinterland_matcher.problem import Disruption, MatchProblem, Request
 from hinterland_matcher.repair import Notice, repair
 from hinterland_matcher.schedule import Schedule
 
-EPOCH_SHARES = 3
-"""Under a time limit an epoch may use this many equal shares of what is left, as most need less than one."""
+EPOCH_SHARE, HEAD_START = 0.3, 0.15
+"""Of a time limit: the most that an epoch gets of what is left, and how far the replay may fall behind an even pace."""
 SECONDS_TO_FINISH = 0.0006
 """About what a request takes to match without search, explain and audit. So much of a time limit is held back."""
 
@@ -70,7 +70,7 @@ class Replay:
             if now in disruptions:
                 self._disrupt(disruptions[now], now)
             if now in due_at or now == until:
-                self._decide(due_at[now], now, self._share(len(moments) - done), is_last=now == until)
+                self._decide(due_at[now], now, self._share(done / len(moments)), is_last=now == until)
             progress(done + 1, len(moments))
         prices = self._last.reserves.prices if until is not None and self._last.reserves else {}
         return Outcome(list(self._trips.values()), sum(now in due_at for now in moments), prices=prices)
@@ -81,9 +81,14 @@ class Replay:
             return request.announced
         return max(request.announced, self._finder.network.last_epoch_before(request.release))
 
-    def _share(self, moments_left: int) -> Budget:
-        held_back = SECONDS_TO_FINISH * (len(self._problem.requests) - len(self._trips) / 2)
-        return Budget((self._budget.left - held_back) * min(1, EPOCH_SHARES / moments_left))
+    def _spare_seconds(self) -> float:
+        return self._budget.left - SECONDS_TO_FINISH * (len(self._problem.requests) - len(self._trips) / 2)
+
+    def _share(self, done: float) -> Budget:
+        """Behind its pace, a replay coasts on the last search: a few thorough epochs beat many hurried ones."""
+        spare, spent = max(0.0, self._spare_seconds()), self._budget.spent
+        is_behind = spent > (spent + spare) * (HEAD_START + (1 - HEAD_START) * done)
+        return Budget(0 if is_behind else EPOCH_SHARE * spare)
 
     def _announce(self, now: datetime) -> None:
         while self._unannounced and self._unannounced[0].announced <= now:
@@ -107,7 +112,7 @@ class Replay:
     def _decide(self, due: Sequence[Request], now: datetime, budget: Budget, is_last: bool) -> None:
         names = {request.id for request in due}
         deciding = list(self._open.values()) if is_last else due
-        if self._strategy is not None and budget.left > 0 and self._find_paths():
+        if self._strategy is not None and self._budget.left > 0 and self._find_paths():
             known = list(self._options.values())
             epoch = Epoch(now, self._finder, self._room, known, names, self._last.picks, self._forecaster, self._seed)
             self._last = self._strategy(epoch, budget)

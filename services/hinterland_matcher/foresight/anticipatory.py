@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from statistics import median
 
 from hinterland.budget import Budget
-from hinterland_matcher.assignment import QUICK, Assignment, cheapest_together, with_room
+from hinterland_matcher.assignment import QUICK, Assignment, cheapest_together, first_come, with_room
 from hinterland_matcher.epoch import Epoch, myopic
 from hinterland_matcher.foresight.valuing import Valuer, warm_up
-from hinterland_matcher.paths import Options
+from hinterland_matcher.paths import Options, Path
 from hinterland_matcher.reserves import NO_RESERVES, Reserves
 
 FRESH_FOR = timedelta(minutes=30)
@@ -26,12 +27,17 @@ class Anticipatory:
 
     def __call__(self, epoch: Epoch, budget: Budget) -> Assignment:
         last = self._valued
-        if last is None or last.finder is not epoch.finder or epoch.now - last.now >= FRESH_FOR:
+        is_stale = last is None or last.finder is not epoch.finder or epoch.now - last.now >= FRESH_FOR
+        if is_stale and budget.left > 0:
             demand = epoch.forecaster.demand(epoch.now)
             self._reserves = NO_RESERVES if demand is None else self._valuer.reserves(epoch, demand, budget.share(0.6))
             self._valued = epoch
+        elif last is not None and last.finder is not epoch.finder:
+            self._reserves = NO_RESERVES
         if not self._reserves.steps:
             return myopic(epoch, budget)
+        if budget.left <= 0:
+            return _without_search(epoch, self._reserves)
         assignment = cheapest_together(
             _likely(epoch, self._reserves),
             epoch.room,
@@ -45,16 +51,27 @@ class Anticipatory:
         return replace(assignment, reserves=self._reserves)
 
 
+def _priced(reserves: Reserves, teu: int, path: Path) -> float:
+    """Per TEU, with the price of its room."""
+    return path.cost / teu + sum(reserves.prices.get(service, 0) for service in path.services)
+
+
+def _without_search(epoch: Epoch, reserves: Reserves) -> Assignment:
+    """Requests keep their paths, and new ones take the best at the last prices."""
+    ranked = [
+        replace(options, paths=tuple(sorted(options.paths, key=partial(_priced, reserves, options.request.teu))))
+        for options in epoch.requests
+    ]
+    return Assignment(first_come(ranked, epoch.room, epoch.previous), reserves=reserves)
+
+
 def _likely(epoch: Epoch, reserves: Reserves) -> list[Options]:
     """A request that no truck can take keeps all its paths, so that it is never left out for the sake of speed."""
     requests = [usable for options in epoch.requests if (usable := with_room(options, epoch.room)).paths]
     margin = UNLIKELY * median([options.paths[0].cost / options.request.teu for options in requests] or [0])
     for index, options in enumerate(requests):
         if not options.paths[-1].limited:
-            priced = [
-                path.cost / options.request.teu + sum(reserves.prices.get(service, 0) for service in path.services)
-                for path in options.paths
-            ]
+            priced = [_priced(reserves, options.request.teu, path) for path in options.paths]
             most = min(priced) + margin
             paths = (path for path, cost in zip(options.paths, priced, strict=True) if cost <= most or not path.limited)
             requests[index] = replace(options, paths=tuple(paths))

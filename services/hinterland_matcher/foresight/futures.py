@@ -94,6 +94,7 @@ def _releases(demand: Demand, now: float, until: float, trips: int) -> tuple[lis
         return [], []
     ends = np.arange(math.floor(now) + 1, math.ceil(until) + 1)
     announced = demand.per_hour * (np.minimum(ends, until) - np.maximum(ends - 1, now))
+    announced *= 0.5 ** ((ends - now) / demand.half_life)
     released = np.convolve(announced, [demand.notices.get(notice, 0.0) for notice in range(max(demand.notices) + 1)])
     step = 2 ** math.ceil(math.log2(max(1, trips * len(released) / MOST_KINDS)))
     hours, slot = np.unique(-(-(ends[0] + np.arange(len(released))) // step) * step, return_inverse=True)
