@@ -2,11 +2,15 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from hinterland.budget import Budget
 from hinterland.files import read_json
 from hinterland_matcher import Hedging, MatchProblem, solve
+from hinterland_matcher.epoch import Epoch
+from hinterland_matcher.forecasting import Forecaster
+from hinterland_matcher.foresight.anticipatory import Anticipatory
 from hinterland_matcher.foresight.kernels import bids, clearing_prices
 from hinterland_matcher.foresight.table import Rows
-from hinterland_matcher.paths import Path
+from hinterland_matcher.paths import Path, PathFinder
 from hinterland_matcher.service import Matcher
 from tests.matcher.cases import EXAMPLES, forecast, paths, problem_of
 from tests.support.builders import at, request, sailing, timetable, truck
@@ -40,6 +44,15 @@ def test_no_room_is_kept_when_nothing_is_expected(policy, fields):
 def test_a_request_is_never_turned_away_for_one_that_may_not_come(policy):
     plan = solve(problem_of([sailing()], request(release=1, teu=10), forecast=forecast()), policy=policy)
     assert paths(plan) == {"R1": ["barge-1"]}
+
+
+def test_an_epoch_without_time_follows_the_last_prices():
+    problem = problem_of(SERVICES, EARLY, forecast=forecast())
+    finder, policy = PathFinder(problem.final_network()), Anticipatory()
+    room, known = finder.network.capacity, [finder.options(problem.requests[0], finder.network.capacity)]
+    epoch = Epoch(problem.start, finder, room, known, {"early"}, {}, Forecaster(problem.forecast, problem.start), 0)
+    picks = [policy(epoch, Budget(seconds)).picks["early"].services for seconds in (0, None, 0)]
+    assert picks == [("barge-1", "on"), ("direct",), ("direct",)]
 
 
 def past_requests():
