@@ -20,7 +20,7 @@ LONGEST_SPOT_NOTICE = 48
 """Without a forecast that says otherwise. A request known longer ahead is planned for, not guessed at."""
 STRETCH_HOURS = (24, 72, math.inf)
 """Whole days, so that a quiet night does not read as a fall in demand."""
-LEARNED_HALF_LIFE = 96
+LEARNED_HALF_LIFE = 48
 """Nobody has said that learned demand will last, and room held in vain costs more than room sold too cheaply."""
 LONGEST_PAUSE_HOURS = 3
 SMALLEST_BATCH = 20

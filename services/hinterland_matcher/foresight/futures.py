@@ -62,7 +62,9 @@ def with_way_out(paths: tuple[Path, ...]) -> tuple[Path, ...]:
     return (*paths, Path((), frozenset(), 2 * paths[-1].cost if paths else 0.0))
 
 
-def draw_futures(epoch: Epoch, demand: Demand, count: int, horizon_hours: float) -> Futures:
+def draw_futures(
+    epoch: Epoch, demand: Demand, count: int, horizon_hours: float, most_kinds: float = MOST_KINDS
+) -> Futures:
     """The requests announced within the horizon. The draw depends on the seed and the hour, and on nothing earlier.
 
     All futures together hold each kind as often as expected, give or take one, and each request joins a future at
@@ -71,7 +73,8 @@ def draw_futures(epoch: Epoch, demand: Demand, count: int, horizon_hours: float)
     now = hour_of(epoch.now)
     random = np.random.default_rng([epoch.seed % 2**64, int(epoch.finder.network.hours(epoch.now)) % 2**64])
     lanes, leads = _common(demand.lanes, MOST_LANES), _common(demand.leads, 20)
-    hours, releases = _releases(demand, now, min(demand.until, now + horizon_hours), len(lanes) * len(leads))
+    most_hours = max(1, min(most_kinds, MOST_KINDS) / max(1, len(lanes) * len(leads)))
+    hours, releases = _releases(demand, now, min(demand.until, now + horizon_hours), most_hours)
     shares = np.outer(list(lanes.values()), list(leads.values()))
     expected = np.cumsum(np.append(np.outer(shares, releases), 0))
     bulk = max(1, math.ceil(expected[-1] / MOST_DRAWN))
@@ -88,7 +91,7 @@ def _common(shares: Mapping[K, float], most: int) -> dict[K, float]:
     return {key: shares[key] for key in nlargest(most, shares, key=shares.__getitem__) if shares[key] >= RAREST_SHARE}
 
 
-def _releases(demand: Demand, now: float, until: float, trips: int) -> tuple[list[int], list[float]]:
+def _releases(demand: Demand, now: float, until: float, most_hours: float) -> tuple[list[int], list[float]]:
     """Whole hours, and how many requests are expected to be released at each."""
     if until <= now:
         return [], []
@@ -96,6 +99,7 @@ def _releases(demand: Demand, now: float, until: float, trips: int) -> tuple[lis
     announced = demand.per_hour * (np.minimum(ends, until) - np.maximum(ends - 1, now))
     announced *= 0.5 ** ((ends - now) / demand.half_life)
     released = np.convolve(announced, [demand.notices.get(notice, 0.0) for notice in range(max(demand.notices) + 1)])
-    step = 2 ** math.ceil(math.log2(max(1, trips * len(released) / MOST_KINDS)))
-    hours, slot = np.unique(-(-(ends[0] + np.arange(len(released))) // step) * step, return_inverse=True)
+    step = 2 ** math.ceil(math.log2(max(1, len(released) / most_hours)))
+    on_grid = (ends[0] + np.arange(len(released)) + step // 2) // step * step
+    hours, slot = np.unique(np.maximum(ends[0], on_grid), return_inverse=True)
     return hours.tolist(), np.bincount(slot, released).tolist()

@@ -24,6 +24,8 @@ HORIZON_HOURS = 168
 MOST_SERVICES = 300
 """The first to leave are priced. Later ones count as roomy."""
 MOST_STEPS = 40
+KINDS_A_SECOND = 1_500
+"""Short of time, a coarse view of the whole horizon is better than a fine one of its first hours."""
 MOST_ROWS = 100_000
 SOFTNESS = 0.02
 """Of the usual cost of a TEU. Values closer than half of this count as one."""
@@ -41,8 +43,8 @@ class Valuer:
     def reserves(self, epoch: Epoch, demand: Demand, budget: Budget) -> Reserves:
         network = epoch.finder.network
         services, hours_left = _worth_pricing(epoch)
-        futures = draw_futures(epoch, demand, FUTURES, min(HORIZON_HOURS, hours_left))
         self._forget_outdated(network)
+        futures = draw_futures(epoch, demand, FUTURES, min(HORIZON_HOURS, hours_left), KINDS_A_SECOND * budget.left)
         rows = self._rows_of(futures.kinds, epoch.finder, budget.share(0.5))
         if not services or not len(rows):
             return NO_RESERVES
