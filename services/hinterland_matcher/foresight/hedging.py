@@ -56,9 +56,8 @@ class ProgressiveHedging:
                 agreed |= (pick for pick, share in mean.items() if share == 1)
                 disputed = [options for options in disputed if options.request.id not in agreed]
                 counts.append(len(disputed))
-                if not any(share < 1 and name in epoch.due for (name, _), share in mean.items()) or self._cycles(
-                    counts
-                ):
+                undecided = any(share < 1 and name in epoch.due for (name, _), share in mean.items())
+                if not undecided or self._cycles(counts):
                     break
         # Without agreement, requests get the path that most futures gave them while it fits.
         for name, path in mean:
