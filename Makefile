@@ -7,7 +7,7 @@ ifeq ($(shell uname -sm),Linux x86_64)
 SERVERS := .servers/.installed
 endif
 
-.PHONY: install demo test lint lock
+.PHONY: install demo test lint drill lock
 
 install: .venv/.installed
 
@@ -25,6 +25,11 @@ lint: .venv/.installed-dev
 
 bench-%: .venv/.installed
 	$(BIN)/python -m benchmarks.$* $(ARGS)
+
+drill: .venv/.installed-dev $(SERVERS)
+	$(BIN)/python -m benchmarks.drill $(ARGS)
+
+bench-platform: .venv/.installed-dev $(SERVERS)
 
 # Needs uv.
 lock:

@@ -6,8 +6,7 @@ import pytest
 
 from hinterland.backend import open_backend
 from hinterland.settings import PREFIX, Settings
-from tests.support.servers import INSTALLED, ROOT, named_servers, started_servers
-from tests.support.tools import lacking
+from tests.support.servers import ROOT, server_settings
 
 DATA = Path(os.environ.get("HINTERLAND_DATA", ROOT.parent / "shared" / "data")).resolve()
 
@@ -27,20 +26,15 @@ def data():
 
 @pytest.fixture(scope="session")
 def servers(tmp_path_factory):
-    if named := named_servers():
-        yield named
-    elif (INSTALLED / "madera").is_dir():
-        with started_servers(tmp_path_factory.mktemp("servers")) as started:
-            yield started
-    else:
-        lacking("no servers: run `make test` on Linux x86-64, or set HINTERLAND_TEST_KAFKA and HINTERLAND_TEST_MONGODB")
+    with server_settings(tmp_path_factory.mktemp("servers")) as addresses:
+        yield addresses
 
 
 @pytest.fixture
 def deployed(servers):
     """Settings for Kafka and MongoDB, in a namespace of this test's own."""
     namespace = f"test-{uuid.uuid4().hex[:12]}"
-    return {"kafka_servers": servers.kafka, "mongodb_uri": servers.mongodb, "namespace": namespace, "partitions": 2}
+    return servers | {"namespace": namespace, "partitions": 2}
 
 
 @pytest.fixture(params=["embedded", "deployed"])

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hinterland_cli import barge, match, platform, route, yard
+from hinterland_cli import barge, match, operations, platform, route, yard
 
 app = typer.Typer(
     help="Plans container transport between sea ports and inland terminals.",
@@ -20,6 +20,7 @@ app.command()(route.route)
 app.add_typer(barge.app, name="barge")
 app.add_typer(yard.app, name="yard")
 app.add_typer(match.app, name="match")
+app.add_typer(operations.app)
 
 
 def _show_version(asked: bool) -> None:

@@ -21,6 +21,7 @@ class ServiceName(StrEnum):
     YARD = "yard"
     ROUTER = "router"
     MATCHER = "matcher"
+    LINKS = "links"
     GATEWAY = "gateway"
 
 
@@ -59,7 +60,7 @@ def up(
 def serve(
     name: Annotated[ServiceName, typer.Argument(help="The service to run.")], host: Host = None, port: Port = None
 ) -> None:
-    """Run one service on Kafka and MongoDB. Ports: gateway 8000, barge 8001, yard 8002, router 8003, matcher 8004."""
+    """Run one service on Kafka and MongoDB. The gateway takes port 8000, and the others 8001 to 8005."""
     from hinterland.settings import load_settings
     from hinterland_cli.wiring import run_services
 

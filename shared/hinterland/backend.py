@@ -1,18 +1,26 @@
 """Chooses the adapters: Kafka and MongoDB when they are configured, else the embedded file."""
 
+import sqlite3
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 from dataclasses import dataclass
+
+from aiokafka.errors import KafkaError
+from pymongo.errors import PyMongoError
 
 from hinterland.embedded import EmbeddedFile
 from hinterland.errors import InputError
 from hinterland.messaging import Bus
 from hinterland.messaging.kafka import KafkaBus
+from hinterland.messaging.kafka_security import kafka_security
 from hinterland.messaging.sqlite import SqliteBus
 from hinterland.settings import Settings
 from hinterland.storage import Store
 from hinterland.storage.mongo import MongoStore
 from hinterland.storage.sqlite import SqliteStore
+
+OUTAGES = (KafkaError, PyMongoError, sqlite3.Error, OSError)
+"""What the adapters raise when a server or a disk fails them."""
 
 
 @dataclass(frozen=True)
@@ -20,26 +28,40 @@ class Backend:
     bus: Bus
     store_for: Callable[[str], Store]
     """Gives a service its own database."""
+    partitions: int = 1
 
 
 @asynccontextmanager
-async def open_backend(settings: Settings) -> AsyncIterator[Backend]:
+async def open_backend(settings: Settings, *, read_only: bool = False) -> AsyncIterator[Backend]:
     servers, uri = settings.kafka_servers, settings.mongodb_uri
     async with AsyncExitStack() as stack:
         if servers is None and uri is None:
-            file = EmbeddedFile(settings.data_dir)
+            file = EmbeddedFile(settings.data_dir, read_only=read_only)
             stack.callback(file.close)
             yield Backend(SqliteBus(file), lambda service: SqliteStore(file, service))
         elif servers is None or uri is None:
             missing = "HINTERLAND_KAFKA_SERVERS" if servers is None else "HINTERLAND_MONGODB_URI"
             raise InputError.at(missing, "is not set; Kafka and MongoDB are used together or not at all")
         else:
+            login = _mongodb_login(settings)
 
             def store_for(service: str) -> Store:
-                store = MongoStore(uri.get_secret_value(), f"{settings.namespace}_{service}")
+                store = MongoStore(uri.get_secret_value(), f"{settings.namespace}_{service}", *login)
                 stack.push_async_callback(store.close)
                 return store
 
-            bus = KafkaBus(servers, settings.namespace, settings.partitions, settings.replication_factor)
+            bus = KafkaBus(
+                servers, settings.namespace, settings.partitions, settings.replication_factor, kafka_security(settings)
+            )
             stack.push_async_callback(bus.close)
-            yield Backend(bus, store_for)
+            yield Backend(bus, store_for, settings.partitions)
+
+
+def _mongodb_login(settings: Settings) -> tuple[str, ...]:
+    username, password = settings.mongodb_username, settings.mongodb_password
+    if username is None and password is None:
+        return ()
+    if username is None or password is None:
+        missing = "HINTERLAND_MONGODB_USERNAME" if username is None else "HINTERLAND_MONGODB_PASSWORD"
+        raise InputError.at(missing, "is not set; a login needs both a username and a password")
+    return username, password.get_secret_value()

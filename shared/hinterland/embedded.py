@@ -32,16 +32,18 @@ COMMIT;
 class EmbeddedFile:
     """One connection, used by one task at a time and never on the event loop's thread."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, read_only: bool = False) -> None:
+        """Only a reader may open a folder that another process is using."""
         path = folder / "hinterland.db"
         try:
-            folder.mkdir(parents=True, exist_ok=True)
-            self._guard = _lock(folder)
-            self._connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+            self._guard = None if read_only else _lock(folder)
+            address = path.absolute().as_uri() + ("?mode=ro" if read_only else "")
+            self._connection = sqlite3.connect(address, uri=True, isolation_level=None, check_same_thread=False)
             check_format(self._connection.execute("PRAGMA user_version").fetchone()[0], str(path))
-            self._connection.execute("PRAGMA journal_mode = WAL")
-            self._connection.execute("PRAGMA synchronous = FULL")
-            self._connection.executescript(_SCHEMA)
+            if not read_only:
+                self._connection.execute("PRAGMA journal_mode = WAL")
+                self._connection.execute("PRAGMA synchronous = FULL")
+                self._connection.executescript(_SCHEMA)
         except (OSError, sqlite3.Error) as error:
             raise FatalError(f"cannot open {path}: {error}") from None
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="sqlite")
@@ -69,11 +71,13 @@ class EmbeddedFile:
     def close(self) -> None:
         self._thread.shutdown()
         self._connection.close()
-        self._guard.close()
+        if self._guard is not None:
+            self._guard.close()
 
 
 def _lock(folder: Path) -> sqlite3.Connection:
     """SQLite's own file lock works on every system, and ends with the process however that ends."""
+    folder.mkdir(parents=True, exist_ok=True)
     guard = sqlite3.connect(folder / "hinterland.lock", isolation_level=None, timeout=0.5)
     try:
         guard.execute("PRAGMA journal_mode = OFF")

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import ClassVar, Protocol
+from typing import ClassVar, Protocol, runtime_checkable
 
+from hinterland.contracts.decisions import Cause
 from hinterland.contracts.envelope import Event
-from hinterland.contracts.payload import Payload
+from hinterland.contracts.payload import Payload, Topic
 from hinterland.state import Body, Key, State
 
 
@@ -19,6 +20,17 @@ class Needs:
 
 
 @dataclass(frozen=True)
+class Forward:
+    """An event for another service, in a scope of that service."""
+
+    scope: str
+    time: datetime
+    payload: Payload
+    cause: Cause | None = None
+    """Without it, the last event that changed the deciding scope."""
+
+
+@dataclass(frozen=True)
 class Decision:
     plan: Body
     """Has a `cost`, and a `bound` if there is one."""
@@ -27,6 +39,9 @@ class Decision:
     relies_on: Collection[Key] = ()
     """The decision is dropped if an event changed one of these, or one it writes, during the solve."""
     events: Sequence[Payload] = ()
+    forwards: Sequence[Forward] = ()
+    is_news: bool = True
+    """If not, what was written to the state is stored, but the last plan stays and nothing is published."""
 
 
 class Planner(Protocol):
@@ -49,3 +64,18 @@ class Planner(Protocol):
 
     def describe(self, plan: Body) -> Mapping[str, str]:
         """What the plan does with each id, in a few words. Two plans differ where these do."""
+
+
+@runtime_checkable
+class Follower(Planner, Protocol):
+    """Also applies events that are another service's. A bad one is passed over: its owner refuses it."""
+
+    follows: ClassVar[tuple[type[Payload], ...]]
+
+
+def followed_by(planner: Planner) -> tuple[type[Payload], ...]:
+    return planner.follows if isinstance(planner, Follower) else ()
+
+
+def topics_of(planner: Planner) -> set[Topic]:
+    return {payload.topic for payload in (*planner.events, *followed_by(planner))}

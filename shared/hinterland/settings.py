@@ -19,7 +19,16 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True, allow_inf_nan=False)
 
     kafka_servers: str | None = None
+    kafka_security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
+    kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "PLAIN"
+    kafka_username: str | None = None
+    kafka_password: SecretStr | None = None
+    kafka_ca_file: Path | None = None
+    kafka_cert_file: Path | None = None
+    kafka_key_file: Path | None = None
     mongodb_uri: SecretStr | None = None
+    mongodb_username: str | None = None
+    mongodb_password: SecretStr | None = None
     namespace: str = Field("hinterland", pattern=r"^[a-z0-9][a-z0-9-]{0,39}$")
     partitions: int = Field(12, ge=1, le=1_000)
     replication_factor: int = Field(1, ge=1, le=10)
@@ -35,7 +44,7 @@ class Settings(BaseSettings):
     workers: int = Field(2, ge=1, le=64)
     solve_seconds: Seconds = 10
     settle_seconds: Seconds = 0.2
-    max_wait_seconds: Seconds = 1
+    max_wait_seconds: Seconds = 0.5
     stall_seconds: Seconds = 60
     retention_days: int = Field(90, ge=1, le=36_500)
     barge_method: str | None = None
@@ -58,6 +67,11 @@ class Settings(BaseSettings):
     @classmethod
     def _any_case(cls, name: str) -> str:
         return name.lower()
+
+    @field_validator("kafka_security_protocol", "kafka_sasl_mechanism", mode="before")
+    @classmethod
+    def _as_kafka_spells_it(cls, name: str) -> str:
+        return name.upper()
 
     def clock(self) -> Clock:
         if self.clock_start is None:

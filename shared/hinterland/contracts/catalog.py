@@ -1,9 +1,9 @@
 """Every event type, by direction."""
 
-from hinterland.contracts import barge, decisions, matcher, router, yard
+from hinterland.contracts import barge, decisions, links, matcher, router, yard
 
-_RECEIVED = (*barge.INCOMING, *yard.INCOMING, *router.INCOMING, *matcher.INCOMING)
-_SENT = (*decisions.OUTGOING, *barge.OUTGOING, *yard.OUTGOING, *router.OUTGOING, *matcher.OUTGOING)
+_RECEIVED = (*barge.INCOMING, *yard.INCOMING, *router.INCOMING, *matcher.INCOMING, *links.INCOMING)
+_SENT = (*decisions.OUTGOING, *barge.OUTGOING, *yard.OUTGOING, *router.OUTGOING, *matcher.OUTGOING, *links.OUTGOING)
 
 INCOMING = {payload.event_type: payload for payload in _RECEIVED}
 OUTGOING = {payload.event_type: payload for payload in _SENT}

@@ -15,6 +15,18 @@ class PlanChange(Model):
     after: str | None
 
 
+class Cause(Model):
+    """An event that led to another."""
+
+    source: str
+    id: str
+    correlation: str
+    """The id of the first event in its chain, or the `correlationid` that this was given."""
+
+    def attributes(self) -> dict[str, str]:
+        return {"causationid": self.id, "causationsource": self.source, "correlationid": self.correlation}
+
+
 class PlanPublished(Payload):
     event_type = "hinterland.plan.published.v1"
     topic = Topic.DECISIONS
@@ -26,6 +38,8 @@ class PlanPublished(Payload):
     """How many events had changed the scope when it was planned."""
     decided_at: datetime
     changes: tuple[PlanChange, ...]
+    causes: tuple[Cause, ...] = ()
+    """The last events that changed the scope since the plan before, oldest first. None if only time has passed."""
     plan: dict[str, Any]
 
 

@@ -13,7 +13,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from hinterland import jsonio
-from hinterland.contracts.catalog import INCOMING
+from hinterland.contracts.catalog import INCOMING, OUTGOING
+from hinterland.contracts.decisions import Cause
 from hinterland.contracts.payload import Payload
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import Model, Moment, Name
@@ -23,7 +24,8 @@ MAX_EVENT_BYTES = 900_000
 """Leaves room for the key and headers in a Kafka message of 1,000,000 bytes."""
 
 _EXTENSION_NAME = re.compile("[a-z0-9]+")
-Text = Annotated[str, Field(min_length=1, max_length=1_000)]
+_MAX_TEXT = 1_000
+Text = Annotated[str, Field(min_length=1, max_length=_MAX_TEXT)]
 
 
 def _json_media_type(name: str) -> str:
@@ -67,6 +69,10 @@ class Event:
         data = self.payload.model_dump(mode="json", exclude_defaults=True)
         return digest([self.payload.event_type, self.scope, data])
 
+    def as_cause(self) -> Cause:
+        given = str(self.extensions.get("correlationid") or "")[:_MAX_TEXT]
+        return Cause(source=self.source, id=self.id, correlation=given if given and given.isprintable() else self.id)
+
     def to_json(self) -> dict[str, Any]:
         return {
             "specversion": "1.0",
@@ -107,3 +113,13 @@ def parse_event(data: Any, now: datetime, types: Mapping[str, type[Payload]] = I
     except InputError as error:
         raise InputError(*(Fault(f"data.{f.place}".rstrip("."), f.cause) for f in error.faults)) from None
     return Event(envelope.id, envelope.source, envelope.subject, envelope.time or now, payload, extensions)
+
+
+def parse_decision(data: Any) -> Event:
+    """Read an event that a service sent. Fields of a newer release are passed over."""
+    envelope = Envelope.model_validate(data)
+    payload = OUTGOING[envelope.type].model_validate(envelope.data)
+    extensions = {name: value for name, value in data.items() if name not in _ATTRIBUTES}
+    return Event(
+        envelope.id, envelope.source, envelope.subject, datetime.fromisoformat(data["time"]), payload, extensions
+    )

@@ -3,6 +3,7 @@
 import base64
 import gzip
 from collections.abc import Iterable
+from dataclasses import replace
 
 from hinterland.contracts.decisions import Part
 from hinterland.contracts.envelope import MAX_EVENT_BYTES, Event
@@ -26,7 +27,7 @@ def split(event: Event) -> list[bytes]:
     packed = pack(whole)
     pieces = [packed[start : start + PART_CHARACTERS] for start in range(0, len(packed), PART_CHARACTERS)]
     parts = (Part(event_id=event.id, index=i, count=len(pieces), content=piece) for i, piece in enumerate(pieces))
-    return [Event(f"{event.id}#{p.index}", event.source, event.scope, event.time, p).encode() for p in parts]
+    return [replace(event, id=f"{event.id}#{part.index}", payload=part).encode() for part in parts]
 
 
 def join(parts: Iterable[Part]) -> bytes:

@@ -1,6 +1,6 @@
 """Messaging: durable topics, ordered by key and read at least once."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import AsyncIterator, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -22,6 +22,11 @@ class Delivery:
     time: float
     """The Unix time at which it was sent."""
     value: bytes
+    key: str = ""
+
+
+Positions = Mapping[tuple[Topic, int], int]
+"""For a topic and a partition, the offset from which to read. Without one, reading starts at the oldest message."""
 
 
 class Consumer(Protocol):
@@ -48,5 +53,14 @@ class Bus(Protocol):
 
     async def subscribe(self, group: str, topics: Collection[Topic]) -> Consumer:
         """A group new to a topic starts at its oldest message."""
+
+    async def positions(self, group: str, topics: Collection[Topic]) -> Positions:
+        """Where the group would go on, for every partition of the topics."""
+
+    def read(self, topics: Collection[Topic], start: Positions) -> AsyncIterator[Delivery]:
+        """The messages from there to the present end, outside any group."""
+
+    async def rewind(self, group: str) -> None:
+        """Have a group that is not running start again at the oldest messages."""
 
     async def close(self) -> None: ...

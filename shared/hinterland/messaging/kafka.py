@@ -1,33 +1,40 @@
 """Messaging through Kafka, with FastStream on aiokafka."""
 
 import asyncio
-from collections.abc import Collection, Sequence
-from contextlib import suppress
+from collections.abc import AsyncIterator, Collection, Iterable, Sequence
+from contextlib import asynccontextmanager
 from typing import Any
 
-import structlog
 from aiokafka import TopicPartition
 from aiokafka.admin import NewTopic
-from aiokafka.errors import CommitFailedError, IllegalStateError, KafkaError, TopicAlreadyExistsError, for_code
+from aiokafka.coordinator.assignors.range import RangePartitionAssignor
+from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 from faststream import AckPolicy
 from faststream.kafka import KafkaBroker
+from faststream.security import BaseSecurity
 
 from hinterland.contracts.payload import Topic
-from hinterland.messaging import Consumer, Delivery, Message
-
-log = structlog.get_logger(__name__)
+from hinterland.messaging import Consumer, Delivery, Message, Positions
+from hinterland.messaging.kafka_consumer import WAIT_MS, KafkaConsumer, delivery_of, stop_broker
 
 RETENTION_MS = 30 * 86_400_000
-WAIT_MS = 250
-CLOSE_SECONDS = 3
 HEADERS = {"content-type": "application/cloudevents+json"}
 
 
 class KafkaBus:
-    def __init__(self, servers: str, namespace: str, partitions: int, replication_factor: int) -> None:
+    def __init__(
+        self,
+        servers: str,
+        namespace: str,
+        partitions: int,
+        replication_factor: int,
+        security: BaseSecurity | None = None,
+    ) -> None:
+        self._security = security
         self._servers = [server.strip() for server in servers.split(",")]
         self._namespace = namespace
         self._names = {topic: f"{namespace}.{topic}" for topic in Topic}
+        self._topics = {name: topic for topic, name in self._names.items()}
         self._shape = (partitions, replication_factor)
         self._broker: KafkaBroker | None = None
         self._connecting = asyncio.Lock()
@@ -60,25 +67,68 @@ class KafkaBus:
             auto_offset_reset="earliest",
             isolation_level="read_committed",
             ack_policy=AckPolicy.MANUAL,
+            # This gives a replica the same partitions of every topic, and so all of a scope's messages.
+            partition_assignment_strategy=(RangePartitionAssignor,),
             heartbeat_interval_ms=1_000,
             fetch_max_wait_ms=WAIT_MS,
         )
         try:
             await broker.start()
         except BaseException:
-            await _stop(broker)
+            await stop_broker(broker)
             raise
-        return _KafkaConsumer(broker, subscriber.consumer, {self._names[topic]: topic for topic in topics})
+        return KafkaConsumer(broker, subscriber.consumer, self._topics)
+
+    async def positions(self, group: str, topics: Collection[Topic]) -> Positions:
+        async with self._outsider(topics, group) as client:
+            places = client.assignment()
+            return {(self._topics[p.topic], p.partition): await client.committed(p) or 0 for p in places}
+
+    async def read(self, topics: Collection[Topic], start: Positions) -> AsyncIterator[Delivery]:
+        async with self._outsider(topics) as client:
+            ends = await client.end_offsets(list(client.assignment()))
+            for place, oldest in (await client.beginning_offsets(list(ends))).items():
+                client.seek(place, max(oldest, start.get((self._topics[place.topic], place.partition), 0)))
+            while behind := [place for place, end in ends.items() if await client.position(place) < end]:
+                for place, records in (await client.getmany(*behind, timeout_ms=WAIT_MS)).items():
+                    for record in records:
+                        if record.offset < ends[place]:
+                            yield delivery_of(record, self._topics)
+
+    async def rewind(self, group: str) -> None:
+        async with self._outsider(Topic, group) as client:
+            started = [place for place in client.assignment() if await client.committed(place)]
+            if started:
+                await client.commit(await client.beginning_offsets(started))
 
     async def close(self) -> None:
         broker, self._broker = self._broker, None
         if broker is not None:
-            await _stop(broker)
+            await stop_broker(broker)
+
+    @asynccontextmanager
+    async def _outsider(self, topics: Iterable[Topic], group: str | None = None) -> AsyncIterator[Any]:
+        """A client that has every partition of the topics. It sees a group's offsets without joining the group."""
+        broker = await self._connected()
+        described = await broker.config.admin_client.describe_topics([self._names[topic] for topic in topics])
+        client = broker.config.builder(
+            group_id=group and f"{self._namespace}.{group}",
+            enable_auto_commit=False,
+            auto_offset_reset="earliest",
+            isolation_level="read_committed",
+        )
+        try:
+            await client.start()
+            client.assign([TopicPartition(t["topic"], p["partition"]) for t in described for p in t["partitions"]])
+            yield client
+        finally:
+            await client.stop()
 
     def _new_broker(self, **options: Any) -> KafkaBroker:
         return KafkaBroker(
             self._servers,
             client_id=self._namespace,
+            security=self._security,
             logger=None,
             allow_auto_create_topics=False,
             request_timeout_ms=15_000,
@@ -94,7 +144,7 @@ class KafkaBus:
                     await broker.connect()
                     await self._create_topics(broker.config.admin_client)
                 except BaseException:
-                    await _stop(broker)
+                    await stop_broker(broker)
                     raise
                 self._broker = broker
             return self._broker
@@ -111,52 +161,3 @@ class KafkaBus:
             for name, code, *detail in (await admin.create_topics(missing)).topic_errors:
                 if code not in (0, TopicAlreadyExistsError.errno):
                     raise for_code(code)(f"cannot create the topic {name}", *detail)
-
-
-class _KafkaConsumer:
-    def __init__(self, broker: KafkaBroker, client: Any, topics: dict[str, Topic]) -> None:
-        self._broker = broker
-        self._client = client
-        self._topics = topics
-        self._names = {topic: name for name, topic in topics.items()}
-        self._in_hand = 0
-
-    async def fetch(self, most: int) -> list[Delivery]:
-        fetched = await self._client.getmany(timeout_ms=WAIT_MS, max_records=most)
-        batch = [
-            Delivery(self._topics[r.topic], r.partition, r.offset, (r.timestamp or 0) / 1000, r.value or b"")
-            for records in fetched.values()
-            for r in records
-        ]
-        self._in_hand = len(batch)
-        return batch
-
-    async def commit(self, batch: Sequence[Delivery]) -> None:
-        self._in_hand = 0
-        offsets = {TopicPartition(self._names[d.topic], d.partition): d.offset + 1 for d in batch}
-        owned = self._client.assignment()
-        try:
-            await self._client.commit({place: offset for place, offset in offsets.items() if place in owned})
-        except (CommitFailedError, IllegalStateError):
-            log.info("partitions moved before their offsets were committed; the new owner will drop the duplicates")
-
-    async def lag(self) -> int:
-        owned = list(self._client.assignment())
-        if not owned:
-            await self._client.topics()
-            return 0
-        ends = await self._client.end_offsets(owned)
-        return self._in_hand + sum([max(0, end - await self._client.position(place)) for place, end in ends.items()])
-
-    def partitions(self) -> frozenset[int]:
-        return frozenset(place.partition for place in self._client.assignment())
-
-    async def close(self) -> None:
-        await _stop(self._broker)
-
-
-async def _stop(broker: KafkaBroker) -> None:
-    # Stopping waits for Kafka, which may be the very thing that is gone.
-    with suppress(TimeoutError, KafkaError):
-        async with asyncio.timeout(CLOSE_SECONDS):
-            await broker.stop()

@@ -2,12 +2,12 @@
 
 import asyncio
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import AsyncIterator, Collection, Sequence
 from contextlib import suppress
 
 from hinterland.contracts.payload import Topic
 from hinterland.embedded import EmbeddedFile
-from hinterland.messaging import Consumer, Delivery, Message
+from hinterland.messaging import Consumer, Delivery, Message, Positions
 
 WAIT_SECONDS = 0.25
 KEEP_SECONDS = 3_600
@@ -40,6 +40,24 @@ class SqliteBus:
                 positions[topic] = (await self._file.query(sql, group, topic.value))[0][0]
         return _SqliteConsumer(self._file, group, positions, self._bells)
 
+    async def positions(self, group: str, topics: Collection[Topic]) -> Positions:
+        async with self._file.transaction():
+            handled = dict(await self._file.query("SELECT topic, position FROM readers WHERE name = ?", group))
+        return {(topic, 0): handled.get(topic, 0) + 1 for topic in topics}
+
+    async def read(self, topics: Collection[Topic], start: Positions) -> AsyncIterator[Delivery]:
+        async with self._file.transaction():
+            ((end,),) = await self._file.query("SELECT coalesce(max(position), 0) FROM messages")
+        for topic in topics:
+            reader = _SqliteConsumer(self._file, "", {topic: start.get((topic, 0), 0) - 1}, set())
+            while batch := [delivery for delivery in await reader.next_messages(500) if delivery.offset <= end]:
+                for delivery in batch:
+                    yield delivery
+
+    async def rewind(self, group: str) -> None:
+        async with self._file.transaction():
+            await self._file.query("UPDATE readers SET position = 0 WHERE name = ?", group)
+
     async def close(self) -> None:
         """The file is closed by whoever opened it."""
 
@@ -56,12 +74,12 @@ class _SqliteConsumer:
 
     async def fetch(self, most: int) -> list[Delivery]:
         self._bell.clear()
-        if batch := await self._read(most):
+        if batch := await self.next_messages(most):
             return batch
         with suppress(TimeoutError):
             async with asyncio.timeout(WAIT_SECONDS):
                 await self._bell.wait()
-        return await self._read(most) if self._bell.is_set() else []
+        return await self.next_messages(most) if self._bell.is_set() else []
 
     async def commit(self, batch: Sequence[Delivery]) -> None:
         last = {delivery.topic: delivery.offset for delivery in batch}
@@ -83,7 +101,7 @@ class _SqliteConsumer:
     async def close(self) -> None:
         self._bells.discard(self._bell)
 
-    async def _read(self, most: int) -> list[Delivery]:
+    async def next_messages(self, most: int) -> list[Delivery]:
         following = "FROM messages WHERE topic = ? AND position > ? ORDER BY position LIMIT ?"
         batch: list[Delivery] = []
         async with self._file.transaction():
@@ -94,7 +112,7 @@ class _SqliteConsumer:
                 while len(sizes) > 1 and sum(size for (size,) in sizes) > BATCH_BYTES:
                     del sizes[len(sizes) // 2 :]
                 rows = await self._file.query(
-                    f"SELECT position, time, value {following}", topic.value, position, len(sizes)
+                    f"SELECT position, time, value, key {following}", topic.value, position, len(sizes)
                 )
                 batch += [Delivery(topic, 0, *row) for row in rows]
         self._fetched.update((delivery.topic, delivery.offset) for delivery in batch)

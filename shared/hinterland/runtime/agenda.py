@@ -31,6 +31,9 @@ class Agenda:
         entry = self._entries.setdefault(scope, _Entry(Head()))
         if head.revision > entry.head.revision:
             entry.last_event = tick
+            # The wait of an event that comes during a solve starts now, not when that solve ends.
+            if entry.busy and entry.waiting_since is None:
+                entry.waiting_since = tick
         events = head if head.revision >= entry.head.revision else entry.head
         plan = head if head.version >= entry.head.version else entry.head
         entry.head = replace(plan, revision=events.revision, partition=events.partition)
@@ -52,11 +55,13 @@ class Agenda:
         if not ripe:
             return None
         scope = min(ripe)[1]
-        self._entries[scope].busy = True
+        self._entries[scope].busy, self._entries[scope].waiting_since = True, None
         return scope
 
     def release(self, scope: str, tick: float, *, failed: bool = False) -> None:
         entry = self._entries[scope]
-        entry.busy, entry.waiting_since = False, None
+        entry.busy = False
+        if entry.head.revision == entry.head.planned_revision:
+            entry.waiting_since = None
         entry.not_before = tick + entry.retry_seconds if failed else 0.0
         entry.retry_seconds = min(2 * entry.retry_seconds, LAST_RETRY_SECONDS) if failed else FIRST_RETRY_SECONDS

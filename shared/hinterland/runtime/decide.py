@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
@@ -11,10 +11,10 @@ from hinterland.contracts.decisions import PlanChange, PlanPublished
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.parts import pack, unpack
 from hinterland.messaging import Message
-from hinterland.planner import Planner
+from hinterland.planner import Decision, Forward, Planner
 from hinterland.runtime.outbox import messages_of, outbox_records
 from hinterland.runtime.scopes import OUTBOX, PLANS, Head, load_heads, load_states, save_heads, save_states
-from hinterland.state import Document, Key, State
+from hinterland.state import Body, Document, Key, State
 from hinterland.storage import Record, Store, get_one
 
 
@@ -33,7 +33,8 @@ class Job:
 class Answer:
     """A decision, ready to store. Plans are compressed, which keeps them far below MongoDB's 16 MiB."""
 
-    plan: str
+    plan: str | None
+    """None if there is no news."""
     cost: float
     gap: float
     next_due: float | None
@@ -55,7 +56,20 @@ def work(planner: Planner, job: Job) -> Answer:
     """Runs in a worker process, with everything else that would hold up the event loop."""
     previous = json.loads(unpack(job.previous_plan)) if job.previous_plan else None
     decision = planner.decide(job.state, job.now, previous, job.time_limit)
-    version = job.head.version + 1
+    cost, bound = decision.plan["cost"], decision.plan.get("bound")
+    return Answer(
+        plan=pack(jsonio.dumps(decision.plan)) if decision.is_news else None,
+        cost=cost,
+        gap=(cost - bound) / cost if cost and bound is not None else 0.0,
+        next_due=decision.next_due.timestamp() if decision.next_due else None,
+        writes=job.state.writes,
+        relied_on=frozenset((*decision.relies_on, *job.state.writes)),
+        messages=messages_of(_announce(planner, job, decision, previous)) if decision.is_news else [],
+    )
+
+
+def _announce(planner: Planner, job: Job, decision: Decision, previous: Body | None) -> Iterator[Event]:
+    version, causes = job.head.version + 1, job.head.new_causes()
     published = PlanPublished(
         service=planner.name,
         scope=job.scope,
@@ -63,32 +77,22 @@ def work(planner: Planner, job: Job) -> Answer:
         revision=job.head.revision,
         decided_at=job.now,
         changes=_changes(planner.describe(previous) if previous else {}, planner.describe(decision.plan)),
+        causes=causes,
         plan=decision.plan,
     )
-    events = (
-        Event(f"{job.scope}/{version}/{index}", f"hinterland/{planner.name}", job.scope, job.now, payload)
-        for index, payload in enumerate((published, *decision.events))
-    )
-    cost, bound = decision.plan["cost"], decision.plan.get("bound")
-    return Answer(
-        plan=pack(jsonio.dumps(decision.plan)),
-        cost=cost,
-        gap=(cost - bound) / cost if cost and bound is not None else 0.0,
-        next_due=decision.next_due.timestamp() if decision.next_due else None,
-        writes=job.state.writes,
-        relied_on=frozenset((*decision.relies_on, *job.state.writes)),
-        messages=messages_of(events),
-    )
+    own = (Forward(job.scope, job.now, payload) for payload in (published, *decision.events))
+    for index, sent in enumerate((*own, *decision.forwards)):
+        cause = sent.cause or (causes[-1] if causes else None)
+        name, source = f"{job.scope}/{version}/{index}", f"hinterland/{planner.name}"
+        yield Event(name, source, sent.scope, sent.time, sent.payload, cause.attributes() if cause else {})
 
 
 async def store_answer(store: Store, job: Job, answer: Answer, keep_until: float) -> Head | None:
     """Store the plan, its commitments and its messages together, or nothing. Gives the new head if it did."""
     async with store.transaction() as transaction:
         head = (await load_heads(transaction, [job.scope]))[job.scope]
-        if head.version != job.head.version:
-            return None
         state = (await load_states(transaction, {job.scope: answer.relied_on}, {}))[job.scope]
-        if any(_live(state.loaded.get(key)) != job.state.loaded.get(key) for key in answer.relied_on):
+        if is_overtaken(job, answer, head, state):
             return None
         for key, document in answer.writes.items():
             if document is None:
@@ -99,20 +103,25 @@ async def store_answer(store: Store, job: Job, answer: Answer, keep_until: float
             head,
             documents=head.documents + state.growth,
             waiting_since=job.read_at if head.revision > job.head.revision else None,
-            version=head.version + 1,
             planned_revision=job.head.revision,
             decided_at=job.now.timestamp(),
             next_due=answer.next_due,
-            stored_at=time.time(),
-            cost=answer.cost,
-            gap=answer.gap,
         )
+        if answer.plan is not None:
+            head = replace(head, version=head.version + 1, stored_at=time.time(), cost=answer.cost, gap=answer.gap)
+            await transaction.put(PLANS, [Record(job.scope, "", {"version": head.version, "plan": answer.plan})])
+            order = f"plan/{job.scope}/{head.version:012}"
+            await transaction.put(OUTBOX, outbox_records(head.partition, order, answer.messages))
         await save_heads(transaction, {job.scope: head})
         await save_states(transaction, {job.scope: state}, keep_until)
-        await transaction.put(PLANS, [Record(job.scope, "", {"version": head.version, "plan": answer.plan})])
-        order = f"plan/{job.scope}/{head.version:012}"
-        await transaction.put(OUTBOX, outbox_records(head.partition, order, answer.messages))
     return head
+
+
+def is_overtaken(job: Job, answer: Answer, head: Head, state: State) -> bool:
+    """The version check: another replica decided first, or an event changed what the answer relies on."""
+    return head.version != job.head.version or any(
+        _live(state.loaded.get(key)) != job.state.loaded.get(key) for key in answer.relied_on
+    )
 
 
 def _live(document: Document | None) -> Document | None:

@@ -20,9 +20,11 @@ class Metrics:
             "event_to_decision_seconds", "From the oldest new event to the stored plan"
         )
         self.lag = self._gauge("consumer_lag", "Messages not yet handled")
+        self.partitions = self._gauge("partitions", "Partitions that this replica owns")
         self.backlog = self._gauge("outbox_backlog", "Stored messages not yet published")
         self.waiting = self._gauge("scopes_waiting", "Scopes that changed or are due, and have no new plan yet")
         self.plan_age = self._gauge("plan_age_seconds", "Age of the oldest current plan")
+        self.plan_delay = self._gauge("plan_delay_seconds", "Longest time for which a plan has been out of date")
         self.plan_cost = self._gauge("plan_cost", "Sum of the current plans' costs")
         self.plan_gap = self._gauge("plan_gap_ratio", "Largest distance of a current plan to its bound, over its cost")
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from hinterland.contracts.decisions import EventRefused
 from hinterland.messaging import Delivery
-from hinterland.planner import Planner
+from hinterland.planner import Planner, topics_of
 from hinterland.runtime.agenda import Agenda
 from hinterland.runtime.decide import read_job, store_answer
 from hinterland.runtime.ingest import ingest
@@ -23,7 +23,7 @@ DEADLINE_MARGIN_SECONDS = 30
 
 class PlanningService(Service):
     def __init__(self, planner: Planner, context: Context) -> None:
-        topics = {payload.topic for payload in planner.events}
+        topics = topics_of(planner)
         super().__init__(planner.name, context, topics, (*COLLECTIONS, *planner.kinds), loops=("relay", "planner"))
         self._planner = planner
         self._agenda = Agenda(context.settings.settle_seconds, context.settings.max_wait_seconds)
@@ -110,6 +110,8 @@ class PlanningService(Service):
         if head is None:
             return "superseded"
         self._agenda.note(scope, head, time.monotonic())
+        if answer.plan is None:
+            return "unchanged"
         self._outbox_filled.set()
         if job.head.waiting_since is not None:
             metrics.decision_time.labels(self.name).observe(max(0.0, time.time() - job.head.waiting_since))
@@ -136,12 +138,15 @@ class PlanningService(Service):
         def heads() -> list[Head]:
             return self._agenda.heads(self.partitions())
 
-        for outcome in ("stored", "superseded", "failed"):
+        for outcome in ("stored", "unchanged", "superseded", "failed"):
             metrics.solves.labels(self.name, outcome)
         for metric in (metrics.solve_time, metrics.decision_time, metrics.lag, metrics.backlog):
             metric.labels(self.name)
         metrics.waiting.labels(self.name).set_function(
             lambda: sum(h.needs_plan(clock.now().timestamp()) for h in heads())
+        )
+        metrics.plan_delay.labels(self.name).set_function(
+            lambda: max((head.delay(time.time(), clock.now().timestamp()) for head in heads()), default=0)
         )
         metrics.plan_cost.labels(self.name).set_function(lambda: sum(head.cost for head in heads()))
         metrics.plan_gap.labels(self.name).set_function(lambda: max((head.gap for head in heads()), default=0))

@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 
+from hinterland.contracts.decisions import Cause
 from hinterland.state import Document, Key, State
 from hinterland.storage import Record, Transaction
 
@@ -30,9 +31,21 @@ class Head:
     stored_at: float | None = None
     cost: float = 0.0
     gap: float = 0.0
+    causes: list[dict[str, str]] = field(default_factory=list)
+    """The events of the last revisions, oldest first."""
 
     def needs_plan(self, now: float) -> bool:
         return self.revision > self.planned_revision or self.is_due(now)
+
+    def delay(self, real_now: float, now: float) -> float:
+        """For how many seconds its plan has been out of date."""
+        has_news = self.waiting_since is not None and self.revision > self.planned_revision
+        unseen = real_now - (self.waiting_since or 0.0) if has_news else 0.0
+        return max(0.0, unseen, 0.0 if self.next_due is None else now - self.next_due)
+
+    def new_causes(self) -> tuple[Cause, ...]:
+        unplanned = self.revision - self.planned_revision
+        return tuple(Cause(**cause) for cause in self.causes[-unplanned:]) if unplanned else ()
 
     def is_due(self, now: float) -> bool:
         return self.next_due is not None and self.next_due <= now
@@ -44,7 +57,7 @@ async def load_heads(transaction: Transaction, scopes: Collection[str]) -> dict[
 
 
 async def save_heads(transaction: Transaction, heads: Mapping[str, Head]) -> None:
-    await transaction.put(SCOPES, [Record(scope, "", asdict(head)) for scope, head in heads.items()])
+    await transaction.put(SCOPES, [Record(scope, "", dict(vars(head))) for scope, head in heads.items()])
 
 
 async def load_states(

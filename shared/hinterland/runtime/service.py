@@ -60,6 +60,7 @@ class Service(ABC):
         self._lag = 0
         for outcome in EVENT_OUTCOMES:
             context.metrics.events.labels(name, outcome)
+        context.metrics.partitions.labels(name).set_function(lambda: len(self.partitions()))
 
     @abstractmethod
     async def handle(self, batch: Sequence[Delivery]) -> Counter[str]:

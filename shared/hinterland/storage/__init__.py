@@ -1,6 +1,6 @@
 """Storage: named collections of JSON records, changed in transactions."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import AsyncGenerator, Collection, Sequence
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -46,6 +46,9 @@ class Store(Protocol):
         """Sees one moment, and is durable once left without an error. Two that write one record cannot overlap."""
 
     async def count(self, collection: str) -> int: ...
+
+    def dump(self) -> AsyncGenerator[tuple[str, Record], None]:
+        """Every record with its collection, as of one moment. It holds up no writer in another process."""
 
     async def expire(self, now: float) -> None: ...
 

@@ -1,13 +1,13 @@
 """Storage in a MongoDB replica set. Nothing else in the project imports motor."""
 
 import asyncio
-from collections.abc import AsyncIterator, Collection, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Collection, Sequence
 from contextlib import asynccontextmanager, nullcontext
 from typing import Any
 
 from motor.motor_asyncio import AsyncIOMotorClient, AsyncIOMotorClientSession, AsyncIOMotorDatabase
 from pymongo import ReplaceOne
-from pymongo.errors import ConfigurationError
+from pymongo.errors import ConfigurationError, OperationFailure
 from pymongo.read_concern import ReadConcern
 from pymongo.write_concern import WriteConcern
 
@@ -16,17 +16,20 @@ from hinterland.storage import FORMAT, Address, Record, Transaction, check_forma
 
 # The separator sorts before every character of a name, so `_id` alone gives the order of scope and key.
 _SEPARATOR, _PAST_SEPARATOR = "\x1f", "\x20"
+_STAMP = "format"
+_UNAUTHORIZED, _AUTHENTICATION_FAILED = 13, 18
 
 
 class MongoStore:
     """Create it inside the running event loop."""
 
-    def __init__(self, uri: str, database: str) -> None:
+    def __init__(self, uri: str, database: str, username: str | None = None, password: str | None = None) -> None:
+        login: dict[str, Any] = {"username": username, "password": password} if username else {}
         try:
             self._client: AsyncIOMotorClient[Any] = AsyncIOMotorClient(
-                uri, serverSelectionTimeoutMS=5_000, socketTimeoutMS=30_000
+                uri, serverSelectionTimeoutMS=5_000, socketTimeoutMS=30_000, **login
             )
-        except (ConfigurationError, ValueError):
+        except (ConfigurationError, ValueError, OSError):
             raise FatalError("HINTERLAND_MONGODB_URI is not a usable mongodb:// address") from None
         self._database = self._client[database]
         self._collections: Collection[str] = ()
@@ -34,15 +37,24 @@ class MongoStore:
         self._turn = asyncio.Lock()
 
     async def open(self, collections: Collection[str]) -> None:
-        hello = await self._client.admin.command("hello")
-        if "setName" not in hello and "isreplicaset" not in hello and hello.get("msg") != "isdbgrid":
-            raise FatalError("MongoDB must run as a replica set, as transactions need one: start it with --replSet")
-        stamp = await self._database["format"].find_one({"_id": "format"})
-        check_format(stamp["format"] if stamp else FORMAT, f"database {self._database.name}")
-        await self._database["format"].replace_one({"_id": "format"}, {"format": FORMAT}, upsert=True)
+        try:
+            await self._check()
+            await self._database[_STAMP].replace_one({"_id": _STAMP}, {"format": FORMAT}, upsert=True)
+        except OperationFailure as error:
+            if error.code not in (_UNAUTHORIZED, _AUTHENTICATION_FAILED):
+                raise
+            cause = "check HINTERLAND_MONGODB_USERNAME and HINTERLAND_MONGODB_PASSWORD, or the login in the URI"
+            raise FatalError(f"MongoDB refuses access to the database {self._database.name}: {cause}") from None
         for name in collections:
             await self._database[name].create_index("expires", sparse=True)
         self._collections = collections
+
+    async def _check(self) -> None:
+        hello = await self._client.admin.command("hello")
+        if "setName" not in hello and "isreplicaset" not in hello and hello.get("msg") != "isdbgrid":
+            raise FatalError("MongoDB must run as a replica set, as transactions need one: start it with --replSet")
+        stamp = await self._database[_STAMP].find_one({"_id": _STAMP})
+        check_format(stamp["format"] if stamp else FORMAT, f"database {self._database.name}")
 
     @asynccontextmanager
     async def transaction(self, *, write: bool = True) -> AsyncIterator[Transaction]:
@@ -55,6 +67,16 @@ class MongoStore:
 
     async def count(self, collection: str) -> int:
         return await self._database[collection].count_documents({})
+
+    async def dump(self) -> AsyncGenerator[tuple[str, Record], None]:
+        await self._check()
+        names = sorted(set(await self._database.list_collection_names()) - {_STAMP})
+        # A transaction would end after 15 s. A snapshot lasts for the server's minSnapshotHistoryWindowInSeconds.
+        async with await self._client.start_session(snapshot=True) as session:
+            for name in names:
+                async for document in self._database[name].find(session=session):
+                    check_format(document["format"], f"{self._database.name}.{name}")
+                    yield name, _record(document)
 
     async def expire(self, now: float) -> None:
         for name in self._collections:
@@ -94,7 +116,7 @@ class _MongoTransaction:
         cursor = self._database[collection].find(query, session=self._session, sort=[("_id", 1)], limit=limit or 0)
         documents = await cursor.to_list(None)
         check_format(max((d["format"] for d in documents), default=FORMAT), f"{self._database.name}.{collection}")
-        return [Record(d["scope"], d["key"], d["body"], d.get("expires")) for d in documents]
+        return [_record(document) for document in documents]
 
 
 def _id(scope: str, key: str) -> str:
@@ -103,6 +125,10 @@ def _id(scope: str, key: str) -> str:
 
 def _at(addresses: Collection[Address]) -> dict[str, Any]:
     return {"_id": {"$in": [_id(*address) for address in addresses]}}
+
+
+def _record(document: dict[str, Any]) -> Record:
+    return Record(document["scope"], document["key"], document["body"], document.get("expires"))
 
 
 def _document(record: Record) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import AsyncIterator, Collection, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Collection, Sequence
 from contextlib import asynccontextmanager
 from typing import Any
 
@@ -30,6 +30,15 @@ class SqliteStore:
     async def count(self, collection: str) -> int:
         async with self._file.transaction():
             return int((await self._file.query(f"SELECT count(*) {_IN_COLLECTION}", self._service, collection))[0][0])
+
+    async def dump(self) -> AsyncGenerator[tuple[str, Record], None]:
+        sql = "SELECT collection, scope, key, format, body, expires FROM records WHERE service = ?"
+        async with self._file.transaction():
+            cursor = await self._file.run(lambda connection: connection.execute(sql, (self._service,)))
+            while rows := await self._file.run(lambda _: cursor.fetchmany(1_000)):
+                for collection, scope, key, format, body, expires in rows:
+                    check_format(format, f"a record in {self._service}.{collection}")
+                    yield collection, Record(scope, key, json.loads(body), expires)
 
     async def expire(self, now: float) -> None:
         async with self._file.transaction():

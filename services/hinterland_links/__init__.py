@@ -1,0 +1,1 @@
+"""Links the planners, through events only: what one decides becomes what another knows."""

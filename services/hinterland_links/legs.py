@@ -1,0 +1,81 @@
+"""From the matcher's timetable to the router's network."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+from typing import ClassVar, Self
+
+from hinterland.contracts import router
+from hinterland.contracts.links import DEFAULT_SPREAD, NetworkLinked
+from hinterland.contracts.matcher import Timetable, TransportService
+from hinterland.contracts.router_legs import Leg, TravelTime
+from hinterland.planner import Forward
+from hinterland_links.matches import Match
+from hinterland_links.news import News
+
+HOUR = timedelta(hours=1)
+SHORTEST_HOURS, LONGEST_HOURS = 0.001, 10_000.0
+_CHANGEABLE = ("cost", "co2_kg", "departures", "min_transfer_hours", "travel_hours")
+
+
+class SharedLeg(News):
+    kind: ClassVar[str] = "legs"
+
+    leg: Leg
+
+    def tell(self, before: Self | None, now: datetime) -> Iterator[Forward]:
+        if before is not None and before._course == self._course:
+            yield self.event(now, router.LegChanged(id=self.id, **{n: getattr(self.leg, n) for n in _CHANGEABLE}))
+            return
+        if before is not None:
+            yield from before.take_back(now)
+        yield self.event(now, router.LegPublished(**dict(self.leg)))
+
+    def take_back(self, now: datetime) -> Iterator[Forward]:
+        yield self.event(now, router.LegCancelled(id=self.id))
+
+    def in_words(self) -> str:
+        return f"a leg of {self.scope}"
+
+    @property
+    def _course(self) -> tuple[str | None, ...]:
+        return self.leg.mode, self.leg.origin, self.leg.destination
+
+
+def shared_legs(
+    timetable: Timetable, link: NetworkLinked, scope: str, matches: Sequence[Match]
+) -> dict[str, SharedLeg]:
+    """Every service, so that a warning can offer another route. The times of a match are newer than the timetable's."""
+    times = {
+        ride.service: {"departure": ride.departure, "arrival": ride.arrival}
+        for match in matches
+        for ride in match.legs
+        if ride.mode != "truck"
+    }
+    services = (service.model_copy(update=times.get(service.id)) for service in timetable.services)
+    return {s.id: SharedLeg(id=s.id, scope=scope, leg=_leg(s, timetable, link)) for s in services}
+
+
+def _leg(service: TransportService, timetable: Timetable, link: NetworkLinked) -> Leg:
+    """Loading is the leg's transfer time, and unloading is part of its travel time."""
+    hours = (service.arrival - service.departure) / HOUR if service.departure and service.arrival else None
+    hours = service.transit_hours or 0.0 if hours is None else hours
+    handling = timetable.costs.handling_hours[service.mode]
+    mean, sd = _bounded(hours + handling), (DEFAULT_SPREAD | link.spread)[service.mode] * hours
+    travel = TravelTime(kind="gamma", mean=mean, sd=_bounded(sd)) if sd else TravelTime(kind="fixed", hours=mean)
+    return Leg.model_validate(
+        {
+            "id": service.id,
+            "from": service.origin,
+            "to": service.destination,
+            "mode": service.mode,
+            "cost": service.cost_per_teu,
+            "co2_kg": service.co2_kg_per_teu,
+            "departures": service.departure and [service.departure],
+            "min_transfer_hours": handling,
+            "travel_hours": travel,
+        }
+    )
+
+
+def _bounded(hours: float) -> float:
+    return min(max(hours, SHORTEST_HOURS), LONGEST_HOURS)

@@ -1,0 +1,1 @@
+"""Backups that either set of adapters can write and restore."""
