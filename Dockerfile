@@ -9,7 +9,8 @@ COPY services services
 RUN pip install --no-cache-dir --no-deps --no-build-isolation . \
     && useradd --uid 10001 --create-home hinterland
 
-USER hinterland
+# By number, so that Kubernetes can tell that it is not root.
+USER 10001
 WORKDIR /home/hinterland
 ENV NUMBA_CACHE_DIR=/home/hinterland/.cache/numba
 ENTRYPOINT ["hinterland"]

@@ -10,6 +10,8 @@ x-service: &service
   build: .
   restart: unless-stopped
   init: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
   stop_grace_period: 20s
   environment: *environment
   depends_on:
@@ -96,6 +98,10 @@ services:
     <<: *service
     command: [serve, matcher]
 
+  links:
+    <<: *service
+    command: [serve, links]
+
   prometheus:
     image: prom/prometheus:v2.53.4
     restart: unless-stopped
@@ -107,7 +113,35 @@ services:
       timeout: 5s
       retries: 3
 
+  grafana:
+    image: grafana/grafana:11.6.0
+    restart: unless-stopped
+    ports: ["127.0.0.1:3000:3000"]
+    volumes:
+      - ./deploy/grafana/provisioning:/etc/grafana/provisioning:ro
+      - ./deploy/grafana/dashboards:/etc/grafana/dashboards:ro
+      - grafana:/var/lib/grafana
+    environment:
+      # Anyone on this machine may look, and there is no account that could change anything.
+      GF_AUTH_ANONYMOUS_ENABLED: "true"
+      GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
+      GF_AUTH_DISABLE_LOGIN_FORM: "true"
+      GF_AUTH_BASIC_ENABLED: "false"
+      GF_SECURITY_DISABLE_INITIAL_ADMIN_CREATION: "true"
+      GF_ANALYTICS_REPORTING_ENABLED: "false"
+      GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
+      GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH: /etc/grafana/dashboards/hinterland.json
+    depends_on:
+      prometheus: {condition: service_healthy}
+    healthcheck:
+      test: [CMD, wget, -q, --spider, "http://127.0.0.1:3000/api/health"]
+      interval: 10s
+      timeout: 5s
+      retries: 3
+      start_period: 30s
+
 volumes:
+  grafana:
   kafka:
   mongodb:
   prometheus:

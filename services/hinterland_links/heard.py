@@ -30,7 +30,7 @@ FOLLOWED: tuple[type[Payload], ...] = (
     matcher.RequestChanged,
 )
 _KEPT_FIELDS = {"teu", "call_date", "due", "containers"}
-_LEG_FIELDS = ("service", "mode", "origin", "destination", "loading_starts", "departure", "arrival")
+_LEG_FIELDS = ("service", "mode", "origin", "destination", "departure", "arrival")
 
 
 def needs(payload: Payload) -> Needs:
@@ -123,7 +123,7 @@ def _assignments(plan: Body) -> list[Body]:
 
 def _matches(plan: Body) -> list[Body]:
     return [
-        {name: match[name] for name in ("request", "status", "teu", "delivered")}
+        {name: match[name] for name in ("request", "status", "teu", "loading_starts", "delivered")}
         | {"legs": [{name: leg[name] for name in _LEG_FIELDS} for leg in match["legs"]]}
         for match in plan["matches"]
     ]

@@ -13,7 +13,6 @@ class Ride(Model):
     mode: Mode
     origin: str
     destination: str
-    loading_starts: datetime
     departure: datetime
     arrival: datetime
 
@@ -22,6 +21,7 @@ class Match(Model):
     request: str
     status: str
     teu: int
+    loading_starts: datetime
     delivered: datetime
     legs: tuple[Ride, ...]
 

@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 from hinterland.contracts import yard
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.links import NetworkLinked
+from hinterland.contracts.matcher import Timetable
 from hinterland.facts import Facts
 from hinterland.planner import Forward
 from hinterland.state import State
@@ -39,7 +40,9 @@ class Pickup(News):
         return f"leaves {self.scope} on {self.service} at {self.end:%Y-%m-%d %H:%M}"
 
 
-def pickups(state: State, link: NetworkLinked, matches: Sequence[Match], now: datetime) -> dict[str, Pickup]:
+def pickups(
+    state: State, link: NetworkLinked, timetable: Timetable, matches: Sequence[Match], now: datetime
+) -> dict[str, Pickup]:
     """One for each container and block. Provisional matches count, as the yard wants to sort ahead."""
     found = {}
     for match in matches:
@@ -47,7 +50,8 @@ def pickups(state: State, link: NetworkLinked, matches: Sequence[Match], now: da
         containers = Facts.load(state, REQUESTS, match.request).values.get("containers", itself)
         for ride in match.legs:
             if ride.mode != "truck" and ride.origin in link.blocks and ride.departure >= now:
-                block, start = link.blocks[ride.origin], min(ride.loading_starts, ride.departure - SHORTEST_WINDOW)
+                loading = timedelta(hours=timetable.costs.handling_hours.get(ride.mode, 0))
+                block, start = link.blocks[ride.origin], ride.departure - max(loading, SHORTEST_WINDOW)
                 for name in containers:
                     pickup = Pickup(id=name, scope=block, service=ride.service, start=start, end=ride.departure)
                     found[digest([block, name])] = pickup

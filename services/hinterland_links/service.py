@@ -69,11 +69,11 @@ def _follow_matches(state: State, link: events.NetworkLinked | None, now: dateti
     leaving: dict[str, Pickup] = {}
     legs: dict[str, SharedLeg] = {}
     watched: dict[str, Watch] = {}
-    if link is not None and link.router_network is not None:
+    timetable = link and heard.noted(state, heard.TIMETABLE, "timetable", Timetable)
+    if link and link.router_network and timetable:
         matches, scope = planned_matches(state), link.router_network
-        leaving = pickups(state, link, matches, now)
-        if timetable := heard.noted(state, heard.TIMETABLE, "timetable", Timetable):
-            legs = shared_legs(timetable, link, scope, matches)
+        leaving = pickups(state, link, timetable, matches, now)
+        legs = shared_legs(timetable, link, scope, matches)
         watched = watches(state, link, scope, matches, legs, now)
     cause = _cause(state, heard.MATCH_PLAN)
     # Legs go first, as the router refuses a route over legs that it does not know.

@@ -105,7 +105,7 @@ def watches(
 
 def _watch(match: Match, due: datetime, link: NetworkLinked, scope: str) -> Watch:
     # A minute early, so that rounding cannot make it miss its first departure.
-    ready = match.legs[0].loading_starts - MINUTE
+    ready = match.loading_starts - MINUTE
     deadline = min(max(due, ready), ready + router.MAX_STEPS * LONGEST_STEP_MINUTES * MINUTE)
     return Watch(
         id=match.request,

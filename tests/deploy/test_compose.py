@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 
 import yaml
@@ -41,3 +42,15 @@ def test_prometheus_accepts_its_configuration_and_scrapes_every_service():
     assert check.returncode == 0, check.stdout + check.stderr
     (job,) = yaml.safe_load(PROMETHEUS.read_text())["scrape_configs"]
     assert set(job["dns_sd_configs"][0]["names"]) == set(ServiceName)
+
+
+def test_whatever_keeps_data_has_a_named_volume():
+    for name in ("kafka", "mongodb", "prometheus", "grafana"):
+        assert any(volume.startswith(f"{name}:") for volume in SERVICES[name]["volumes"])
+
+
+def test_the_image_runs_as_the_user_that_it_creates():
+    dockerfile = (ROOT / "Dockerfile").read_text()
+    (user,) = re.findall(r"^USER (\d+)$", dockerfile, re.MULTILINE)
+    assert int(user) > 0
+    assert f"useradd --uid {user} " in dockerfile

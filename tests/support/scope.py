@@ -16,8 +16,10 @@ class Scope:
         self.apply(event(kind, data, **{"hour": self.clock.hour} | attributes))
 
     def apply(self, raw):
+        self.hear(parse_event(raw, self.clock.now()))
+
+    def hear(self, parsed):
         """The planner sees only the documents it asked for, as in the runtime."""
-        parsed = parse_event(raw, self.clock.now())
         needs = self.planner.needs(parsed.payload)
         state = self._load(needs.keys, needs.kinds)
         self.planner.apply(parsed, state, self.clock.now())

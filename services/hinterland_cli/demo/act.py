@@ -29,6 +29,10 @@ class Act(ABC):
     def lines(self, decision: PlanPublished) -> Iterable[str]:
         """Tell a plan that changed something."""
 
+    def tells(self, decision: PlanPublished) -> bool:
+        """Of the acts that would tell a decision, the last in the cast does."""
+        return decision.service == self.service
+
     def reactions(self, plan: dict[str, Any], now: datetime) -> Iterable[Event]:
         """What drivers and crews do about the latest plan."""
         return ()

@@ -6,13 +6,14 @@ from random import Random
 from hinterland.contracts.envelope import Event
 from hinterland_cli.demo.act import SEED, Act
 from hinterland_cli.demo.barge import BargeAct
+from hinterland_cli.demo.links import LinksAct
 from hinterland_cli.demo.matcher import MatcherAct
 from hinterland_cli.demo.router import RouterAct
 from hinterland_cli.demo.yard import YardAct
 
 
 def cast() -> list[Act]:
-    return [BargeAct(), YardAct(), RouterAct(), MatcherAct()]
+    return [BargeAct(), YardAct(), RouterAct(), MatcherAct(), LinksAct()]
 
 
 def week_of_events(acts: Iterable[Act]) -> list[Event]:

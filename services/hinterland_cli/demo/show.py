@@ -83,7 +83,7 @@ class Demo:
         if isinstance(news, EventRefused):
             say(f"refused: {news.reason}", "yellow")
         elif isinstance(news, PlanPublished) and news.changes:
-            act = self._acts[news.service]
+            act = next(act for act in reversed(self._acts.values()) if act.tells(news))
             for line in act.lines(news):
                 say(f"{news.decided_at:%a %H:%M}  {news.service:<8}{line}", act.style)
 

@@ -43,7 +43,7 @@ class NetworkLinked(Payload):
 
     event_type = "hinterland.link.network-linked.v1"
 
-    blocks: Annotated[dict[Name, Name], Field(max_length=1_000, default_factory=dict)]
+    blocks: dict[Name, Name] = Field(default_factory=dict, max_length=1_000)
     """The yard block of each terminal that has one."""
     router_network: Name | None = None
     """The router's scope. By default it has the name of the matcher's."""

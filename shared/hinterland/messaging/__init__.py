@@ -1,6 +1,6 @@
 """Messaging: durable topics, ordered by key and read at least once."""
 
-from collections.abc import AsyncIterator, Collection, Mapping, Sequence
+from collections.abc import AsyncGenerator, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -57,7 +57,7 @@ class Bus(Protocol):
     async def positions(self, group: str, topics: Collection[Topic]) -> Positions:
         """Where the group would go on, for every partition of the topics."""
 
-    def read(self, topics: Collection[Topic], start: Positions) -> AsyncIterator[Delivery]:
+    def read(self, topics: Collection[Topic], start: Positions) -> AsyncGenerator[Delivery, None]:
         """The messages from there to the present end, outside any group."""
 
     async def rewind(self, group: str) -> None:

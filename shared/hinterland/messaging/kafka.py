@@ -1,7 +1,7 @@
 """Messaging through Kafka, with FastStream on aiokafka."""
 
 import asyncio
-from collections.abc import AsyncIterator, Collection, Iterable, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Collection, Iterable, Sequence
 from contextlib import asynccontextmanager
 from typing import Any
 
@@ -84,7 +84,7 @@ class KafkaBus:
             places = client.assignment()
             return {(self._topics[p.topic], p.partition): await client.committed(p) or 0 for p in places}
 
-    async def read(self, topics: Collection[Topic], start: Positions) -> AsyncIterator[Delivery]:
+    async def read(self, topics: Collection[Topic], start: Positions) -> AsyncGenerator[Delivery, None]:
         async with self._outsider(topics) as client:
             ends = await client.end_offsets(list(client.assignment()))
             for place, oldest in (await client.beginning_offsets(list(ends))).items():

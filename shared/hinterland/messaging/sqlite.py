@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Collection, Sequence
+from collections.abc import AsyncGenerator, Collection, Sequence
 from contextlib import suppress
 
 from hinterland.contracts.payload import Topic
@@ -45,7 +45,7 @@ class SqliteBus:
             handled = dict(await self._file.query("SELECT topic, position FROM readers WHERE name = ?", group))
         return {(topic, 0): handled.get(topic, 0) + 1 for topic in topics}
 
-    async def read(self, topics: Collection[Topic], start: Positions) -> AsyncIterator[Delivery]:
+    async def read(self, topics: Collection[Topic], start: Positions) -> AsyncGenerator[Delivery, None]:
         async with self._file.transaction():
             ((end,),) = await self._file.query("SELECT coalesce(max(position), 0) FROM messages")
         for topic in topics:

@@ -1,0 +1,97 @@
+"""Data that earlier releases stored must open in this one, and data from a later release is refused."""
+
+import gzip
+import json
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from pymongo import MongoClient
+
+from hinterland.backend import open_backend
+from hinterland.backup.file import entries
+from hinterland.backup.restoring import restore
+from hinterland.contracts.parts import unpack
+from hinterland.errors import FatalError
+from hinterland.messaging import Delivery, Message
+from hinterland.runtime.decide import read_job
+from hinterland.settings import Settings
+from hinterland.storage import FORMAT
+from hinterland_cli.roster import all_readers
+from tests.support.builders import SetClock
+from tests.support.steps import Stepped
+
+FORMATS = sorted(Path(__file__).parent.glob("format-*"))
+
+
+def text_of(path):
+    return gzip.decompress(path.read_bytes()).decode()
+
+
+def lay_out(settings, folder):
+    """As the release of that format left it, without any of today's code."""
+    if settings.mongodb_uri is None:
+        with closing(sqlite3.connect(settings.data_dir / "hinterland.db")) as file:
+            file.executescript(text_of(folder / "embedded.sql.gz"))
+        return
+    with MongoClient(settings.mongodb_uri.get_secret_value()) as client:
+        for service, collections in json.loads(text_of(folder / "mongodb.json.gz")).items():
+            for name, documents in collections.items():
+                if documents:
+                    client[f"{settings.namespace}_{service}"][name].insert_many(documents)
+
+
+def covered(planner, plan):
+    """A short search may find other work for the yard's crane, so the yard is compared by what stands in its bays."""
+    if planner.name == "yard":
+        return [bay["stacks"] for bay in plan["bays"]]
+    return planner.describe(plan).keys()
+
+
+async def check_that_work_goes_on(backend, folder):
+    platform = await Stepped(backend, SetClock()).open()
+    messages = [entry for entry in entries(folder / "backup.jsonl.gz") if isinstance(entry, Message)]
+    again = [
+        Delivery(m.topic, 0, offset, 0, m.value) for offset, m in enumerate(messages) if b'"teu": -1' not in m.value
+    ]
+    plans = await platform.view.plans()
+    assert {plan["service"] for plan in plans} >= {"barge", "yard", "router", "matcher", "links"}
+    assert len(await platform.view.dead_letters("", 10)) >= 1
+
+    for name, planner in platform.planners.items():
+        outcomes = await platform.ingest(name, again)
+        assert outcomes["applied"] == 0, name
+        for scope in (plan["scope"] for plan in plans if plan["service"] == name):
+            stored = json.loads(await platform.view.plan(name, scope))
+            job = await read_job(platform.stores[name], planner, scope, platform.clock.now(), 0.5)
+            decision = planner.decide(job.state, job.now, json.loads(unpack(job.previous_plan)), job.time_limit)
+            assert job.head.version == stored["version"]
+            assert covered(planner, decision.plan) == covered(planner, stored), (name, scope)
+
+
+def test_the_current_format_has_its_fixtures():
+    assert f"format-{FORMAT}" in [folder.name for folder in FORMATS]
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+async def test_stored_data_opens_and_planning_goes_on(settings, folder):
+    lay_out(settings, folder)
+    async with open_backend(settings) as backend:
+        await check_that_work_goes_on(backend, folder)
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+async def test_a_stored_backup_restores_and_planning_goes_on(tmp_path, folder):
+    settings = Settings(data_dir=tmp_path)
+    async with open_backend(settings) as backend:
+        await restore(backend, all_readers(settings), folder / "backup.jsonl.gz")
+        await check_that_work_goes_on(backend, folder)
+
+
+async def test_a_database_of_a_newer_format_is_refused_by_name(deployed):
+    with MongoClient(deployed["mongodb_uri"]) as client:
+        client[f"{deployed['namespace']}_barge"]["format"].insert_one({"_id": "format", "format": FORMAT + 1})
+    async with open_backend(Settings(**deployed)) as backend:
+        with pytest.raises(FatalError, match=f"_barge has storage format {FORMAT + 1}, .* upgrade Hinterland"):
+            await backend.store_for("barge").open(())
