@@ -1,6 +1,6 @@
 """Every event type, by direction."""
 
-from hinterland.contracts import allocation, barge, decisions, matcher, reports, router, yard
+from hinterland.contracts import allocation, barge, decisions, links, matcher, reports, router, yard
 
 _RECEIVED = (
     *barge.INCOMING,
@@ -9,6 +9,7 @@ _RECEIVED = (
     *yard.INCOMING,
     *router.INCOMING,
     *matcher.INCOMING,
+    *links.INCOMING,
 )
 _SENT = (
     *decisions.OUTGOING,
@@ -17,6 +18,7 @@ _SENT = (
     *yard.OUTGOING,
     *router.OUTGOING,
     *matcher.OUTGOING,
+    *links.OUTGOING,
 )
 
 INCOMING = {payload.event_type: payload for payload in _RECEIVED}
