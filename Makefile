@@ -29,7 +29,7 @@ bench-%: .venv/.installed
 drill: .venv/.installed-dev $(SERVERS)
 	$(BIN)/python -m benchmarks.drill $(ARGS)
 
-bench-platform: .venv/.installed-dev $(SERVERS)
+bench-platform bench-dashboard: .venv/.installed-dev $(SERVERS)
 
 # Needs uv.
 lock:

@@ -26,11 +26,12 @@ CELLS = [BOX, "Köln", 40, datetime.fromisoformat("2026-03-01"), date(2026, 3, 1
     [
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
+        CLEAN.replace("ö", "o\u0308") + "Total,,2,,,,62.5",
         DUTCH.encode("cp1252"),
         GERMAN.encode("utf-16"),
         workbook(Notes=[["Read me"]], Week=[["Week 10"], [], HEADER.strip().split(","), [], CELLS]),
     ],
-    ids=["mark", "utf-16", "dutch", "german", "xlsx"],
+    ids=["mark", "utf-16", "total", "dutch", "german", "xlsx"],
 )
 def test_file_as_people_save_it_gives_the_very_events_of_a_clean_one(saved):
     assert events(converted(saved)) == events(converted(CLEAN))

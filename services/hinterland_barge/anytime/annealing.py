@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hinterland.compiled import kernel, step
 from hinterland_barge.anytime.flow import NONE, Flow, Network, Scratch, overwrite, rebalance, serve, surplus
-from hinterland_barge.compiled import kernel, step
 from hinterland_barge.instance import Array
 
 DRAWS = 6

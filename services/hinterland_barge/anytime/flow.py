@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hinterland_barge.compiled import step
+from hinterland.compiled import step
 from hinterland_barge.instance import Array, Instance
 from hinterland_barge.stowage import TEU
 

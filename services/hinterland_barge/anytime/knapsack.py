@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hinterland_barge.compiled import kernel, step
+from hinterland.compiled import kernel, step
 from hinterland_barge.instance import Array
 
 LOT_GROUP, LOT_SIZE = 0, 1

@@ -6,7 +6,7 @@ takes a container from the quay, or from another barge that in turn fills its fr
 
 import numpy as np
 
-from hinterland_barge.compiled import kernel, step
+from hinterland.compiled import kernel, step
 from hinterland_barge.instance import Array
 
 TOLERANCE = 1e-7

@@ -10,6 +10,7 @@ import math
 import numpy as np
 from numba import njit
 
+from hinterland.compiled import kernel
 from hinterland_matcher.foresight.table import Floats, Integers, Table
 
 NEGLIGIBLE = 10.0
@@ -19,7 +20,7 @@ FIRST_REACH = 10.0
 """About how far, in units of the softness, a price may move in the first step."""
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@kernel
 def clearing_prices(table: Table, rows: Integers, teu: Floats, room: Floats, start: Floats, softness: float) -> Floats:
     """Prices per TEU at which no service is overfull, and one with room to spare is free."""
     count = len(room)
@@ -53,7 +54,7 @@ def clearing_prices(table: Table, rows: Integers, teu: Floats, room: Floats, sta
     return prices
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@kernel
 def bids(table: Table, rows: Integers, teu: Floats, prices: Floats) -> tuple[Integers, Floats, Floats]:
     """What a TEU of each row would pay at most for each service, at the others' prices: services, bids and TEU."""
     size = 0
@@ -75,7 +76,7 @@ def bids(table: Table, rows: Integers, teu: Floats, prices: Floats) -> tuple[Int
     return services[:found], amounts[:found], volumes[:found]
 
 
-@njit(cache=True, inline="always")  # type: ignore[untyped-decorator]
+@njit(inline="always")  # type: ignore[untyped-decorator]
 def _price_paths(table: Table, first: int, end: int, prices: Floats, priced: Floats) -> float:
     """Fills in each path's cost with the prices of its room, and gives the least."""
     least = math.inf
@@ -88,7 +89,7 @@ def _price_paths(table: Table, first: int, end: int, prices: Floats, priced: Flo
     return least
 
 
-@njit(cache=True, inline="always")  # type: ignore[untyped-decorator]
+@njit(inline="always")  # type: ignore[untyped-decorator]
 def _advantage(table: Table, first: int, end: int, priced: Floats, service: int) -> float:
     """Of the best path with the service over the best without."""
     with_it = without = math.inf
@@ -103,7 +104,7 @@ def _advantage(table: Table, first: int, end: int, priced: Floats, service: int)
     return without - with_it
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@kernel
 def _dual(
     table: Table,
     rows: Integers,
@@ -151,7 +152,7 @@ def _dual(
     return value
 
 
-@njit(cache=True)  # type: ignore[untyped-decorator]
+@kernel
 def _newton_step(prices: Floats, excess: Floats, slope: Floats, reach: float) -> Floats:
     """Solves for the prices that may move, by Gaussian elimination. Damping keeps a step to about `reach`."""
     free, count = np.empty(len(prices), np.int64), 0

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 
 from hinterland.errors import InputError, quoted
@@ -50,7 +51,10 @@ def check_lines(text: str) -> None:
 
 
 def trimmed(cell: str) -> str:
-    return cell.strip().strip("\u200b\ufeff")
+    """Spaces and accents that look alike are made alike."""
+    if cell.isascii():
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip("\u200b\ufeff")
 
 
 def rows_of(text: str, delimiter: str) -> Iterator[Row]:

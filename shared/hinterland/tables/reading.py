@@ -17,6 +17,7 @@ __all__ = ["Conventions", "Table", "read_table", "read_tables"]
 
 MAX_ROWS = 100_000
 MAX_TITLE_ROWS = 30
+_TOTALS = ("total", "totals", "grand total", "sum", "totaal", "eindtotaal", "summe", "gesamt")
 Warn = Callable[[str], None]
 
 
@@ -91,9 +92,16 @@ def _table(name: str, header: _Header, rows: Iterable[Row], known: Conventions, 
     below = ((number, cells + [""] * (width - len(cells))) for number, cells in rows if number > header.row)
     if len(kept := list(islice(below, room + 1))) > room:
         raise InputError.at("", f"has more than the limit of {MAX_ROWS:,} rows")
+    if kept and _is_total(kept[-1][1]):
+        warn(f"{name}, row {kept.pop()[0]} is taken for a total, and is not used")
     if unused := [quoted(t) for index, t in enumerate(header.titles) if t and index not in positions.values()]:
         warn(f"{name}: these columns are not used: {', '.join(unused[:20])}; --column TITLE=FIELD maps one")
     return _with_conventions(Table(name, header.layout, header.delimiter, known, header.titles, positions, kept))
+
+
+def _is_total(cells: Sequence[str]) -> bool:
+    first, *others = filter(None, cells)
+    return first.casefold().rstrip(":") in _TOTALS and not any(map(str.isalpha, "".join(others)))
 
 
 def _no_header(cause: str, layouts: Sequence[Layout]) -> InputError:
