@@ -63,11 +63,15 @@ def _some_call(serves: Array, barge: int, draw: float) -> int:
 
 @step
 def _propose(serves: Array, draws: Array) -> None:
-    """Drop a call, add one, move one to another terminal or barge, exchange two, or lay a barge up."""
+    """Drop a call, add one, move one to another terminal or barge, exchange two or all, or lay a barge up."""
     terminals, barges = serves.shape[0] - 1, serves.shape[1] - 1
     kind, barge, other = draws[0], int(draws[1] * barges), int(draws[2] * barges)
     mine, theirs = _some_call(serves, barge, draws[3]), _some_call(serves, other, draws[4])
     anywhere = int(draws[4] * terminals)
+    if kind > 0.97:
+        for terminal in range(terminals):
+            serves[terminal, barge], serves[terminal, other] = serves[terminal, other], serves[terminal, barge]
+        return
     if kind < 0.1 or mine < 0:
         serves[anywhere, barge] = True
         return

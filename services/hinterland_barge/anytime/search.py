@@ -17,6 +17,8 @@ from hinterland_barge.repair import Repair
 from hinterland_barge.synthetic import synthetic_week
 
 FIRST_RUNS, RUNS_PER_CALL = 4, 4
+WARMTHS = (5, 2, 1)
+"""Large fleets need a hot run, and a replan a cool one."""
 PROOF_SIZE = 2_000
 """The integer program needs about a second to get going with so many variables."""
 
@@ -72,7 +74,7 @@ class _Search:
                 start, warmth = self._within_call_limits(hints[self._random.integers(len(hints))]), 1
             else:
                 found = self._calls.best_calls()
-                start, warmth = found[0][1] if found else instance.calls_of(self.best), 1 + run % 3
+                start, warmth = found[0][1] if found else instance.calls_of(self.best), WARMTHS[run % len(WARMTHS)]
             self._calls.cool_down(start, warmth * moves, budget.share(1 / min(runs - run, 3)), warmth)
 
     def round_best_calls(self, budget: Budget) -> None:
