@@ -1,6 +1,7 @@
 """The barge planner's speed and quality, beside the published methods. Name parts to run only those."""
 
 import argparse
+import time
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from pathlib import Path
@@ -143,7 +144,10 @@ def main() -> None:
     parser.add_argument("--instances", metavar="PATTERN", help="such as '1500-*'")
     parser.add_argument("--methods", nargs="+", metavar="NAME", help="of the one part that is named")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for imports and round-trips")
+    parser.add_argument("--cpu-clock", action="store_true", help="on a busy machine: count this process's time only")
     options = parser.parse_args()
+    if options.cpu_clock:
+        time.monotonic = time.process_time
     if unknown := set(options.parts) - PARTS.keys():
         parser.error(f"unknown part {min(unknown)}; the parts are {', '.join(PARTS)}")
     print_machine()

@@ -1,5 +1,6 @@
 """Anneal the calls, load the best sets with whole containers, raise the bound, and go on to proof."""
 
+import gc
 from collections.abc import Callable
 from functools import cache
 
@@ -49,6 +50,9 @@ def warm_up() -> None:
     search = _Search(Repair(instance), instance.no_load(), seed=0)
     search.anneal(1, Budget(None))
     Relaxation(instance).solve(Bound(instance).prices)
+    # numba leaves so many objects behind that one full collection would take much of a replan's time.
+    gc.collect()
+    gc.freeze()
 
 
 class _Search:
