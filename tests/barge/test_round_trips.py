@@ -4,18 +4,15 @@ from random import Random
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from hinterland.contracts.barge_round_trip import Moves
-from hinterland.errors import InputError, InvalidPlanError
+from hinterland.errors import InputError
 from hinterland.files import read_json
-from hinterland.validation import validate
-from hinterland_barge.round_trip import Commitments, Method, RoundTripProblem, Sampling, follow_up, solve, solving
-from hinterland_barge.round_trip.moves import Distribution, learned
+from hinterland_barge.round_trip import Method, RoundTripProblem, Sampling, follow_up, solve, solving
 from hinterland_barge.round_trip.published import export_limits
 from hinterland_barge.round_trip.synthetic import synthetic_trip
 from hinterland_barge.round_trip.trip import Trip
-from tests.barge.trips import box, fixed, observed, trip
+from tests.barge.trips import aboard, box, fixed, observed, problem_of, trip
 from tests.support.scorer import score
 
 UNCERTAIN = [method for method in Method if method is not Method.DETERMINISTIC]
@@ -27,60 +24,6 @@ def _small_samples(monkeypatch):
     monkeypatch.setattr(solving, "ESTIMATE_SCENARIOS", 400)
     monkeypatch.setattr(solving, "FORESIGHT_SCENARIOS", 60)
     monkeypatch.setattr("hinterland_barge.round_trip.anytime.MOST_SCENARIOS", 256)
-
-
-def problem_of(*parts, **fields):
-    return validate(RoundTripProblem, trip(*parts) | fields)
-
-
-def aboard(placements):
-    return {placed.container for placed in placements if placed.mode == "barge"}
-
-
-@pytest.mark.parametrize(
-    ("kind", "cumulative"),
-    [
-        ("poisson", stats.poisson(7.5).cdf),
-        ("geometric", stats.geom(1 / 8.5, loc=-1).cdf),
-        ("open_closed", lambda counts: 1 / 3 + 2 / 3 * stats.poisson(1.5 * 7.5).cdf(counts)),
-    ],
-)
-def test_each_kind_of_moves_has_its_distribution(kind, cumulative):
-    moves = Distribution.of(Moves(kind=kind, mean=7.5))
-    assert moves.at_most(np.arange(400)) == pytest.approx(cumulative(np.arange(400)))
-    assert moves.mean() == pytest.approx(7.5)
-
-
-def test_the_trimmed_mean_leaves_out_the_best_outcomes():
-    assert Distribution.of(Moves(**observed(0, 2, 4, 6, 100))).mean(0.8) == pytest.approx(3)
-
-
-@pytest.mark.parametrize("weight", [0, 0.3, 1])
-def test_correlated_moves_keep_their_mean_and_follow_the_first_barge(weight):
-    moves = {"kind": "geometric", "mean": 20, "correlation": weight}
-    arrays = Trip(problem_of([], {"T1": moves}, {"B1": 9, "B2": 9}))
-    first, second = arrays.scenarios(np.random.default_rng(0), 20_000)[:, 0].T
-    assert np.corrcoef(first, second)[0, 1] == pytest.approx(weight / np.hypot(weight, 1 - weight), abs=0.03)
-    assert arrays.moves[0].of(1).mean() == pytest.approx(20, abs=0.05)
-    assert np.mean(second <= 10) == pytest.approx(arrays.moves[0].of(1).at_most(np.array(10)), abs=0.015)
-
-
-def test_a_long_tail_mixes_to_the_same_mean():
-    moves = Distribution.of(Moves(kind="geometric", mean=10_000))
-    assert moves.mixed_with(moves, 0.5).mean() == pytest.approx(10_000, abs=0.01)
-
-
-def test_the_first_barges_confirmed_moves_tell_of_the_others():
-    moves, confirmed = {"kind": "poisson", "mean": 20, "correlation": 1}, {"barge": "B1", "terminal": "T1", "moves": 3}
-    arrays = Trip(problem_of([], {"T1": moves}, {"B1": 9, "B2": 9}, confirmed=[confirmed]))
-    assert (arrays.scenarios(np.random.default_rng(0), 50) == 3).all()
-
-
-def test_what_a_terminal_grants_comes_to_outweigh_what_was_stated():
-    stated = Moves(kind="poisson", mean=50)
-    means = [Distribution.of(learned(stated, [10] * calls)).mean() for calls in (0, 10, 190)]
-    assert means == pytest.approx([50, 30, 12], abs=0.3)
-    assert learned(Moves(**fixed(5)), [10]) == Moves(**fixed(5))
 
 
 def tiny_trip(seed, certain):
@@ -196,68 +139,6 @@ def test_no_time_still_gives_a_plan_that_uses_the_barges(method):
 )
 def test_a_trip_may_lack_containers_barges_room_or_moves(method, parts, cost):
     assert solve(problem_of(*parts), method=method, sampling=SMALL).expected_cost == cost
-
-
-def left_with(cargo, terminals, capacity, **granted):
-    confirmed = [{"barge": "B1", "terminal": name, "moves": moves} for name, moves in granted.items()]
-    problem = problem_of(cargo, dict.fromkeys(terminals, observed(0, 9, 9)), {"B1": capacity}, confirmed=confirmed)
-    exports = [{"container": c["id"], "mode": "barge", "barge": "B1"} for c in cargo if c["direction"] == "export"]
-    return problem, Commitments(visits={"B1": tuple(terminals)}, assignments=exports)
-
-
-def test_exports_beyond_the_moves_need_recourse_and_imports_take_the_moves_left():
-    cargo = [box("E1", "X", 1), box("E2", "X", 2), box("E3", "Y"), box("I1", "X"), box("I2", "Y")]
-    plan = follow_up(*left_with([*cargo, box("I3", "Y", truck_cost=190)], "XY", 9, X=1, Y=2))
-    assert ([export.container for export in plan.recourse], aboard(plan.imports)) == (["E1"], {"I3"})
-    assert (plan.expected_cost, plan.standard_error) == (3 * 50 + 300 + 2 * 150 + 50, 0)
-
-
-def test_an_import_is_firm_only_once_its_call_is_confirmed():
-    plan = follow_up(*left_with([box("I1", "X"), box("I2", "Y")], "XY", 9, X=1))
-    assert [(placed.mode, placed.firm) for placed in plan.imports] == [("barge", True), ("barge", False)]
-
-
-def test_a_firm_import_keeps_its_place_unless_its_moves_are_taken_back():
-    cargo = [box("I1", "X")]
-    first = follow_up(*left_with(cargo, "X", 9, X=1))
-    cargo.append(box("I2", "X", truck_cost=900))
-    assert aboard(follow_up(left_with(cargo, "X", 9, X=1)[0], first).imports) == {"I1"}
-    assert aboard(follow_up(left_with(cargo, "X", 9, X=0)[0], first).imports) == set()
-
-
-def test_the_order_of_calls_counts_teu_and_not_containers():
-    """X unloads more containers than it loads, but calling there first would overload the barge."""
-    at_x = [box("E1", "X", 1), box("E2", "X", 1), box("I1", "X", 4)]
-    at_y = [box("E3", "Y", 4), box("I2", "Y", 1), box("I3", "Y", 1)]
-    plan = follow_up(*left_with(at_x + at_y, "XY", 6, X=3, Y=3))
-    assert [(stop.terminal, stop.teu_after) for stop in plan.barges[0].stops] == [("Y", 4), ("X", 6)]
-    assert plan.visits == {"B1": ("Y", "X")}
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_no_route_overloads_its_barge_even_with_stranded_exports_aboard(seed):
-    random = Random(seed)
-    cargo = [
-        box(f"{kind}{n}", random.choice("XYZ"), random.randint(1, 2))
-        for kind in "EII"
-        for n in random.sample(range(999), 8)
-    ]
-    cargo = list({c["id"]: c for c in cargo}.values())
-    capacity = sum(c["teu"] for c in cargo if c["direction"] == "export")
-    plan = follow_up(*left_with(cargo, "XYZ", capacity, **{name: random.randint(0, 9) for name in "XYZ"}))
-    load, stranded = capacity, {export.container for export in plan.recourse}
-    for stop in plan.barges[0].stops:
-        here = [c for c in cargo if c["terminal"] == stop.terminal]
-        off = [c["teu"] for c in here if c["direction"] == "export" and c["id"] not in stranded]
-        on = [c["teu"] for c in here if c["id"] in aboard(plan.imports)]
-        load += sum(on) - sum(off)
-        assert stop.teu_after == load <= capacity
-        assert len(on) + len(off) <= stop.moves
-
-
-def test_a_plan_that_breaks_a_rule_is_not_followed_up():
-    with pytest.raises(InvalidPlanError, match="B1 is overloaded: 2 TEU on 1"):
-        follow_up(*left_with([box("E1", "X", 2)], "X", 1))
 
 
 @pytest.mark.parametrize(

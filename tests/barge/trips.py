@@ -1,5 +1,8 @@
 """Small round trips, with defaults for whatever a test does not care about."""
 
+from hinterland.validation import validate
+from hinterland_barge.round_trip import RoundTripProblem
+
 
 def box(id, terminal="T1", teu=1, truck_cost=150):
     """An id that starts with E is an export's."""
@@ -24,3 +27,11 @@ def trip(containers, moves, capacities=None):
         "terminals": [{"id": name, "moves": granted} for name, granted in moves.items()],
         "containers": containers,
     }
+
+
+def problem_of(*parts, **fields):
+    return validate(RoundTripProblem, trip(*parts) | fields)
+
+
+def aboard(placements):
+    return {placed.container for placed in placements if placed.mode == "barge"}
