@@ -15,9 +15,9 @@ from hinterland_cli.demo.act import START
 CONTAINERS, REPEATS = 15_000, 20
 PAGES = (
     "/",
-    "/barges",
-    "/barges?page=900",
-    "/barges?q=does+not+call",
+    "/barges?scope=large",
+    "/barges?scope=large&page=900",
+    "/barges?scope=large&q=does+not+call",
     "/container?id=HNTU1000002",
     "/api/v1/plans/barge/large",
 )

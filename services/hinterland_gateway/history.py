@@ -100,8 +100,17 @@ def _entries(kind: str, data: Body, source: str) -> Iterator[tuple[str, Body]]:
 
 def _details(data: Body) -> list[list[str]]:
     plain = ((field, value) for field, value in data.items() if field != "id" and not isinstance(value, dict | None))
-    shown = [[_text(field), _text(f"{len(v)} listed" if isinstance(v, list) else v)] for field, v in plain]
-    return shown[:MAX_DETAILS]
+    return [[_text(field), _in_words(value)] for field, value in plain][:MAX_DETAILS]
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return (
+        f"{len(value)} listed"
+        if isinstance(value, list)
+        else _text(f"{value:.15g}" if isinstance(value, float) else value)
+    )
 
 
 def _text(value: Any) -> str:

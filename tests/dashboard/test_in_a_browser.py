@@ -79,7 +79,7 @@ def sign_in(page, token):
     page.goto("/barges")
     page.get_by_label("Token").fill(token)
     page.keyboard.press("Enter")
-    page.wait_for_url("**/barges")
+    page.wait_for_url("**/barges?scope=*")
 
 
 def press(page, name):

@@ -63,7 +63,7 @@ async def test_overview_sums_the_stored_plans_and_calls_an_overdue_one_stale(tmp
         client.view.context.clock.hour = 31
         assert "1 plan is stale" in (await client.get("/")).text
         for number, rows in [("2", "16 to 30 of 40"), ("99", "31 to 40 of 40"), ("x", "1 to 15 of 40")]:
-            assert rows in (await client.get("/barges", params={"page": number})).text
+            assert rows in (await client.get("/barges", params={"scope": "Tilburg", "page": number})).text
         assert (await client.get("/barges?scope=Venlo")).status_code == 404
 
 

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import RedirectResponse
 
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.matcher import QuoteRequest
@@ -20,7 +21,7 @@ from hinterland_gateway.api import backend_call
 from hinterland_gateway.dashboard import views
 from hinterland_gateway.dashboard.actions import Form
 from hinterland_gateway.dashboard.digest import PAGES, Concern
-from hinterland_gateway.dashboard.rendering import Query
+from hinterland_gateway.dashboard.rendering import Query, address
 from hinterland_gateway.dashboard.site import UNAVAILABLE, Site
 from hinterland_gateway.feeds.convert import KINDS
 
@@ -60,7 +61,11 @@ def page_routes(site: Site) -> APIRouter:
             versions = {
                 entry["scope"]: entry["version"] for entry in await site.versions() if entry["service"] == service
             }
-            scope = request.query_params.get("scope") or next(iter(versions), None)
+            scope = request.query_params.get("scope")
+            if not scope and versions:
+                # The busiest, and by name, so that no update changes the scope under a planner's hands.
+                busiest = max(versions, key=versions.__getitem__)
+                return RedirectResponse(address(PAGES[service], request.query_params, scope=busiest), 303)
             if scope is None or scope not in versions:
                 return site.page("no_plan", request, right, 404 if scope else 200, service=service, scope=scope)
             async with backend_call(site.view, UNAVAILABLE):
