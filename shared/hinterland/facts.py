@@ -42,7 +42,7 @@ class Facts:
         That does not hold for a sender who says that it restates the record, as a row of a spreadsheet does.
         With `keep_unsaid`, an optional field that the booking leaves out keeps what other events gave it.
         """
-        values = event.payload.model_dump(mode="json", exclude_unset=keep_unsaid and self.status == "open")
+        values = event.payload.model_dump(mode="json", exclude_unset=keep_unsaid)
         name, time = values.pop("id"), event.time.timestamp()
         if self.opened_with == event.content and self.status != "cancelled":
             return self._with_status("open", time) if self.status == "open" else self

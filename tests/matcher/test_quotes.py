@@ -13,7 +13,7 @@ from hinterland.runtime.service import Context
 from hinterland.settings import Settings
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import create_app
-from hinterland_gateway.quotes import quote_routes
+from hinterland_gateway.quotes import Quoters, quote_routes
 from hinterland_gateway.view import DecisionView
 from hinterland_matcher import Quote, QuoteRequest, quote, solve
 from hinterland_matcher.quotes import Quoter
@@ -55,7 +55,7 @@ def test_a_quote_without_options_says_why():
 @asynccontextmanager
 async def gateway(settings, backend):
     view, access = DecisionView(Context(settings, backend, SetClock(), Metrics())), Access(settings)
-    quotes = quote_routes(view, access, Quoter.from_json, Quote)
+    quotes = quote_routes(view, access, Quoters(view, Quoter.from_json), Quote)
     app = create_app(view, access, probe_routes([view], view.context.metrics), quotes)
     async with httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url="http://127.0.0.1") as client:
         client.view = view

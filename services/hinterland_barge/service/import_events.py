@@ -19,6 +19,7 @@ TARIFFS, STEERING = ("tariffs", "current"), ("steering", "current")
 PIN, ACCEPTED, CALL, ENDED = "pin", "accepted", "call/", "ended"
 """Fields beside a record's own. ENDED is the time at which the last trip under its id ended."""
 
+_OPTIONAL = {name: field.default for name, field in Container.model_fields.items() if not field.is_required()}
 _ABOUT_BARGES = (
     events.BargeScheduled,
     events.BargeChanged,
@@ -98,9 +99,9 @@ def _new_values(payload: Payload, state: State) -> dict[str, Any]:
 
 
 def _closed(facts: Facts, kind: str, status: Status, event: Event) -> Facts:
-    """An id may come back on another trip, so what the planner ordered for this one ends here."""
+    """An id may come back on another trip, so what was ordered or optionally said for this one ends here."""
     if kind == CONTAINER:
-        return facts.changed({PIN: None, ENDED: event.time.timestamp()}, event).closed(status, event)
+        return facts.changed({**_OPTIONAL, PIN: None, ENDED: event.time.timestamp()}, event).closed(status, event)
     orders = dict.fromkeys([ACCEPTED, *(name for name in facts.values if name.startswith(CALL))])
     return facts.changed({**orders, ENDED: event.time.timestamp()}, event).closed(status, event)
 
