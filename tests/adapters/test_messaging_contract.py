@@ -87,3 +87,16 @@ async def test_any_bytes_pass_up_to_the_size_limit(bus):
     await bus.publish(shipments(*sent))
     async with reading(bus) as consumer:
         assert values(await take(consumer, 3)) == sent
+
+
+async def test_an_outsider_reads_on_from_a_group_and_can_rewind_it(bus):
+    async def unread():
+        start = await bus.positions("readers", [Topic.SHIPMENTS])
+        return [(delivery.key, delivery.value) async for delivery in bus.read([Topic.SHIPMENTS], start)]
+
+    await bus.publish(shipments(b"1", b"2"))
+    async with reading(bus) as consumer:
+        await consumer.commit(await take(consumer, 1))
+        assert await unread() == [("scope", b"2")]
+    await bus.rewind("readers")
+    assert await unread() == [("scope", b"1"), ("scope", b"2")]

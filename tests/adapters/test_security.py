@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 from aiokafka.errors import KafkaError
+from pymongo import MongoClient
 
 from benchmarks.rig import servers
 from hinterland.backend import open_backend
@@ -70,6 +71,8 @@ def mongodb(folder):
     with closing(servers.MongoDB(folder, "--auth", "--keyFile", key)) as server:
         server.ready()
         with server.client() as client:
+            client.admin.command("createUser", "admin", pwd=PASSWORD, roles=["userAdminAnyDatabase"])
+        with MongoClient(server.uri, username="admin", password=PASSWORD) as client:
             roles = [{"role": "readWrite", "db": "hinterland_barge"}]
             client.admin.command("createUser", USER, pwd=MONGODB_PASSWORD, roles=roles)
         yield server.uri

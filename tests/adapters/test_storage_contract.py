@@ -121,3 +121,19 @@ async def test_a_record_from_a_newer_release_is_refused_not_misread(store, monke
     await put(store, Record("s", "a", {}))
     with pytest.raises(FatalError, match="upgrade Hinterland"):
         await scan(store)
+
+
+async def test_a_record_that_was_absent_can_be_written_twice_in_one_transaction(store):
+    async with store.transaction() as transaction:
+        assert await get_one(transaction, "things", "s", "k") is None
+        await transaction.put("things", [Record("s", "k", {"n": 1}), Record("s", "k", {"n": 2})])
+        await transaction.put("things", [Record("s", "k", {"n": 3})])
+    assert await scan(store) == [Record("s", "k", {"n": 3})]
+
+
+async def test_a_dump_has_every_record_of_one_service(store, backend):
+    await put(store, Record("s", "k", {"n": 1}))
+    await put(store, Record("s", "k", {}, expires=5), collection="others")
+    await put(await opened(backend, "yard"), Record("s", "foreign", {}))
+    dumped = {collection: record async for collection, record in store.dump()}
+    assert dumped == {"things": Record("s", "k", {"n": 1}), "others": Record("s", "k", {}, expires=5)}

@@ -17,12 +17,12 @@ async def all_events(deployed):
 
 
 def places(plan):
-    return {arrival["container"]: (arrival["bay"], arrival["tier"]) for arrival in plan["arrivals"]}
+    return {arrival["container"]: (arrival["stack"], arrival["tier"]) for arrival in plan["arrivals"] if arrival["bay"]}
 
 
 def test_a_late_vessel_changes_the_barge_plan_and_the_yards_advice(launch, deployed):
     platform = launch("up", **deployed).ready()
-    bay = {"id": "A1", "max_height": 2, "stacks": [[]]}
+    bay = {"id": "A1", "max_height": 3, "stacks": [[], []]}
     platform.post(
         [
             *json.loads((ROOT / "examples/links/links.json").read_text()),
@@ -32,11 +32,12 @@ def test_a_late_vessel_changes_the_barge_plan_and_the_yards_advice(launch, deplo
             *(event("container.booked", container(name)) for name in ("C1", "C2")),
         ]
     )
-    platform.plan("yard", "Tilburg-A", lambda plan: places(plan) == {"C1": ("A1", 1), "C2": ("A1", 2)})
+    before = places(platform.plan("yard", "Tilburg-A", lambda plan: places(plan).keys() == {"C1", "C2"}))
 
     late = event("container.eta-changed", {"id": "C1", "eta": day(3)}, hour=1, id="late-vessel")
     platform.post(late)
-    advice = platform.plan("yard", "Tilburg-A", lambda plan: places(plan) == {"C2": ("A1", 1)})
+    advice = platform.plan("yard", "Tilburg-A", lambda plan: places(plan).keys() == {"C2"})
+    assert places(advice)["C2"] == before["C1"] != before["C2"]
 
     events = asyncio.run(all_events(deployed))
     chain = [events["hinterland/yard", f"Tilburg-A/{advice['version']}/0"]]

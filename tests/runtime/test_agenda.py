@@ -39,3 +39,20 @@ def test_a_failing_scope_backs_off_and_lets_others_through():
         agenda.note(scope, Head(revision=1), 0)
     agenda.release(agenda.claim([0], 1, 0), 1, failed=True)
     assert [agenda.claim([0], tick, 0) for tick in (1, 1.1, 2)] == ["other", None, "failing"]
+
+
+def test_an_event_that_comes_during_a_solve_waits_from_then_on():
+    agenda = Agenda(settle_seconds=2, max_wait_seconds=10)
+    agenda.note("s", Head(revision=1), 0)
+    assert agenda.claim([0], 2, 0) == "s"
+    for tick in range(3, 15):
+        agenda.note("s", Head(revision=tick), tick)
+    agenda.note("s", Head(revision=14, planned_revision=1, version=1), 14)
+    agenda.release("s", 14)
+    assert agenda.claim([0], 14, 0) == "s"
+
+
+def test_a_plan_is_out_of_date_from_an_unseen_event_or_from_when_it_was_due():
+    planned = Head(revision=1, planned_revision=1, next_due=500)
+    assert [planned.delay(real_now=100, now=now) for now in (400, 530)] == [0, 30]
+    assert Head(revision=2, planned_revision=1, waiting_since=90).delay(real_now=100, now=0) == 10

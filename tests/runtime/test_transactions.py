@@ -13,6 +13,7 @@ from hinterland.runtime.decide import read_job, store_answer, work
 from hinterland.runtime.outbox import relay
 from hinterland.runtime.scopes import COLLECTIONS, OUTBOX, SEEN
 from hinterland_barge.service import BargePlanner
+from hinterland_links.service import Links
 from hinterland_matcher.service import Matcher
 from tests.support.builders import SetClock, container, day, event, request, timetable
 from tests.support.running import encoded
@@ -181,3 +182,28 @@ async def test_the_outbox_keeps_a_decision_until_it_is_published(barge):
         await relay(barge.store, BrokenBus(), [0])
     assert await barge.store.count(OUTBOX) == 1
     assert (len(await barge.relayed()), await barge.store.count(OUTBOX)) == (1, 0)
+
+
+async def test_a_decision_names_the_events_since_the_last_plan_and_none_when_only_time_has_passed(barge):
+    await barge.ingest(event("container.booked", container("C1"), id="first"))
+    await barge.decide()
+    later = [event("container.booked", container(name), id=name, correlationid="order-7") for name in ("C2", "C3")]
+    await barge.ingest(*later)
+    await barge.decide()
+    await barge.decide()
+    causes = [[cause["id"] for cause in decision["causes"]] for decision in await barge.relayed()]
+    assert causes == [["first"], ["C2", "C3"], []]
+    chains = [(sent.get("causationid"), sent.get("correlationid")) for sent in barge.published]
+    assert chains == [("first", "first"), ("C3", "order-7"), (None, None)]
+
+
+async def test_a_follower_refuses_only_its_own_events_and_publishes_only_news(backend):
+    links = await steps_of(Links(), backend)
+    followed = [event("container.booked", container(teu=teu)) for teu in (2, -2)]
+    rubbish = [
+        Delivery(Topic.DECISIONS, 0, 0, 0, value) for value in (b"[", b"[]", b'{"type": []}', b'{"type": "new"}')
+    ]
+    assert await links.ingest(batch=links.deliveries(*followed) + rubbish) == {"applied": 1, "ignored": 5}
+    head = await links.decide()
+    assert (head.version, head.needs_plan(links.clock.now().timestamp()), await links.relayed()) == (0, False, [])
+    assert await links.ingest(event("link.terminal-linked", {})) == {"refused": 1}

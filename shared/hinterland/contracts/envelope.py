@@ -24,6 +24,7 @@ MAX_EVENT_BYTES = 900_000
 """Leaves room for the key and headers in a Kafka message of 1,000,000 bytes."""
 
 _EXTENSION_NAME = re.compile("[a-z0-9]+")
+_CANONICAL = json.JSONEncoder(sort_keys=True)
 _MAX_TEXT = 1_000
 Text = Annotated[str, Field(min_length=1, max_length=_MAX_TEXT)]
 
@@ -90,7 +91,7 @@ class Event:
 
 
 def digest(data: Any) -> str:
-    return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:32]
+    return hashlib.sha256(_CANONICAL.encode(data).encode()).hexdigest()[:32]
 
 
 def parse_event(data: Any, now: datetime, types: Mapping[str, type[Payload]] = INCOMING) -> Event:

@@ -1,6 +1,7 @@
 """Runs services and their HTTP server in this process, and stops them gracefully."""
 
 import asyncio
+import gc
 import signal
 import socket
 from collections.abc import Iterator, Sequence
@@ -53,6 +54,7 @@ async def host(
     services: Sequence[Service], app: FastAPI, listener: socket.socket, stop: asyncio.Event, companion: Loop
 ) -> None:
     """Run until `stop` is set, or a service or the companion fails for good."""
+    _spare_the_collector()
     config = uvicorn.Config(
         app, log_config=None, access_log=False, lifespan="off", server_header=False, timeout_graceful_shutdown=5
     )
@@ -78,6 +80,12 @@ async def host(
     for result in results:
         if isinstance(result, Exception):
             raise _first_cause(result)
+
+
+def _spare_the_collector() -> None:
+    """By default each batch of events sets off many collections, and some walk through every imported module."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def _first_cause(error: Exception) -> Exception:

@@ -10,7 +10,7 @@ from hinterland.contracts.envelope import Event
 from hinterland.errors import InputError, quoted
 from hinterland.messaging import Delivery
 from hinterland.planner import Planner
-from hinterland.runtime.dead_letters import dead_letter, delivery_id
+from hinterland.runtime.dead_letters import dead_letter
 from hinterland.runtime.outbox import messages_of, outbox_records
 from hinterland.runtime.reading import Item, read_batch, reason_for
 from hinterland.runtime.scopes import OUTBOX, SEEN, Head, load_heads, load_states, save_heads, save_states
@@ -53,7 +53,7 @@ class _Batch:
 
     async def run(self, transaction: Transaction, items: Sequence[Item], keep_until: float) -> None:
         events = [item.event for item in items if item.event is not None]
-        marks = {delivery_id(item.delivery) for item in items} | {event.identity for event in events}
+        marks = {item.mark for item in items} | {event.identity for event in events}
         found = await transaction.get(SEEN, [("", mark) for mark in marks])
         self._seen = {mark: body["content"] for (_, mark), body in found.items()}
         self._heads = await load_heads(transaction, {event.scope for event in events})
@@ -79,7 +79,7 @@ class _Batch:
 
     def _take(self, item: Item) -> str:
         event = item.event
-        if delivery_id(item.delivery) in self._seen:
+        if item.mark in self._seen:
             return "duplicate"
         if event is None:
             return self._refuse(item, item.reason)
@@ -126,7 +126,7 @@ class _Batch:
         if item.is_followed:
             return "ignored"
         # The delivery is remembered and not the event, so that the sender may mend it and keep its id.
-        self._remember(delivery_id(item.delivery), "refused")
+        self._remember(item.mark, "refused")
         letter = dead_letter(item.delivery, reason, item.service, item.scope)
         order = f"refused/{item.delivery.offset:020}/{letter.id}"
         self._outbox += outbox_records(item.delivery.partition, order, messages_of([letter]))

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 import structlog
@@ -16,6 +17,7 @@ from hinterland.errors import InputError
 from hinterland.fields import Name
 from hinterland.messaging import Delivery
 from hinterland.planner import Planner, followed_by
+from hinterland.runtime.dead_letters import delivery_id
 
 log = structlog.get_logger(__name__)
 
@@ -32,6 +34,10 @@ class Item:
     service: str | None = None
     scope: str | None = None
     is_followed: bool = False
+
+    @cached_property
+    def mark(self) -> str:
+        return delivery_id(self.delivery)
 
 
 def read_batch(planner: Planner, batch: Sequence[Delivery], now: datetime) -> list[Item]:

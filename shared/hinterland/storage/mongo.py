@@ -1,6 +1,7 @@
 """Storage in a MongoDB replica set. Nothing else in the project imports motor."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import AsyncGenerator, AsyncIterator, Collection, Sequence
 from contextlib import asynccontextmanager, nullcontext
 from typing import Any
@@ -17,6 +18,7 @@ from hinterland.storage import FORMAT, Address, Record, Transaction, check_forma
 # The separator sorts before every character of a name, so `_id` alone gives the order of scope and key.
 _SEPARATOR, _PAST_SEPARATOR = "\x1f", "\x20"
 _STAMP = "format"
+_AT_ONCE = 10_000
 _UNAUTHORIZED, _AUTHENTICATION_FAILED = 13, 18
 
 
@@ -90,10 +92,14 @@ class _MongoTransaction:
     def __init__(self, database: AsyncIOMotorDatabase[Any], session: AsyncIOMotorClientSession) -> None:
         self._database = database
         self._session = session
+        self._absent: dict[str, set[Address]] = defaultdict(set)
+        """What this transaction looked for in vain, and so can insert. That is much quicker than an upsert."""
 
     async def get(self, collection: str, addresses: Collection[Address]) -> dict[Address, dict[str, Any]]:
         records = await self._find(collection, _at(addresses), None) if addresses else []
-        return {(record.scope, record.key): record.body for record in records}
+        found = {(record.scope, record.key): record.body for record in records}
+        self._absent[collection].update(address for address in addresses if address not in found)
+        return found
 
     async def scan(
         self, collection: str, scope: str | None = None, *, after: str = "", limit: int | None = None
@@ -104,8 +110,13 @@ class _MongoTransaction:
         return await self._find(collection, {"_id": span}, limit)
 
     async def put(self, collection: str, records: Sequence[Record]) -> None:
-        writes = [ReplaceOne({"_id": _id(r.scope, r.key)}, _document(r), upsert=True) for r in records]
-        if writes:
+        documents, absent = {(r.scope, r.key): _document(r) for r in records}, self._absent[collection]
+        new = [documents.pop(address) for address in sorted(documents.keys() & absent)]
+        absent.difference_update((record.scope, record.key) for record in records)
+        if new:
+            await self._database[collection].insert_many(new, session=self._session)
+        if documents:
+            writes = [ReplaceOne({"_id": document["_id"]}, document, upsert=True) for document in documents.values()]
             await self._database[collection].bulk_write(writes, session=self._session)
 
     async def delete(self, collection: str, addresses: Collection[Address]) -> None:
@@ -113,7 +124,9 @@ class _MongoTransaction:
             await self._database[collection].delete_many(_at(addresses), session=self._session)
 
     async def _find(self, collection: str, query: dict[str, Any], limit: int | None) -> list[Record]:
-        cursor = self._database[collection].find(query, session=self._session, sort=[("_id", 1)], limit=limit or 0)
+        cursor = self._database[collection].find(
+            query, session=self._session, sort=[("_id", 1)], limit=limit or 0, batch_size=_AT_ONCE
+        )
         documents = await cursor.to_list(None)
         check_format(max((d["format"] for d in documents), default=FORMAT), f"{self._database.name}.{collection}")
         return [_record(document) for document in documents]
@@ -132,5 +145,6 @@ def _record(document: dict[str, Any]) -> Record:
 
 
 def _document(record: Record) -> dict[str, Any]:
-    document = {"scope": record.scope, "key": record.key, "format": FORMAT, "body": record.body}
+    address = {"_id": _id(record.scope, record.key), "scope": record.scope, "key": record.key}
+    document = address | {"format": FORMAT, "body": record.body}
     return document if record.expires is None else document | {"expires": record.expires}
