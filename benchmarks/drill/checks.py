@@ -49,11 +49,11 @@ def unpublished(outcome: Outcome) -> Iterator[str]:
     first: dict[tuple[str, str], Json] = {}
     plans: dict[tuple[str, str], list[Json]] = defaultdict(list)
     for event in outcome.decisions:
-        known = first.setdefault((event["source"], event["id"]), event)
-        if known != event:
-            yield f"{event['source']} published two different decisions as {event['id']}"
-        if known is event and event["type"] == PlanPublished.event_type:
+        name = event["source"], event["id"]
+        if name not in first and event["type"] == PlanPublished.event_type:
             plans[event["data"]["service"], event["subject"]].append(event["data"])
+        if first.setdefault(name, event) != event:
+            yield f"{event['source']} published two different decisions as {event['id']}"
     for service in (planner.name for planner in PLANNERS):
         for scope, head in outcome.heads(service).items():
             versions, stored = [plan["version"] for plan in plans[service, scope]], list(range(1, head.version + 1))

@@ -5,6 +5,7 @@ import base64
 import json
 import time
 from collections import defaultdict
+from collections.abc import Iterable
 from contextlib import aclosing
 from dataclasses import dataclass, field
 
@@ -39,15 +40,20 @@ class Outcome:
 async def settled_outcome(backend: Backend, services: Readers) -> Outcome:
     """Waits until there is nothing left to read, plan or publish."""
     stores = {name: backend.store_for(name) for name in services}
-    outcome, deadline, earlier = Outcome(), time.monotonic() + SETTLE_SECONDS, None
-    while not outcome.has_settled and time.monotonic() < deadline:
+    has_settled, deadline, earlier = False, time.monotonic() + SETTLE_SECONDS, None
+    while not has_settled and time.monotonic() < deadline:
         await asyncio.sleep(1)
         # One service's last act can be another's work, so all must be found idle twice, in the same state.
         heads = [await _heads_if_idle(store) for store in stores.values()]
-        outcome.has_settled = None not in heads and heads == earlier and await _all_read(backend, services)
+        has_settled = None not in heads and heads == earlier and await _all_read(backend, services)
         earlier = heads
-    for name, store in stores.items():
-        async for collection, record in store.dump():
+    return await read_outcome(backend, services, has_settled=has_settled)
+
+
+async def read_outcome(backend: Backend, services: Iterable[str], *, has_settled: bool) -> Outcome:
+    outcome = Outcome(has_settled=has_settled)
+    for name in services:
+        async for collection, record in backend.store_for(name).dump():
             kind, key = record.key.split("/", 1) if collection == ARCHIVE else (collection, record.key)
             outcome.records[name, kind][record.scope, key] = record.body
     async for delivery in backend.bus.read([Topic.DECISIONS, Topic.DEAD_LETTERS], {}):

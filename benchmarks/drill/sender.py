@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from random import Random
 
@@ -24,13 +24,13 @@ class Sent(Story):
 
     duplicates: int = 0
     reordered: int = 0
-    held: list[Json] = field(default_factory=list)
 
 
 class Sender:
     def __init__(self, gateway: str, bus: Bus | None, seed: int) -> None:
         """Without a bus, no malformed messages are sent."""
         self.sent = Sent()
+        self._held: list[Json] = []
         self._gateway, self._bus = gateway, bus
         self._stream, self._random = Stream(seed), Random(seed)
 
@@ -42,18 +42,18 @@ class Sender:
             while not done():
                 await self._send(list(islice(stories, STORIES_AT_ONCE)))
                 await asyncio.sleep(PAUSE_SECONDS)
-            await self._post(self.sent.held)
+            await self._post(self._held)
 
     async def _send(self, stories: list[Story]) -> None:
         sent, random = self.sent, self._random
-        batch, sent.held = sent.held, []
+        batch, self._held = self._held, []
         if random.random() < REPEATED:
             batch.append(random.choice(sent.valid))
             sent.duplicates += 1
         for story in stories:
             first, *later = events = story.valid or story.refusable
             if later and random.random() < HELD_BACK:
-                sent.held.append(first)
+                self._held.append(first)
                 sent.reordered += 1
                 events = later
             batch += events
