@@ -24,15 +24,21 @@ def main() -> int:
     print(f"Seed {options.seed}. Logs and data are in {folder}, and stay there if the drill fails.", flush=True)
     totals: Counter[str] = Counter()
     found: Counter[str] = Counter()
-    if options.only != "embedded":
-        print("On Kafka and MongoDB" + (f", without the {options.without}" if options.without else ""), flush=True)
-        _judge(deployed_run(folder, options.seed, options.without), folder, totals, found)
-    if options.only != "deployed" and not options.without:
-        print("Embedded", flush=True)
-        _judge(embedded_run(folder, options.seed, options.kills), folder, totals, found)
+    try:
+        if options.only != "embedded":
+            print("On Kafka and MongoDB" + (f", without the {options.without}" if options.without else ""), flush=True)
+            _judge(deployed_run(folder, options.seed, options.without), folder, totals, found)
+        if options.only != "deployed" and not options.without:
+            print("Embedded", flush=True)
+            _judge(embedded_run(folder, options.seed, options.kills), folder, totals, found)
+    except* (TimeoutError, AssertionError) as errors:
+        print(f"  unrecovered: {errors.exceptions[0]}")
+        found["unrecovered"] += 1
     if not found.total():
         shutil.rmtree(folder)
-    counts = "; ".join(", ".join(f"{number} {name}" for name, number in part.items()) for part in (totals, found))
+    counts = "; ".join(
+        ", ".join(f"{number} {name}" for name, number in part.items()) for part in (totals, found) if part
+    )
     print(f"{'FAILED' if found.total() else 'PASSED'} in {time.monotonic() - started:.0f} s: {counts}")
     return 1 if found.total() else 0
 

@@ -95,12 +95,11 @@ def _kill_database(fleet: Fleet, servers: Servers) -> str:
 def _freeze_replicas(fleet: Fleet) -> str:
     """Each wakes with an answer in hand, for a scope that another replica has decided in the meantime."""
     frozen = [fleet.first(name) for name in REPLICATED]
-    heirs = [fleet.replicas[name][1] for name in REPLICATED]
     ids = [replica.popen.pid for replica in frozen]
     with _solves_held(frozen):
         _signal(ids, signal.SIGSTOP)
-    for heir in heirs:
-        fleet.await_owners([heir])
+    for name in REPLICATED:
+        fleet.await_owners(name, fleet.replicas[name][1:])
     time.sleep(2 * WORK_SECONDS)
     _signal(ids, signal.SIGCONT)
     fleet.ready()

@@ -44,11 +44,11 @@ class Fleet(ExitStack):
             for replica in replicas:
                 replica.ready()
             if name != EMBEDDED:
-                self.await_owners(replicas)
+                self.await_owners(name, replicas)
 
-    def await_owners(self, replicas: list[Process]) -> None:
+    def await_owners(self, name: str, replicas: list[Process]) -> None:
         def have_all() -> bool:
-            owned = [replica.metric("hinterland_partitions") for replica in replicas]
+            owned = [replica.metric(f'hinterland_partitions{{service="{name}"') for replica in replicas]
             return sum(owned) == PARTITIONS and min(owned) > 0
 
         wait_for(have_all, f"the partitions to be shared out; see {replicas[0].log}")

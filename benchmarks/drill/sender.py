@@ -1,6 +1,7 @@
 """Sends the stream as a careless client would: out of order, some of it twice, and again until it is acknowledged."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from itertools import islice
@@ -14,6 +15,7 @@ from hinterland.contracts.payload import Topic
 from hinterland.messaging import Bus, Message
 
 PAUSE_SECONDS, STORIES_AT_ONCE = 0.25, 3
+PATIENCE_SECONDS = 120
 HELD_BACK, REPEATED = 0.3, 0.3
 _FAILURES: tuple[type[Exception], ...] = (httpx.TransportError, *OUTAGES)
 
@@ -79,8 +81,10 @@ class Sender:
 
 
 async def _until_acknowledged(attempt: Callable[[], Awaitable[None]]) -> None:
-    while True:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while time.monotonic() < deadline:
         try:
             return await attempt()
         except _FAILURES:
             await asyncio.sleep(PAUSE_SECONDS)
+    raise TimeoutError("timed out waiting for an event to be acknowledged")

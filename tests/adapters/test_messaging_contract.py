@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from dataclasses import replace
 
 import pytest
 
@@ -9,6 +10,7 @@ from hinterland.backend import open_backend
 from hinterland.contracts.envelope import MAX_EVENT_BYTES
 from hinterland.contracts.payload import Topic
 from hinterland.messaging import Message
+from hinterland.settings import Settings
 
 
 @pytest.fixture
@@ -100,3 +102,12 @@ async def test_an_outsider_reads_on_from_a_group_and_can_rewind_it(bus):
         assert await unread() == [("scope", b"2")]
     await bus.rewind("readers")
     assert await unread() == [("scope", b"1"), ("scope", b"2")]
+
+
+async def test_a_batch_whose_partition_has_moved_does_not_block_its_reader(deployed):
+    async with open_backend(Settings(**deployed)) as backend:
+        await backend.bus.publish(shipments(b"1"))
+        async with reading(backend.bus) as consumer:
+            (delivery,) = await take(consumer, 1)
+            await consumer.commit([replace(delivery, partition=max(consumer.partitions()) + 1)])
+        assert not any((await backend.bus.positions("readers", [Topic.SHIPMENTS])).values())

@@ -36,9 +36,10 @@ class KafkaConsumer:
     async def commit(self, batch: Sequence[Delivery]) -> None:
         self._in_hand = 0
         offsets = {TopicPartition(self._names[d.topic], d.partition): d.offset + 1 for d in batch}
-        owned = self._client.assignment()
+        still_owned = {place: offsets[place] for place in offsets.keys() & self._client.assignment()}
         try:
-            await self._client.commit({place: offset for place, offset in offsets.items() if place in owned})
+            if still_owned:
+                await self._client.commit(still_owned)
         except (CommitFailedError, IllegalStateError):
             log.info("partitions moved before their offsets were committed; the new owner will drop the duplicates")
 
