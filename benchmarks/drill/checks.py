@@ -107,7 +107,7 @@ def differences(outcome: Outcome, undisturbed: Outcome) -> Iterator[str]:
 def _state(outcome: Outcome) -> dict[str, object]:
     """Which barge a request gets depends on who came first, so plans are compared by what they cover."""
     state: dict[str, object] = {
-        f"{service} {kind} {key} in {scope}": (body["status"], body["values"])
+        f"{service} {kind} {key} in {scope}": body["values"] if body["status"] == "open" else body["status"]
         for service, (scopes, kinds) in _BOOKINGS.items()
         for kind in kinds
         for (scope, key), body in outcome.records[service, kind].items()

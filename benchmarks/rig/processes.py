@@ -1,5 +1,6 @@
 """The `hinterland` command as real processes, on loopback."""
 
+import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -30,7 +31,7 @@ class Process(Program):
         self.http = httpx.Client(base_url=self.address, timeout=30, trust_env=False)
         variables = {PREFIX + name.upper(): str(settings.get(name, "")) for name in {*Settings.model_fields, *settings}}
         if module[0].startswith("benchmarks."):
-            variables["PYTHONPATH"] = str(ROOT)
+            variables["PYTHONPATH"] = os.pathsep.join(filter(None, (str(ROOT), os.environ.get("PYTHONPATH"))))
         command = [sys.executable, "-m", *module, *arguments, "--port", str(self.port)]
         super().__init__(command, folder / f"{arguments[-1].lstrip('-')}-{self.port}.log", variables)
 
