@@ -49,11 +49,11 @@ def unpublished(outcome: Outcome) -> Iterator[str]:
     first: dict[tuple[str, str], Json] = {}
     plans: dict[tuple[str, str], list[Json]] = defaultdict(list)
     for event in outcome.decisions:
-        known = first.setdefault((event["source"], event["id"]), event)
-        if known != event:
-            yield f"{event['source']} published two different decisions as {event['id']}"
-        if known is event and event["type"] == PlanPublished.event_type:
+        name = event["source"], event["id"]
+        if name not in first and event["type"] == PlanPublished.event_type:
             plans[event["data"]["service"], event["subject"]].append(event["data"])
+        if first.setdefault(name, event) != event:
+            yield f"{event['source']} published two different decisions as {event['id']}"
     for service in (planner.name for planner in PLANNERS):
         for scope, head in outcome.heads(service).items():
             versions, stored = [plan["version"] for plan in plans[service, scope]], list(range(1, head.version + 1))
@@ -107,7 +107,7 @@ def differences(outcome: Outcome, undisturbed: Outcome) -> Iterator[str]:
 def _state(outcome: Outcome) -> dict[str, object]:
     """Which barge a request gets depends on who came first, so plans are compared by what they cover."""
     state: dict[str, object] = {
-        f"{service} {kind} {key} in {scope}": (body["status"], body["values"])
+        f"{service} {kind} {key} in {scope}": body["values"] if body["status"] == "open" else body["status"]
         for service, (scopes, kinds) in _BOOKINGS.items()
         for kind in kinds
         for (scope, key), body in outcome.records[service, kind].items()

@@ -1,8 +1,9 @@
 """Sends the stream as a careless client would: out of order, some of it twice, and again until it is acknowledged."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from random import Random
 
@@ -14,6 +15,7 @@ from hinterland.contracts.payload import Topic
 from hinterland.messaging import Bus, Message
 
 PAUSE_SECONDS, STORIES_AT_ONCE = 0.25, 3
+PATIENCE_SECONDS = 120
 HELD_BACK, REPEATED = 0.3, 0.3
 _FAILURES: tuple[type[Exception], ...] = (httpx.TransportError, *OUTAGES)
 
@@ -24,13 +26,13 @@ class Sent(Story):
 
     duplicates: int = 0
     reordered: int = 0
-    held: list[Json] = field(default_factory=list)
 
 
 class Sender:
     def __init__(self, gateway: str, bus: Bus | None, seed: int) -> None:
         """Without a bus, no malformed messages are sent."""
         self.sent = Sent()
+        self._held: list[Json] = []
         self._gateway, self._bus = gateway, bus
         self._stream, self._random = Stream(seed), Random(seed)
 
@@ -42,18 +44,18 @@ class Sender:
             while not done():
                 await self._send(list(islice(stories, STORIES_AT_ONCE)))
                 await asyncio.sleep(PAUSE_SECONDS)
-            await self._post(self.sent.held)
+            await self._post(self._held)
 
     async def _send(self, stories: list[Story]) -> None:
         sent, random = self.sent, self._random
-        batch, sent.held = sent.held, []
+        batch, self._held = self._held, []
         if random.random() < REPEATED:
             batch.append(random.choice(sent.valid))
             sent.duplicates += 1
         for story in stories:
             first, *later = events = story.valid or story.refusable
             if later and random.random() < HELD_BACK:
-                sent.held.append(first)
+                self._held.append(first)
                 sent.reordered += 1
                 events = later
             batch += events
@@ -79,8 +81,10 @@ class Sender:
 
 
 async def _until_acknowledged(attempt: Callable[[], Awaitable[None]]) -> None:
-    while True:
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while time.monotonic() < deadline:
         try:
             return await attempt()
         except _FAILURES:
             await asyncio.sleep(PAUSE_SECONDS)
+    raise TimeoutError("timed out waiting for an event to be acknowledged")

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from dataclasses import replace
 
 import pytest
 
@@ -9,6 +10,7 @@ from hinterland.backend import open_backend
 from hinterland.contracts.envelope import MAX_EVENT_BYTES
 from hinterland.contracts.payload import Topic
 from hinterland.messaging import Message
+from hinterland.settings import Settings
 
 
 @pytest.fixture
@@ -87,3 +89,25 @@ async def test_any_bytes_pass_up_to_the_size_limit(bus):
     await bus.publish(shipments(*sent))
     async with reading(bus) as consumer:
         assert values(await take(consumer, 3)) == sent
+
+
+async def test_an_outsider_reads_on_from_a_group_and_can_rewind_it(bus):
+    async def unread():
+        start = await bus.positions("readers", [Topic.SHIPMENTS])
+        return [(delivery.key, delivery.value) async for delivery in bus.read([Topic.SHIPMENTS], start)]
+
+    await bus.publish(shipments(b"1", b"2"))
+    async with reading(bus) as consumer:
+        await consumer.commit(await take(consumer, 1))
+        assert await unread() == [("scope", b"2")]
+    await bus.rewind("readers")
+    assert await unread() == [("scope", b"1"), ("scope", b"2")]
+
+
+async def test_a_batch_whose_partition_has_moved_does_not_block_its_reader(deployed):
+    async with open_backend(Settings(**deployed)) as backend:
+        await backend.bus.publish(shipments(b"1"))
+        async with reading(backend.bus) as consumer:
+            (delivery,) = await take(consumer, 1)
+            await consumer.commit([replace(delivery, partition=max(consumer.partitions()) + 1)])
+        assert not any((await backend.bus.positions("readers", [Topic.SHIPMENTS])).values())
