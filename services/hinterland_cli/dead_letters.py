@@ -11,13 +11,12 @@ import typer
 from hinterland import jsonio
 from hinterland.errors import Fault, InputError, refuse
 from hinterland_cli.gateway_client import DEFAULT_URL, GatewayClient
+from hinterland_cli.options import Token, Url
 from hinterland_cli.output import BAD_INPUT, counted, exit_codes, say
 
 app = typer.Typer(help="List refused events, and send them again.", no_args_is_help=True)
 
 Letter = dict[str, Any]
-Url = Annotated[str, typer.Option(envvar="HINTERLAND_URL", metavar="ADDRESS", help="The gateway.")]
-Token = Annotated[str | None, typer.Option(envvar="HINTERLAND_TOKEN", help="If the gateway needs one.")]
 Service = Annotated[str | None, typer.Option(metavar="NAME", help="Only those that this service refused.")]
 Scope = Annotated[str | None, typer.Option(metavar="NAME", help="Only those of this terminal, block or network.")]
 

@@ -3,7 +3,7 @@
 import json
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,6 +11,8 @@ from hinterland import jsonio
 from hinterland.errors import FatalError, InputError
 from hinterland.files import read_bytes
 from hinterland_cli.feeds import Config
+from hinterland_cli.gateway_client import DEFAULT_URL, GatewayClient
+from hinterland_cli.options import Token, Url
 from hinterland_cli.output import exit_codes, say, write_file
 
 app = typer.Typer()
@@ -23,13 +25,11 @@ def export(
     load_lists: Annotated[bool, typer.Option("--load-lists", help="A list for each call of each barge.")] = False,
     barge: Annotated[str | None, typer.Option(metavar="ID", help="Only this barge's load lists.")] = None,
     terminal: Annotated[str | None, typer.Option(metavar="NAME", help="Only the load lists for this terminal.")] = None,
-    url: Annotated[
-        str, typer.Option(metavar="ADDRESS", envvar="HINTERLAND_URL", help="The gateway.")
-    ] = "http://127.0.0.1:8000",
+    url: Url = DEFAULT_URL,
+    token: Token = None,
     config: Config = None,
 ) -> None:
     """Write a plan, its load lists or its crane work lists as a spreadsheet, or load lists as EDIFACT."""
-    from hinterland_cli.client import Gateway
     from hinterland_gateway import exports
     from hinterland_gateway.feeds.config import read_config
 
@@ -39,10 +39,18 @@ def export(
             raise InputError.at(str(output), "must end in .csv, .xlsx or .edi")
         service, _, scope = plan.partition("/")
         is_remote = service in ("barge", "yard", "router", "matcher") and scope and not Path(plan).exists()
-        raw, site = Gateway(url).plan(service, scope) if is_remote else read_bytes(Path(plan)), read_config(config)
+        site = read_config(config)
+        source: Any = GatewayClient(url, token).plan(service, scope) if is_remote else read_bytes(Path(plan))
         try:
             chosen = {"barge": barge, "terminal": terminal}
-            content = exports.export(jsonio.loads(raw), format, site, datetime.now(UTC), loads=load_lists, **chosen)
+            content = exports.export(
+                source if is_remote else jsonio.loads(source),
+                format,
+                site,
+                datetime.now(UTC),
+                loads=load_lists,
+                **chosen,
+            )
         except InputError as error:
             raise error.within(plan) from None
         except (KeyError, TypeError, AttributeError, ValueError):

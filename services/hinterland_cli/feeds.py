@@ -14,6 +14,8 @@ from hinterland.errors import InputError
 from hinterland.files import read_bytes
 from hinterland.tables.writing import csv_bytes, xlsx_bytes
 from hinterland_cli.flag_groups import with_flag_groups
+from hinterland_cli.gateway_client import DEFAULT_URL, GatewayClient
+from hinterland_cli.options import Token, Url
 from hinterland_cli.output import BAD_INPUT, counted, exit_codes, print_json, say, warn, write_file
 from hinterland_cli.tables import TimedTableFlags
 
@@ -67,16 +69,14 @@ def convert(
 def send(
     files: Files,
     flags: FeedFlags,
-    url: Annotated[
-        str, typer.Option(metavar="ADDRESS", envvar="HINTERLAND_URL", help="The gateway.")
-    ] = "http://127.0.0.1:8000",
+    url: Url = DEFAULT_URL,
+    token: Token = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each file's receipt as a JSON object.")] = False,
 ) -> None:
-    """Convert files and deliver their events to a gateway. A token is taken from HINTERLAND_TOKEN."""
-    from hinterland_cli.client import Gateway
+    """Convert files and deliver their events to a gateway."""
 
     with exit_codes():
-        gateway = Gateway(url)
+        gateway = GatewayClient(url, token)
         for conversion in _conversions(files, flags):
             scopes = gateway.deliver(conversion.messages(flags.as_of))
             if as_json:

@@ -1,18 +1,22 @@
 """Calls a running gateway."""
 
 import json
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from http import HTTPStatus
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import quote, urlencode, urlsplit
 
 from hinterland.errors import FatalError, Fault, InputError, quoted
+from hinterland.messaging import Message
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 PAGE = 200
-TIMEOUT_SECONDS = 30
+ATTEMPTS, TIMEOUT_SECONDS = 4, 30
+BATCH_EVENTS, BATCH_BYTES = 2_000, 4 * 2**20
+_TRY_AGAIN = (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
 _CONNECTIONS = {"http": HTTPConnection, "https": HTTPSConnection}
 _BAD_EVENT = (HTTPStatus.UNPROCESSABLE_ENTITY, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
 
@@ -39,18 +43,42 @@ class GatewayClient:
             yield from page
             after = page[-1]["cursor"]
 
+    def plan(self, service: str, scope: str) -> Any:
+        return self._call("GET", f"/plans/{quote(service, safe='')}/{quote(scope, safe='')}")
+
+    def deliver(self, messages: Iterable[Message]) -> set[str]:
+        """Gives the scopes. Every event has its id, so a batch that is sent again does no harm."""
+        scopes, sent = set(), 0
+        for batch in _batches(messages):
+            try:
+                self.post_events(b"[%b]" % b",".join(message.value for message in batch))
+            except FatalError as error:
+                raise FatalError(
+                    f"{error}. {sent:,} events were delivered; it is safe to send the file again"
+                ) from None
+            scopes |= {message.key for message in batch}
+            sent += len(batch)
+        return scopes
+
     def post_events(self, body: bytes) -> None:
         """Raises InputError if the gateway finds fault with them."""
         self._call("POST", "/events", body)
 
-    def _call(self, method: str, path: str, body: bytes | None = None) -> Any:
+    def _exchange(self, method: str, path: str, body: bytes | None) -> tuple[int, bytes]:
         try:
             with closing(self._connection) as connection:
                 connection.request(method, self._root + path, body, self._headers)
                 reply = connection.getresponse()
-                status, raw = reply.status, reply.read()
+                return reply.status, reply.read()
         except (OSError, HTTPException, UnicodeError) as error:
             raise FatalError(f"cannot reach the gateway at {self._url}: {error}. Start it, or pass --url") from None
+
+    def _call(self, method: str, path: str, body: bytes | None = None) -> Any:
+        for attempt in range(ATTEMPTS):
+            time.sleep(attempt)
+            status, raw = self._exchange(method, path, body)
+            if status not in _TRY_AGAIN:
+                break
         try:
             data = json.loads(raw)
             if status < HTTPStatus.MULTIPLE_CHOICES:
@@ -62,3 +90,16 @@ class GatewayClient:
             raise refusal
         hint = "; pass --token or set HINTERLAND_TOKEN" if status == HTTPStatus.UNAUTHORIZED else ""
         raise FatalError(f"the gateway answered {status}: {refusal}{hint}")
+
+
+def _batches(messages: Iterable[Message]) -> Iterator[list[Message]]:
+    batch: list[Message] = []
+    size = 0
+    for message in messages:
+        if len(batch) >= BATCH_EVENTS or size > BATCH_BYTES:
+            yield batch
+            batch, size = [], 0
+        batch.append(message)
+        size += len(message.value)
+    if batch:
+        yield batch

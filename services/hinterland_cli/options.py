@@ -1,4 +1,4 @@
-"""The options that every solver command has."""
+"""The options that several commands share."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -23,3 +23,5 @@ TimeLimit = Annotated[
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seeds the search.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object for each problem, one on a line.")]
+Url = Annotated[str, typer.Option(envvar="HINTERLAND_URL", metavar="ADDRESS", help="The gateway.")]
+Token = Annotated[str | None, typer.Option(envvar="HINTERLAND_TOKEN", help="If the gateway needs one.")]

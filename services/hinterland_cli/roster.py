@@ -6,6 +6,7 @@ from hinterland.planner import Planner, topics_of
 from hinterland.settings import Settings
 from hinterland_barge.service import BargePlanner
 from hinterland_barge.solving import DEFAULT_METHOD, Method
+from hinterland_gateway import history
 from hinterland_links.service import Links
 from hinterland_matcher.service import Matcher
 from hinterland_router.service import Router
@@ -27,4 +28,4 @@ def all_planners(settings: Settings) -> list[Planner]:
 def all_readers(settings: Settings) -> dict[str, set[Topic]]:
     """Every service, with the topics that it reads."""
     planners = {planner.name: topics_of(planner) for planner in all_planners(settings)}
-    return planners | {GATEWAY: {Topic.DECISIONS, Topic.DEAD_LETTERS}}
+    return planners | {GATEWAY: {Topic.DECISIONS, Topic.DEAD_LETTERS}, history.NAME: set(Topic)}

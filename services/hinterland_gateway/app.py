@@ -5,7 +5,6 @@ from pydantic import BaseModel
 
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import create_app
-from hinterland_gateway.dashboard.plans import Plans
 from hinterland_gateway.dashboard.routes import mount_dashboard
 from hinterland_gateway.dashboard.site import Site
 from hinterland_gateway.feeds.config import read_config
@@ -27,5 +26,5 @@ def gateway_app(
         schema_routes(settings.namespace),
     )
     app = create_app(view, access, probes, *api)
-    mount_dashboard(app, Site(view, history, access, importer, quoters, Plans(view)))
+    mount_dashboard(app, Site(view, history, access, importer, quoters))
     return app

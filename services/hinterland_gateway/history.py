@@ -21,7 +21,7 @@ from hinterland.storage import Record
 from hinterland_gateway.view import PARTS, newest_first, with_part
 
 NAME, ENTRIES = "history", "entries"
-RECORDS_AT_ONCE = 5_000
+RECORDS_AT_ONCE = 500
 MAX_DETAILS = 12
 
 

@@ -77,9 +77,9 @@ def test_reply_counts_each_row_and_a_dry_run_stores_nothing(platform):
 def test_send_says_what_keeps_it_from_delivering(platform):
     sheet = EXAMPLES / "afroepen.csv"
     for address, code, cause in [
-        (platform.address, 1, "see HINTERLAND_TOKEN"),
-        (f"http://127.0.0.1:{free_port()}", 1, "start `hinterland up`"),
-        ("localhost:8000", 2, "--url: must be an address"),
+        (platform.address, 1, "set HINTERLAND_TOKEN"),
+        (f"http://127.0.0.1:{free_port()}", 1, "Start it, or pass --url"),
+        ("localhost:8000", 2, "is not an address such as"),
     ]:
         result = run("send", sheet, "--url", address)
         assert (result.exit_code, cause in result.stderr) == (code, True), result.stderr

@@ -19,6 +19,7 @@ from hinterland.runtime.decide import read_job
 from hinterland.settings import Settings
 from hinterland.storage import FORMAT
 from hinterland_cli.roster import all_readers
+from hinterland_gateway.dashboard.digest import PAGES, digest_of
 from tests.support.builders import SetClock
 from tests.support.steps import Stepped
 
@@ -58,6 +59,12 @@ async def check_that_work_goes_on(backend, folder):
     plans = await platform.view.plans()
     assert {plan["service"] for plan in plans} >= {"barge", "yard", "router", "matcher", "links"}
     assert len(await platform.view.dead_letters("", 10)) >= 1
+    assert {entry["what"] for entry in await platform.history.of("HNTU1000002", "", 50)} >= {"event", "decision"}
+    assert all(
+        digest_of(json.loads(await platform.view.plan(p["service"], p["scope"]))).headline
+        for p in plans
+        if p["service"] in PAGES
+    )
 
     for name, planner in platform.planners.items():
         outcomes = await platform.ingest(name, again)

@@ -12,6 +12,7 @@ from hinterland.runtime.scopes import COLLECTIONS, SCOPES, Head
 from hinterland.runtime.service import Context
 from hinterland.settings import Settings
 from hinterland_cli.roster import all_planners
+from hinterland_gateway.history import History
 from hinterland_gateway.view import DecisionView
 
 CENTURY_DAYS = 36_500
@@ -22,6 +23,7 @@ class Stepped:
         settings = Settings(retention_days=CENTURY_DAYS)
         self.backend, self.clock = backend, clock
         self.view = DecisionView(Context(settings, backend, clock, Metrics()))
+        self.history = History(self.view.context)
         self.planners = {planner.name: planner for planner in all_planners(settings)}
         self.stores = {name: backend.store_for(name) for name in self.planners}
         self.keep_until = time.time() + 86_400 * CENTURY_DAYS
@@ -30,6 +32,7 @@ class Stepped:
         for name, planner in self.planners.items():
             await self.stores[name].open((*COLLECTIONS, *planner.kinds))
         await self.view.store.open(())
+        await self.history.store.open(())
         return self
 
     async def heads(self, name):
@@ -51,6 +54,7 @@ class Stepped:
         while batch := [delivery async for delivery in self.backend.bus.read(list(Topic), positions)]:
             positions |= {(delivery.topic, delivery.partition): delivery.offset + 1 for delivery in batch}
             await self.view.handle([d for d in batch if d.topic in (Topic.DECISIONS, Topic.DEAD_LETTERS)])
+            await self.history.handle(batch)
             for name, store in self.stores.items():
                 await self.ingest(name, batch)
                 for scope, head in (await self.heads(name)).items():

@@ -88,7 +88,8 @@ class Demo:
                 say(f"{news.decided_at:%a %H:%M}  {news.service:<8}{line}", act.style)
 
     def _print_addresses(self, address: str) -> None:
-        say(f"  Open          {address}/docs")
+        say(f"  Dashboard     {address}/")
+        say(f"  API           {address}/docs")
         for act in self._acts.values():
             say(f"  {act.service.capitalize() + ' plan':<14}{address}/api/v1/plans/{act.service}/{act.scope}")
         say(f"  Metrics       {address}/metrics\n")

@@ -65,6 +65,7 @@ def environment(zone: ZoneInfo) -> Environment:
     )
     jinja.filters |= {"moment": moment, "day": _day, "number": _number, "percent": _percent, "words": _words}
     jinja.globals |= {"address": address, "paged": paged, "charts": charts, "zone": zone}
+    # Compiled now, so that the first page is as quick as the rest.
     for name in jinja.list_templates():
         jinja.get_template(name)
     return jinja

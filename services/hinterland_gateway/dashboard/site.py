@@ -1,9 +1,7 @@
 """What the dashboard's routes share: the sources that they read, and the way they answer with a page."""
 
 from collections.abc import Callable, Coroutine
-from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
 from typing import Any
 from urllib.parse import parse_qs
 from zoneinfo import ZoneInfo
@@ -11,7 +9,6 @@ from zoneinfo import ZoneInfo
 from fastapi import HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from fastapi.routing import APIRoute
-from jinja2 import Environment
 
 from hinterland.errors import InputError
 from hinterland.state import Body
@@ -29,22 +26,14 @@ MAX_FORM_BYTES, MAX_FORM_FIELDS = 4 * 2**20, 2_000
 UNAVAILABLE = "The database cannot be read just now. This page will try again by itself."
 
 
-@dataclass(frozen=True)
 class Site:
-    view: DecisionView
-    history: History
-    access: Access
-    importer: Importer
-    quoters: Quoters
-    plans: Plans
-
-    @cached_property
-    def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.importer.config.time_zone)
-
-    @cached_property
-    def templates(self) -> Environment:
-        return environment(self.zone)
+    def __init__(
+        self, view: DecisionView, history: History, access: Access, importer: Importer, quoters: Quoters
+    ) -> None:
+        self.view, self.history, self.access, self.importer, self.quoters = view, history, access, importer, quoters
+        self.plans = Plans(view)
+        self.zone = ZoneInfo(importer.config.time_zone)
+        self.templates = environment(self.zone)
 
     def now(self) -> datetime:
         return self.view.context.clock.now().astimezone(self.zone)

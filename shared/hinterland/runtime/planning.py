@@ -156,6 +156,6 @@ class PlanningService(Service):
 
 
 async def _start_all(workers: Sequence[Worker]) -> None:
-    async with asyncio.TaskGroup() as group:
-        for worker in workers:
-            group.create_task(worker.start())
+    """One after another, so that on a fresh install the first compiles and the others find its result."""
+    for worker in workers:
+        await worker.start()
