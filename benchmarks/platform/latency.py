@@ -21,6 +21,7 @@ from hinterland_barge.synthetic import synthetic_week
 CONTAINERS, SLOW_CONTAINERS, LARGE_CONTAINERS = 800, 10_000, 12_000
 EVENTS_PER_SECOND, MOST_SECONDS = 10, 1.5
 KAFKA_MESSAGE_BYTES = 2**20
+_SOLVING, _SOLVES = "hinterland_solve_seconds_sum", "hinterland_solve_seconds_count"
 
 
 class Terminal:
@@ -29,6 +30,7 @@ class Terminal:
     def __init__(self, bench: Bench, scope: str, containers: int) -> None:
         self._bench, self.scope, self._containers = bench, scope, containers
         self._news = self._changes()
+        self.plan_bytes = 0
         self._sent = 0
         self._waiting: dict[int, float] = {}
         self._latencies: list[float] = []
@@ -76,13 +78,10 @@ async def measure(bench: Bench, seconds: float) -> None:
     await terminal.book()
     await terminal.latencies()
 
-    solving, solves = (service.metric(f"hinterland_solve_seconds_{part}") for part in ("sum", "count"))
+    solving, solves = -service.metric(_SOLVING), -service.metric(_SOLVES)
     await terminal.stream(seconds)
     alone = await terminal.latencies()
-    solving, solves = (
-        service.metric("hinterland_solve_seconds_sum") - solving,
-        service.metric("hinterland_solve_seconds_count") - solves,
-    )
+    solving, solves = solving + service.metric(_SOLVING), solves + service.metric(_SOLVES)
 
     await slow.book()
     await asyncio.sleep(5)
@@ -93,7 +92,7 @@ async def measure(bench: Bench, seconds: float) -> None:
     title = f"Seconds from an event to its published plan: {CONTAINERS} containers, {EVENTS_PER_SECOND} events a second"
     rows = ((name, len(s), *(f"{x:.2f}" for x in (statistics.median(s), _p95(s), max(s)))) for name, s in cases.items())
     print_table(title, ("Case", "Events", "Median", "95%", "Longest"), rows)
-    print(f"Alone, it took {solves:.0f} solves of {solving / solves:.2f} s each.")
+    print(f"Alone: {solves:.0f} solves of {solving / solves:.2f} s each, and plans of {terminal.plan_bytes:,} bytes.")
     print_target(f"95% within {MOST_SECONDS} s", f"{_p95(alone):.2f} s", _p95(alone) <= MOST_SECONDS)
     print_target("the same beside a slow scope", f"{_p95(beside):.2f} s", _p95(beside) <= MOST_SECONDS)
 
@@ -118,6 +117,7 @@ async def _listen(consumer: Consumer, terminal: Terminal) -> None:
                 and (event := json.loads(delivery.value))["type"] == PlanPublished.event_type
             ):
                 terminal.planned(event["data"]["revision"])
+                terminal.plan_bytes = len(delivery.value)
 
 
 def _p95(seconds: list[float]) -> float:
