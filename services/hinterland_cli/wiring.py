@@ -1,7 +1,6 @@
 """Builds the services of one process and runs them."""
 
 import asyncio
-import socket
 from collections.abc import Sequence
 
 from fastapi import FastAPI
@@ -54,6 +53,4 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
             await asyncio.Event().wait()
 
         with listen(settings.host, port) as listener:
-            # Otherwise a reply on a kept-alive connection waits 40 ms for an acknowledgement: too long for a quote.
-            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             await host(services, app, listener, stop, once_ready(address_of(listener)))

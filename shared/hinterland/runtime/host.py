@@ -25,12 +25,15 @@ class _Server(uvicorn.Server):
 
 def listen(host: str, port: int) -> socket.socket:
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         cause = (error.strerror or str(error)).split(" (while")[0]
         raise FatalError(
             f"cannot listen on {host} port {port}: {cause}. Choose another with --host or --port"
         ) from None
+    # Otherwise a reply on a kept-alive connection waits 40 ms for an acknowledgement: too long for a quote.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def address_of(listener: socket.socket) -> str:
