@@ -60,11 +60,8 @@ async def check_that_work_goes_on(backend, folder):
     assert {plan["service"] for plan in plans} >= {"barge", "yard", "router", "matcher", "links"}
     assert len(await platform.view.dead_letters("", 10)) >= 1
     assert {entry["what"] for entry in await platform.history.of("HNTU1000002", "", 50)} >= {"event", "decision"}
-    assert all(
-        digest_of(json.loads(await platform.view.plan(p["service"], p["scope"]))).headline
-        for p in plans
-        if p["service"] in PAGES
-    )
+    for plan in (plan for plan in plans if plan["service"] in PAGES):
+        assert digest_of(json.loads(await platform.view.plan(plan["service"], plan["scope"]))).headline
 
     for name, planner in platform.planners.items():
         outcomes = await platform.ingest(name, again)

@@ -13,7 +13,7 @@ from hinterland.backend import open_backend
 from hinterland.contracts.payload import Topic
 from hinterland.settings import PREFIX, Settings
 from hinterland_cli.main import app
-from hinterland_cli.roster import PORTS
+from hinterland_cli.roster import all_readers
 from tests.support.builders import SetClock, container, event
 from tests.support.running import eventually, publish
 from tests.support.steps import Stepped
@@ -69,7 +69,7 @@ async def test_after_losing_the_database_what_came_since_the_backup_is_read_agai
         await consumer.close()
         assert any((await backend.bus.positions("barge", [Topic.SHIPMENTS])).values())
         with MongoClient(deployed["mongodb_uri"]) as client:
-            for name in PORTS:
+            for name in all_readers(Settings()):
                 client.drop_database(f"{deployed['namespace']}_{name}")
 
         assert (await command("restore", file, **deployed)).exit_code == 0
