@@ -64,8 +64,7 @@ def _barge(plan: Body, digest: Digest) -> None:
     )
     stranded = (entry["container"] for trip in plan["round_trips"].values() for entry in trip.get("recourse", ()))
     digest.flag(stranded, "export needs recourse", "exports need recourse")
-    for assignment in cargo:
-        digest.totals[assignment["mode"]] += assignment["teu"]
+    digest.totals.update({mode: sum(a["teu"] for a in cargo if a["mode"] == mode) for mode in ("barge", "truck")})
     digest.totals.update(
         saved=saving["money"], usual=saving["rule_of_thumb_money"], moved=saving["more_containers_moved"]
     )

@@ -4,6 +4,7 @@ import asyncio
 import gc
 import signal
 import socket
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -89,6 +90,8 @@ def _spare_the_collector() -> None:
     """By default each batch of events sets off many collections, and some walk through every imported module."""
     gc.freeze()
     gc.set_threshold(20_000)
+    # A thread that parses a large message would otherwise keep the event loop waiting 5 ms at every step.
+    sys.setswitchinterval(0.001)
 
 
 def _first_cause(error: Exception) -> Exception:

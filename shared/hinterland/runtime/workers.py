@@ -14,6 +14,7 @@ from hinterland.quiet import native_output_discarded
 from hinterland.runtime.decide import Answer, Job, work
 
 START_SECONDS = 600
+NICENESS = 5
 
 
 class WorkerError(Exception):
@@ -77,6 +78,9 @@ def _serve(planner: Planner, pipe: Connection) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with native_output_discarded():
         planner.warm_up()
+        # A long solve then yields to ingesting, publishing and serving pages.
+        if hasattr(os, "nice"):
+            os.nice(NICENESS)
         while True:
             try:
                 job = pipe.recv()
