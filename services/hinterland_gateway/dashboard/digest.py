@@ -69,7 +69,7 @@ def _barge(plan: Body, digest: Digest) -> None:
         saved=saving["money"], usual=saving["rule_of_thumb_money"], moved=saving["more_containers_moved"]
     )
     digest.totals.update(barge_plans=1, saved_in_all=saving["cost"])
-    digest.headline = f"{len(cargo):,} containers, {sum(a['mode'] == 'barge' for a in cargo):,} by barge"
+    digest.headline = f"{_counted(cargo, 'container')}, {sum(a['mode'] == 'barge' for a in cargo):,} by barge"
     digest.is_due([plan["decided_at"]] if cargo else (), timedelta(days=1))
 
 
@@ -81,7 +81,7 @@ def _yard(plan: Body, digest: Digest) -> None:
     digest.flag(bays("too_full"), "bay is too full to dig in", "bays are too full to dig in")
     homeless = (advice["container"] for advice in plan["arrivals"] if advice["bay"] is None)
     digest.flag(homeless, "arriving container has no place", "arriving containers have no place", urgent=False)
-    digest.headline = f"{len(plan['bays']):,} bays, {len(plan['work_lists']):,} with a work list"
+    digest.headline = f"{_counted(plan['bays'], 'bay')}, {len(plan['work_lists']):,} with a work list"
     digest.is_due([plan["crane"]["until"]] if plan["crane"] else ())
 
 
@@ -103,5 +103,9 @@ def _matcher(plan: Body, digest: Digest) -> None:
     digest.totals.update(
         summary["teu_by_mode"], matcher_plans=1, co2=summary["co2_kg"], co2_saved=summary["co2_saved_kg"]
     )
-    digest.headline = f"{len(matches):,} shipments, {sum(m['status'] == 'committed' for m in matches):,} committed"
+    digest.headline = f"{_counted(matches, 'shipment')}, {sum(m['status'] == 'committed' for m in matches):,} committed"
     digest.is_due(match["loading_starts"] for match in matches if match["status"] == "provisional")
+
+
+def _counted(things: Sequence[object], noun: str) -> str:
+    return f"{len(things):,} {noun}{'' if len(things) == 1 else 's'}"

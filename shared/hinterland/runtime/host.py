@@ -58,7 +58,7 @@ async def host(
     services: Sequence[Service], app: FastAPI, listener: socket.socket, stop: asyncio.Event, companion: Loop
 ) -> None:
     """Run until `stop` is set, or a service or the companion fails for good."""
-    _spare_the_collector()
+    _tune_the_interpreter()
     config = uvicorn.Config(
         app, log_config=None, access_log=False, lifespan="off", server_header=False, timeout_graceful_shutdown=5
     )
@@ -86,7 +86,7 @@ async def host(
             raise _first_cause(result)
 
 
-def _spare_the_collector() -> None:
+def _tune_the_interpreter() -> None:
     """By default each batch of events sets off many collections, and some walk through every imported module."""
     gc.freeze()
     gc.set_threshold(20_000)
