@@ -3,6 +3,8 @@
 from datetime import date, timedelta
 from random import Random
 
+from stdnum import iso6346
+
 from hinterland.contracts.barge import DEFAULT_TARIFFS, Barge, Container
 from hinterland_barge.problem import ImportProblem
 
@@ -49,6 +51,6 @@ def _container(number: int, terminal: str, random: Random) -> Container:
 
 
 def container_number(serial: int) -> str:
-    """With its ISO 6346 check digit. The letters H, N, T and U count as 18, 25, 31 and 32."""
-    values = [18, 25, 31, 32, *map(int, str(serial))]
-    return f"HNTU{serial}{sum(value << place for place, value in enumerate(values)) % 11 % 10}"
+    """With its ISO 6346 check digit."""
+    number = f"HNTU{serial}"
+    return f"{number}{iso6346.calc_check_digit(number)}"

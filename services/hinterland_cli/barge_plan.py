@@ -16,7 +16,7 @@ from hinterland_cli.barge_input import Files, InputFlags, read_problems
 from hinterland_cli.barge_summary import print_summary
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.options import AsJson, Seed, TimeLimit
-from hinterland_cli.output import exit_codes, print_json, say, write_file
+from hinterland_cli.output import check_output_path, exit_codes, print_json, say, write_file
 
 MethodFlag = Annotated[Method, typer.Option(help="How to plan.", case_sensitive=False)]
 
@@ -77,7 +77,4 @@ def solving(name: str, own_plan: Path | None = None) -> Iterator[None]:
 def _check_target(csv: Path, files: list[Path], problems: int) -> None:
     if problems > 1:
         raise InputError.at("--csv", f"holds one plan, and there are {problems} problems")
-    if csv.exists() and any(csv.samefile(file) for file in files):
-        raise InputError.at("--csv", f"{csv} is one of the input files, and would be overwritten")
-    if csv.is_dir() or not csv.parent.is_dir():
-        raise InputError.at("--csv", f"{csv} is a folder, or lies in one that does not exist")
+    check_output_path("--csv", csv, files)

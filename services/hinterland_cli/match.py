@@ -19,7 +19,7 @@ from hinterland_cli.match_input import Reading, read_problems
 from hinterland_cli.match_quote import quote
 from hinterland_cli.match_summary import print_explanation, print_summary
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
-from hinterland_cli.output import exit_codes, print_json, say, write_file
+from hinterland_cli.output import check_output_path, exit_codes, print_json, say, write_file
 from hinterland_cli.plots import check_plot_path
 from hinterland_cli.tables import TimedTableFlags
 from hinterland_matcher.plan import MatchPlan
@@ -141,7 +141,5 @@ def _check_outputs(
         raise InputError.at("--explain", f"{problems[0][0]} has no request {quoted(unknown[0])}")
     if plot:
         check_plot_path(plot)
-    if csv and (csv.is_dir() or not csv.parent.is_dir()):
-        raise InputError.at("--csv", f"{csv} is a folder, or lies in one that does not exist")
-    if csv and csv.exists() and any(map(csv.samefile, inputs)):
-        raise InputError.at("--csv", f"{csv} is one of the input files, and would be overwritten")
+    if csv:
+        check_output_path("--csv", csv, inputs)

@@ -62,6 +62,14 @@ def print_some(title: str, lines: Sequence[str]) -> None:
             say(f"  and {len(lines) - MAX_LISTED:,} more; --json lists all")
 
 
+def check_output_path(flag: str, path: Path, inputs: Sequence[Path] = ()) -> None:
+    """Call this before solving, so that no result is lost to a wrong name."""
+    if path.exists() and any(map(path.samefile, inputs)):
+        raise InputError.at(flag, f"{path} is one of the input files, and would be overwritten")
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError.at(flag, f"{path} is a folder, or lies in one that does not exist")
+
+
 def write_file(path: Path, content: bytes) -> None:
     try:
         path.write_bytes(content)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hinterland.errors import FatalError, InputError
+from hinterland_cli.output import check_output_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,8 +18,7 @@ def check_plot_path(path: Path) -> None:
     """Call this before solving, so that no result is lost to a wrong name."""
     if path.suffix.lower() not in FORMATS:
         raise InputError.at("--plot", f"{path} must end in one of {', '.join(FORMATS)}")
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError.at("--plot", f"{path} is a folder, or lies in one that does not exist")
+    check_output_path("--plot", path)
 
 
 @contextmanager

@@ -2,6 +2,8 @@
 
 from random import Random
 
+from stdnum import iso6346
+
 from hinterland_yard.layout import Layout
 
 
@@ -18,7 +20,6 @@ def random_layout(random: Random, stacks: int, max_height: int, containers: int,
 
 
 def container_number(serial: int) -> str:
-    """An ISO 6346 number of the owner HNY, with its check digit."""
-    digits = f"{serial:06}"
-    weighted = sum(value * 2**place for place, value in enumerate((18, 25, 37, 32, *map(int, digits))))
-    return f"HNYU{digits}{weighted % 11 % 10}"
+    """With its ISO 6346 check digit."""
+    number = f"HNYU{serial:06}"
+    return f"{number}{iso6346.calc_check_digit(number)}"
