@@ -10,7 +10,7 @@ from typing import Any
 from benchmarks.harness import data, peak_megabytes, print_machine, print_table, print_target, references, score
 from hinterland.contracts.barge_steering import Controls, Pin
 from hinterland.files import read_json
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland_barge import ImportPlan, ImportProblem, Method, round_trip, solve
 from hinterland_barge.synthetic import synthetic_week
 

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from benchmarks.harness import data, peak_megabytes, print_machine, print_table, print_target, references, score
 from benchmarks.matcher_quotes import quote_times
 from hinterland.files import read_json
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland_matcher import MatchPlan, MatchProblem, Policy, solve
 from hinterland_matcher.hindsight import hindsight_bound
 from hinterland_matcher.synthetic import synthetic_week

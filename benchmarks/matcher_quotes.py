@@ -16,7 +16,7 @@ from hinterland.contracts.envelope import Event
 from hinterland.contracts.matcher import RequestAnnounced, TimetablePublished
 from hinterland.contracts.matcher_forecast import ForecastPublished
 from hinterland.contracts.payload import Payload
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland_matcher import MatchProblem, QuoteRequest, quote, solve
 from hinterland_matcher.synthetic import START, rotterdam_timetable, synthetic_week
 

@@ -8,7 +8,7 @@ import hinterland_yard as yard
 from benchmarks.harness import print_table
 from benchmarks.yard import published
 from benchmarks.yard.cases import Result, Run, bays_after, minmax, problem, slowest, windowed
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland_yard import Method, YardPlan, YardProblem
 
 SAMPLING_ERROR = 0.2

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from benchmarks import harness
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard import YardPlan, YardProblem, read_problem
 
 T = TypeVar("T")

@@ -9,7 +9,7 @@ from random import Random
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard import guide
 from hinterland_yard.beam import Beam
 from hinterland_yard.front import Front

@@ -7,17 +7,16 @@ plan in which no free container takes a barge, so trucks and waiting need no dec
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hinterland.contracts.barge import Container
+from hinterland.solving.arrays import Array
 from hinterland_barge.orders import Orders
 from hinterland_barge.plan import Loading
 from hinterland_barge.stowage import TEU, limits, needs
 
-Array = NDArray[Any]
 Counts = Array
 """[G, B]: how many containers of each group go on each barge."""
 Calls = Array

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hinterland.mip import Program
-from hinterland_barge.instance import Array, Calls, Counts, Instance
+from hinterland.solving.arrays import Array
+from hinterland.solving.mip import Program
+from hinterland_barge.instance import Calls, Counts, Instance
 from hinterland_barge.stowage import TEU
 
 

@@ -1,6 +1,6 @@
 """The paper's two ways of solving its integer program. Each gives counts and a lower bound."""
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.instance import Counts
 from hinterland_barge.model import build_model
 from hinterland_barge.repair import Repair

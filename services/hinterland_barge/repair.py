@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.arrays import Array
+from hinterland.solving.budget import Budget
 from hinterland_barge.conflicts import ConflictError
-from hinterland_barge.instance import Array, Counts, Instance
+from hinterland_barge.instance import Counts, Instance
 from hinterland_barge.model import ImportModel
 
 FEASIBILITY_SECONDS = 20

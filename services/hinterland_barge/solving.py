@@ -5,8 +5,8 @@ from collections.abc import Callable
 from enum import StrEnum
 from typing import Literal
 
-from hinterland.budget import Budget
 from hinterland.errors import InvalidPlanError
+from hinterland.solving.budget import Budget
 from hinterland_barge.evaluate import Audit
 from hinterland_barge.instance import Counts, Instance
 from hinterland_barge.orders import Orders

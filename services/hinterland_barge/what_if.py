@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TypeVar
 
-from hinterland.budget import Budget
 from hinterland.contracts.barge import Barge, Choice, Container, Scenario
 from hinterland.errors import Fault, quoted, refuse
 from hinterland.fields import Model
+from hinterland.solving.budget import Budget
 from hinterland.validation import duplicate_ids, validate
 from hinterland_barge.controls import merged, restricted
 from hinterland_barge.evaluate import evaluate

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from hinterland.contracts.allocation import MethodName
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland_barge import allocation
 from hinterland_barge.allocation.evaluate import plain
 from hinterland_barge.allocation.plan import DepotPlan, LoadPlan, Use

@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from hinterland.errors import Fault, InputError, InvalidPlanError
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland_barge.solving import DEFAULT_METHOD, Method, solve
 from hinterland_barge.spreadsheets import plan_as_csv
 from hinterland_cli.barge_controls import ControlFlags

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
 from hinterland.errors import InputError, quoted
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland_cli import match_options as flags
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.match_compare import Comparison, plot_comparison, print_comparison

@@ -11,8 +11,8 @@ from hinterland import jsonio
 from hinterland.contracts.matcher import QuoteRequest
 from hinterland.errors import Fault, InputError, refuse
 from hinterland.files import is_json, parse_json, read_bytes
-from hinterland.quiet import native_output_discarded
 from hinterland.sheets import DELAY_PER_TEU_HOUR
+from hinterland.solving.quiet import native_output_discarded
 from hinterland.validation import validate
 from hinterland_cli import match_options as flags
 from hinterland_cli.flag_groups import with_flag_groups

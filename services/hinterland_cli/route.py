@@ -8,7 +8,7 @@ import typer
 
 from hinterland.errors import InputError
 from hinterland.files import read_json
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import exit_codes, print_json, say, warn
 from hinterland_cli.plots import check_plot_path

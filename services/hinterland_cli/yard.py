@@ -10,7 +10,7 @@ from pydantic import BaseModel
 import hinterland_yard as yard
 from hinterland.contracts.yard import MAX_HEIGHT
 from hinterland.errors import FatalError, InputError, quoted
-from hinterland.quiet import native_output_discarded
+from hinterland.solving.quiet import native_output_discarded
 from hinterland.validation import validate
 from hinterland_cli import yard_summary as summary
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between

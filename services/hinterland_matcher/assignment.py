@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_matcher.model import MatchModel
 from hinterland_matcher.paths import Options, Path, Picks
 from hinterland_matcher.reserves import NO_RESERVES, Reserves

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_matcher.assignment import QUICK, Assignment, cheapest_together
 from hinterland_matcher.forecasting import Forecaster
 from hinterland_matcher.paths import Options, PathFinder, Picks

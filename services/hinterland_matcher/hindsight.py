@@ -1,6 +1,6 @@
 """The yardstick: one program over all requests, as if they and the disruptions were known from the start."""
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_matcher.assignment import Assignment, cheapest_together, first_come, take
 from hinterland_matcher.explain import Explainer
 from hinterland_matcher.paths import PathFinder

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping, Sequence
 
-from hinterland.mip import Program
+from hinterland.solving.mip import Program
 from hinterland_matcher.paths import Options, Path, Picks
 from hinterland_matcher.reserves import Reserves
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from hinterland.budget import Budget
 from hinterland.contracts.matcher import Shipment
 from hinterland.errors import InvalidPlanError
 from hinterland.fields import Model
+from hinterland.solving.budget import Budget
 from hinterland_matcher.assignment import QUICK, Assignment, cheapest_together
 from hinterland_matcher.evaluate import room_left, takes_room
 from hinterland_matcher.explain import Explainer

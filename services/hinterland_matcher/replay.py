@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_matcher.assignment import Assignment, first_come, take
 from hinterland_matcher.epoch import Epoch, Strategy
 from hinterland_matcher.evaluate import room_beside

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 
-from hinterland.budget import Budget
 from hinterland.contracts.matcher import Shipment
+from hinterland.solving.budget import Budget
 from hinterland_matcher.epoch import Epoch, Strategy
 from hinterland_matcher.evaluate import room_beside, total
 from hinterland_matcher.explain import Explainer

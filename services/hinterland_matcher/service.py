@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import ClassVar
 
-from hinterland.budget import Budget
 from hinterland.contracts import matcher as events
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.matcher import MatchCosts, Shipment, Timetable
@@ -13,6 +12,7 @@ from hinterland.contracts.matcher_forecast import ForecastPublished
 from hinterland.contracts.payload import Payload, Reference
 from hinterland.facts import Facts, complete_records
 from hinterland.planner import Decision, Needs
+from hinterland.solving.budget import Budget
 from hinterland.state import Body, State
 from hinterland_matcher import intake, stored
 from hinterland_matcher.network import Network

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_matcher.epoch import Strategy, myopic
 from hinterland_matcher.evaluate import evaluate
 from hinterland_matcher.hindsight import hindsight

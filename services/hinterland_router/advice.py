@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
-from hinterland.budget import Budget
 from hinterland.contracts.router_legs import Leg
 from hinterland.errors import InputError, InvalidPlanError, quoted, refuse
 from hinterland.fields import Model
+from hinterland.solving.budget import Budget
 from hinterland_router.evaluate import describe
 from hinterland_router.exact import exact_front, reaches
 from hinterland_router.plan import Route, Shortfall

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from hinterland.budget import Budget
 from hinterland.contracts.router import MAX_STEPS
+from hinterland.solving.budget import Budget
 from hinterland_router.departures import TooLargeError
 from hinterland_router.evaluate import describe
 from hinterland_router.journey import Journey, enough, first_step_reaching

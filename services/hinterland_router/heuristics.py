@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hinterland.budget import Budget
 from hinterland.contracts.router_legs import Leg
+from hinterland.solving.budget import Budget
 from hinterland_router.departures import Departures
 from hinterland_router.evaluate import describe
 from hinterland_router.exact import Front, exact_front, undominated

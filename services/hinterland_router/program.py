@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hinterland.budget import Budget
-from hinterland.mip import Program
+from hinterland.solving.budget import Budget
+from hinterland.solving.mip import Program
 from hinterland_router.journey import Floats, Integers
 from hinterland_router.network import COST_UNITS, Graph, Path
 

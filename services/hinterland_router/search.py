@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_router.journey import Floats, enough
 from hinterland_router.network import Network, Path
 from hinterland_router.prospects import Prospects

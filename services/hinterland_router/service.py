@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import ClassVar
 
-from hinterland.budget import Budget
 from hinterland.contracts import router as events
 from hinterland.contracts.envelope import Event, digest
 from hinterland.contracts.payload import Payload, Reference
 from hinterland.planner import Decision, Needs
+from hinterland.solving.budget import Budget
 from hinterland.state import Body, State
 from hinterland_router.advice import Advice, advise
 from hinterland_router.notices import notice

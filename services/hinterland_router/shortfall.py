@@ -1,7 +1,7 @@
 """What to tell a shipper who asks for more than the network can give."""
 
-from hinterland.budget import Budget
 from hinterland.contracts.router import MAX_STEPS
+from hinterland.solving.budget import Budget
 from hinterland_router.exact import EarliestDeadline, Front, reaches
 from hinterland_router.journey import Journey
 from hinterland_router.network import Graph

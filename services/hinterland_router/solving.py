@@ -2,8 +2,8 @@
 
 from enum import StrEnum
 
-from hinterland.budget import Budget
 from hinterland.contracts.router import DEFAULT_PROBABILITY
+from hinterland.solving.budget import Budget
 from hinterland_router.exact import exact_front
 from hinterland_router.heuristics import heuristic_front
 from hinterland_router.journey import Journey

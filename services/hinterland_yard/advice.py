@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import inf
 
-from hinterland.budget import Budget
 from hinterland.errors import InputError, quoted
+from hinterland.solving.budget import Budget
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Step
 from hinterland_yard.plan import Dig, Placement

@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard.front import Candidate, Front
 from hinterland_yard.goal import Goal
 from hinterland_yard.guide import Guide, weights_for

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from hinterland.budget import Budget
 from hinterland.contracts.yard import CraneTimes
-from hinterland.mip import Program
+from hinterland.solving.budget import Budget
+from hinterland.solving.mip import Program
 from hinterland_yard.front import Candidate
 from hinterland_yard.goal import MOST_MOVES, TOLERANCE
 

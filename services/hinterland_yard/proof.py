@@ -1,6 +1,6 @@
 """Proves a plan of moves in advance optimal, or finds a better one."""
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard.front import Candidate
 from hinterland_yard.goal import TOLERANCE, Goal
 from hinterland_yard.kernels.advance import PROOF, explore

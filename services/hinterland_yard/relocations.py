@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import chain
 from math import factorial, inf
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.kernels.bay import grid_of, new_bay
 from hinterland_yard.kernels.bounds import look_ahead_bound

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard.front import Outcome
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Steps

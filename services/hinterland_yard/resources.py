@@ -7,8 +7,8 @@ from math import ceil
 from threading import Thread
 from typing import TypeVar
 
-from hinterland.budget import Budget
 from hinterland.errors import InputError
+from hinterland.solving.budget import Budget
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard.beam import Beam
 from hinterland_yard.front import Candidate, Front, Outcome
 from hinterland_yard.goal import Goal

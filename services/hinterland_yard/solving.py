@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from hinterland.budget import Budget
 from hinterland.contracts.yard import CraneTimes
+from hinterland.solving.budget import Budget
 from hinterland_yard.bay_methods import plan_bay
 from hinterland_yard.crane import IdlePeriod
 from hinterland_yard.curves import plan_idle_period

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 from scipy.optimize import linprog
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.allocation import BookingProblem, BundleProblem, allocate, rounding
 from hinterland_barge.allocation.cargo import Cargo
 from hinterland_barge.allocation.evaluate import evaluate_loading

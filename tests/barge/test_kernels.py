@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment, linprog
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge import ImportProblem, solve
 from hinterland_barge.anytime.bound import Bound
 from hinterland_barge.anytime.calls import CallSearch

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from hinterland.budget import Budget
 from hinterland.files import read_json
+from hinterland.solving.budget import Budget
 from hinterland_matcher import Hedging, MatchProblem, solve
 from hinterland_matcher.epoch import Epoch
 from hinterland_matcher.forecasting import Forecaster

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_router import Method, RouteProblem, TravelTime, solve
 from hinterland_router.heuristics import Schedule
 from hinterland_router.journey import Journey

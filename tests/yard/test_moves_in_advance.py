@@ -4,7 +4,7 @@ from random import Random
 import pytest
 
 from hinterland import errors
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard import Container, CraneTimes, Method, Move, YardProblem, after_moves, dig, place, solve
 from hinterland_yard.crane import IdlePeriod, share_time
 from hinterland_yard.front import Candidate

@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard import evaluate, read_problem, relocations
 from hinterland_yard.layout import Layout
 from hinterland_yard.relocations import Engine, expectation, minmax_relocations, relocation_bound

@@ -4,8 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from hinterland.budget import Budget
 from hinterland.contracts.allocation import DepotProblem
+from hinterland.solving.budget import Budget
 from hinterland_barge.allocation.depots import TRACE, DepotModel, Supply
 
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from hinterland.contracts.allocation import DepotProblem
-from hinterland.mip import Program
+from hinterland.solving.mip import Program
 
 TRACE = 1e-6
 """An amount below this is the solver's noise."""

@@ -4,7 +4,7 @@ With many pieces on a vessel, the best choice for the fleet's total capacity can
 optimal. The program with every vessel in it is solved only when that fails.
 """
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.allocation.cargo import Cargo, Loading
 from hinterland_barge.allocation.model import ChoiceModel
 from hinterland_barge.allocation.packing import Room, packed, topped_up

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.allocation.cargo import Cargo, Cluster, Loading
 from hinterland_barge.allocation.relaxation import GRAIN, Spread, is_whole, relax_bookings
 

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
-from hinterland.mip import Program
+from hinterland.solving.mip import Program
 from hinterland_barge.allocation.cargo import Cargo, Loading
 
 

@@ -3,7 +3,7 @@
 import heapq
 from collections.abc import Iterable, Sequence
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.allocation.cargo import Cargo, Loading
 
 MAX_TABLE_BITS = 2**29

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Collection, Iterable
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.allocation.cargo import Cargo
 from hinterland_barge.allocation.model import ChoiceModel
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.allocation.cargo import Cargo, Loading
 from hinterland_barge.allocation.iterative import round_iteratively
 from hinterland_barge.allocation.pipage import SupportGraph, round_by_pipage

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, get_args
 
 from hinterland import jsonio
-from hinterland.budget import Budget
 from hinterland.contracts.allocation import (
     AllocationProblem,
     BookingProblem,
@@ -16,6 +15,7 @@ from hinterland.contracts.allocation import (
 )
 from hinterland.errors import InputError, quoted
 from hinterland.files import parse_json, read_bytes
+from hinterland.solving.budget import Budget
 from hinterland_barge.allocation.cargo import Cargo
 from hinterland_barge.allocation.depot_search import DepotSearch
 from hinterland_barge.allocation.evaluate import evaluate_loading, evaluate_supply, notes_on

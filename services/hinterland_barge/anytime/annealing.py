@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hinterland.compiled import kernel, step
+from hinterland.solving.arrays import Array
+from hinterland.solving.compiled import kernel, step
 from hinterland_barge.anytime.flow import NONE, Flow, Network, Scratch, overwrite, rebalance, serve, surplus
-from hinterland_barge.instance import Array
 
 DRAWS = 6
 """Random numbers for one move."""

@@ -4,9 +4,10 @@ from collections import deque
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.arrays import Array
+from hinterland.solving.budget import Budget
 from hinterland_barge.anytime.relaxation import Prices, Relaxation
-from hinterland_barge.instance import Array, Calls, Instance
+from hinterland_barge.instance import Calls, Instance
 
 NEWEST_SHARE = 0.05
 LEAST_PATIENCE, MOST_PATIENCE = 5, 20

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.arrays import Array
+from hinterland.solving.budget import Budget
 from hinterland_barge.anytime.annealing import DRAWS, Charges, Elite, anneal, move_to
 from hinterland_barge.anytime.flow import NONE, Flow, copy_of, empty_flow, scratch_for
-from hinterland_barge.instance import Array, Calls, Instance
+from hinterland_barge.instance import Calls, Instance
 
 ELITE = 24
 HOT, COLD = 0.06, 0.015

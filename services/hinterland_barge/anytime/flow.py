@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hinterland.compiled import step
-from hinterland_barge.instance import Array, Instance
+from hinterland.solving.arrays import Array
+from hinterland.solving.compiled import step
+from hinterland_barge.instance import Instance
 from hinterland_barge.stowage import TEU
 
 NONE = 1e18

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hinterland.compiled import kernel, step
-from hinterland_barge.instance import Array
+from hinterland.solving.arrays import Array
+from hinterland.solving.compiled import kernel, step
 
 LOT_GROUP, LOT_SIZE = 0, 1
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.arrays import Array
+from hinterland.solving.budget import Budget
 from hinterland_barge.anytime.calls import surpluses
 from hinterland_barge.anytime.flow import Flow
-from hinterland_barge.instance import Array, Calls, Counts, Instance
+from hinterland_barge.instance import Calls, Counts, Instance
 from hinterland_barge.model import build_model
 
 CANDIDATES = 2

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hinterland.solving.arrays import Array
 from hinterland_barge.anytime.knapsack import best_loads
-from hinterland_barge.instance import Array, Calls, Counts, Instance
+from hinterland_barge.instance import Calls, Counts, Instance
 from hinterland_barge.stowage import TEU
 
 MAX_TABLE = 200_000_000

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.anytime.bound import Bound
 from hinterland_barge.anytime.calls import CallSearch, surpluses
 from hinterland_barge.anytime.loading import loading_within_limits, rounded_down, topped_up, whole_loading

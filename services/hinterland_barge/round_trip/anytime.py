@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_barge.round_trip.fitting import Fit, Fitter
 from hinterland_barge.round_trip.patterns import Patterns
 from hinterland_barge.round_trip.published import Found, Sampling

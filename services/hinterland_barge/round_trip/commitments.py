@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from hinterland_barge.instance import Array
+from hinterland.solving.arrays import Array
 from hinterland_barge.plan import broken_rules
 from hinterland_barge.round_trip.plan import Commitments, Placement
 from hinterland_barge.round_trip.trip import TRUCK, Cargo, FirstStep, Trip

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hinterland.budget import Budget
-from hinterland_barge.instance import Array, Calls
+from hinterland.solving.arrays import Array
+from hinterland.solving.budget import Budget
+from hinterland_barge.instance import Calls
 from hinterland_barge.round_trip.estimate import ImportSavings, expected_recourse
 from hinterland_barge.round_trip.quick import rough_slots
 from hinterland_barge.round_trip.stowing import Slots, stow_split

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hinterland.mip import Program
-from hinterland_barge.instance import Array, Calls
+from hinterland.solving.arrays import Array
+from hinterland.solving.mip import Program
+from hinterland_barge.instance import Calls
 from hinterland_barge.round_trip.trip import Cargo, Trip
 
 Loads = dict[tuple[int, int], list[int]]

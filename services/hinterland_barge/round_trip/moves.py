@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hinterland.contracts.barge_round_trip import MAX_MOVES, Moves
-from hinterland_barge.instance import Array
+from hinterland.solving.arrays import Array
 
 CLOSED = 1 / 3
 """The chance that an open-closed terminal is closed."""

@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
-from hinterland.budget import Budget
-from hinterland.mip import Program
+from hinterland.solving.budget import Budget
+from hinterland.solving.mip import Program
 from hinterland_barge.instance import Calls
 from hinterland_barge.round_trip.fitting import callers_of
 from hinterland_barge.round_trip.terminal import Callers, Terminal, TeuPrices

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hinterland.budget import Budget
 from hinterland.errors import InputError
-from hinterland_barge.instance import Array, Calls
+from hinterland.solving.arrays import Array
+from hinterland.solving.budget import Budget
+from hinterland_barge.instance import Calls
 from hinterland_barge.round_trip.estimate import estimate, standard_error
 from hinterland_barge.round_trip.model import RoundTripModel
 from hinterland_barge.round_trip.plan import StatisticalGap

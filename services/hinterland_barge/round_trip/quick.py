@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hinterland_barge.instance import Array, Calls
+from hinterland.solving.arrays import Array
+from hinterland_barge.instance import Calls
 from hinterland_barge.round_trip.estimate import recourse_by_slot
 from hinterland_barge.round_trip.stowing import Slots, stow_greedily
 from hinterland_barge.round_trip.trip import FirstStep, Trip

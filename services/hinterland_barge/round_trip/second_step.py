@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from hinterland.budget import Budget
-from hinterland_barge.instance import Array
+from hinterland.solving.arrays import Array
+from hinterland.solving.budget import Budget
 from hinterland_barge.round_trip.plan import ImportPlacement, Recourse, Route, Stop
 from hinterland_barge.round_trip.stowing import free_slots, stow
 from hinterland_barge.round_trip.trip import TRUCK, FirstStep, Trip

@@ -6,8 +6,8 @@ takes a container from the quay, or from another barge that in turn fills its fr
 
 import numpy as np
 
-from hinterland.compiled import kernel, step
-from hinterland_barge.instance import Array
+from hinterland.solving.arrays import Array
+from hinterland.solving.compiled import kernel, step
 
 TOLERANCE = 1e-7
 

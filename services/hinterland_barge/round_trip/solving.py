@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hinterland.budget import Budget
 from hinterland.contracts.barge_round_trip import TripMethod
+from hinterland.solving.budget import Budget
 from hinterland_barge.round_trip import published
 from hinterland_barge.round_trip.commitments import barges_of, check, export_placements, first_step_of
 from hinterland_barge.round_trip.estimate import estimate, estimate_of

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hinterland.budget import Budget
-from hinterland.mip import Program
-from hinterland_barge.instance import Array, Calls
-from hinterland_barge.round_trip.linear import LinearProgram
+from hinterland.solving.arrays import Array
+from hinterland.solving.budget import Budget
+from hinterland.solving.linear import LinearProgram
+from hinterland.solving.mip import Program
+from hinterland_barge.instance import Calls
 from hinterland_barge.round_trip.trip import TRUCK, Cargo
 
 MAX_NODES = 100

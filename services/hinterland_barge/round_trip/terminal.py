@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hinterland_barge.instance import Array
+from hinterland.solving.arrays import Array
 from hinterland_barge.round_trip.estimate import recourse_by_slot
 from hinterland_barge.round_trip.moves import even_shares
 from hinterland_barge.round_trip.quick import rough_slot_costs

@@ -5,7 +5,7 @@ from datetime import timedelta
 from functools import partial
 from statistics import median
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_matcher.assignment import QUICK, Assignment, cheapest_together, first_come, with_room
 from hinterland_matcher.epoch import Epoch, myopic
 from hinterland_matcher.foresight.valuing import Valuer, warm_up

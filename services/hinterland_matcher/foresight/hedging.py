@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import lru_cache, partial
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_matcher.assignment import QUICK, Assignment, cheapest_together, first_come, room_after, with_room
 from hinterland_matcher.epoch import Epoch, myopic
 from hinterland_matcher.forecasting import Demand

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numba import njit
 
-from hinterland.compiled import kernel
+from hinterland.solving.compiled import kernel
 from hinterland_matcher.foresight.table import Floats, Integers, Table
 
 NEGLIGIBLE = 10.0

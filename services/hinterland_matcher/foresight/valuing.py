@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_matcher.epoch import Epoch
 from hinterland_matcher.forecasting import Demand, hour_of
 from hinterland_matcher.foresight.futures import Futures, Kind, draw_futures, with_way_out

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from hinterland.budget import Budget
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.payload import Payload
 from hinterland.contracts.yard import WorkList, WorkListIssued, WorkListWithdrawn, WorkMove
+from hinterland.solving.budget import Budget
 from hinterland_yard.crane import IdlePeriod, share_time
 from hinterland_yard.curves import LEAST_SAVING
 from hinterland_yard.front import Candidate, Outcome

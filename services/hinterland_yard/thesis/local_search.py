@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf
 from random import Random
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard.front import Candidate
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Steps

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from math import inf
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Step, Steps
 from hinterland_yard.mover import Mover, NoRoomError

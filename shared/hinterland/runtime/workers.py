@@ -10,8 +10,8 @@ from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.connection import Connection
 
 from hinterland.planner import Planner
-from hinterland.quiet import native_output_discarded
 from hinterland.runtime.decide import Answer, Job, work
+from hinterland.solving.quiet import native_output_discarded
 
 START_SECONDS = 600
 NICENESS = 5

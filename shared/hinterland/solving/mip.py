@@ -8,7 +8,7 @@ from datetime import timedelta
 from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
 
-from hinterland.budget import Budget
+from hinterland.solving.budget import Budget
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from hinterland_barge.instance import Array
+from hinterland.solving.arrays import Array
 
 PARAMETERS = "use_dual_simplex: true use_preprocessing: false"
 
