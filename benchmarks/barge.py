@@ -12,7 +12,7 @@ from hinterland.contracts.barge_steering import Controls, Pin
 from hinterland.files import read_json
 from hinterland.solving.quiet import native_output_discarded
 from hinterland_barge import ImportPlan, ImportProblem, Method, round_trip, solve
-from hinterland_barge.synthetic import synthetic_week
+from hinterland_barge.imports.synthetic import synthetic_week
 
 Row = tuple[object, ...]
 

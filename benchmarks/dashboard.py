@@ -9,7 +9,7 @@ from benchmarks.harness import print_machine, print_table, print_target
 from benchmarks.rig.processes import Process
 from hinterland.contracts.barge import BargeScheduled, ContainerBooked
 from hinterland.contracts.envelope import Event
-from hinterland_barge.synthetic import synthetic_week
+from hinterland_barge.imports.synthetic import synthetic_week
 from hinterland_cli.demo.act import START
 
 CONTAINERS, REPEATS = 15_000, 20

@@ -18,7 +18,7 @@ from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
 from hinterland.messaging import Bus, Message
 from hinterland.settings import Settings
-from hinterland_barge.synthetic import synthetic_week
+from hinterland_barge.imports.synthetic import synthetic_week
 
 START = datetime(2026, 3, 2, tzinfo=UTC)
 APPLIED = 'hinterland_events_total{outcome="applied"'

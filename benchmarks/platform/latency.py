@@ -16,7 +16,7 @@ from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import MAX_EVENT_BYTES
 from hinterland.contracts.payload import Topic
 from hinterland.messaging import Consumer, Message
-from hinterland_barge.synthetic import synthetic_week
+from hinterland_barge.imports.synthetic import synthetic_week
 
 CONTAINERS, SLOW_CONTAINERS, LARGE_CONTAINERS = 800, 10_000, 12_000
 EVENTS_PER_SECOND, MOST_SECONDS = 10, 1.5

@@ -2,12 +2,12 @@
 
 from hinterland.contracts.barge import Barge, Container, Scenario, Tariffs
 from hinterland.contracts.barge_steering import Controls
-from hinterland_barge.conflicts import ConflictError
-from hinterland_barge.evaluate import evaluate
-from hinterland_barge.plan import Assignment, ImportPlan, Published
-from hinterland_barge.problem import ImportProblem
-from hinterland_barge.solving import Method, solve
-from hinterland_barge.what_if import WhatIf, what_if
+from hinterland_barge.imports.conflicts import ConflictError
+from hinterland_barge.imports.evaluate import evaluate
+from hinterland_barge.imports.plan import Assignment, ImportPlan, Published
+from hinterland_barge.imports.problem import ImportProblem
+from hinterland_barge.imports.solving import Method, solve
+from hinterland_barge.imports.what_if import WhatIf, what_if
 
 __all__ = [
     "Assignment",

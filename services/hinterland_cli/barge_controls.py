@@ -12,9 +12,9 @@ from hinterland.contracts.barge_steering import Controls, Steering, TerminalRule
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.files import read_json
 from hinterland.validation import M, unknown_terminal, validate
-from hinterland_barge.controls import merged
-from hinterland_barge.plan import Published
-from hinterland_barge.problem import ImportProblem
+from hinterland_barge.imports.controls import merged
+from hinterland_barge.imports.plan import Published
+from hinterland_barge.imports.problem import ImportProblem
 from hinterland_cli.output import warn
 
 ORDERS, CALLS, STABILITY = "Orders (repeat a flag for more)", "Calls", "Replanning"

@@ -16,9 +16,9 @@ from hinterland.files import is_json, parse_json, read_bytes
 from hinterland.sheets import BARGE_COST, BARGES, CONTAINERS, DEMURRAGE_LARGE, DEMURRAGE_SMALL
 from hinterland.tables.reading import Conventions, read_table
 from hinterland.validation import validate
-from hinterland_barge.plan import Published
-from hinterland_barge.problem import ImportProblem
-from hinterland_barge.spreadsheets import PLAN, plan_from_table, problem_from_tables
+from hinterland_barge.imports.plan import Published
+from hinterland_barge.imports.problem import ImportProblem
+from hinterland_barge.imports.reading import PLAN, plan_from_table, problem_from_tables
 from hinterland_cli.barge_controls import ControlFlags
 from hinterland_cli.options import between
 from hinterland_cli.output import warn

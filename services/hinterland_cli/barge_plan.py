@@ -9,8 +9,8 @@ import typer
 
 from hinterland.errors import Fault, InputError, InvalidPlanError
 from hinterland.solving.quiet import native_output_discarded
-from hinterland_barge.solving import DEFAULT_METHOD, Method, solve
-from hinterland_barge.spreadsheets import plan_as_csv
+from hinterland_barge.imports.reading import plan_as_csv
+from hinterland_barge.imports.solving import DEFAULT_METHOD, Method, solve
 from hinterland_cli.barge_controls import ControlFlags
 from hinterland_cli.barge_input import Files, InputFlags, read_problems
 from hinterland_cli.barge_summary import print_summary

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from hinterland_barge.plan import Change, Evaluation, ImportPlan, Voyage
-from hinterland_barge.reasons import TITLES
-from hinterland_barge.what_if import WhatIf
+from hinterland_barge.imports.plan import Change, Evaluation, ImportPlan, Voyage
+from hinterland_barge.imports.reasons import TITLES
+from hinterland_barge.imports.what_if import WhatIf
 from hinterland_cli.output import counted, money, print_some, print_table, quality, say
 
 

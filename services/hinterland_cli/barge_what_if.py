@@ -9,9 +9,9 @@ from hinterland.contracts.barge import Barge, Scenario
 from hinterland.errors import InputError, quoted
 from hinterland.files import read_json
 from hinterland.sheets import BARGE_COST
-from hinterland_barge.solving import DEFAULT_METHOD, solve
-from hinterland_barge.what_if import changed_problem
-from hinterland_barge.what_if import what_if as price
+from hinterland_barge.imports.solving import DEFAULT_METHOD, solve
+from hinterland_barge.imports.what_if import changed_problem
+from hinterland_barge.imports.what_if import what_if as price
 from hinterland_cli.barge_controls import ControlFlags, checked, number
 from hinterland_cli.barge_input import Files, InputFlags, read_plan, read_problems
 from hinterland_cli.barge_plan import MethodFlag, limit_of, solving

@@ -4,8 +4,8 @@ import pytest
 from typer.testing import CliRunner
 
 from hinterland.errors import InputError
+from hinterland_barge.imports.solving import Method
 from hinterland_barge.service import BargePlanner
-from hinterland_barge.solving import Method
 from hinterland_cli.main import app
 from tests.support.scope import Scope
 from tests.support.servers import ROOT

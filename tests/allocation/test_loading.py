@@ -8,12 +8,13 @@ import pytest
 from scipy.optimize import linprog
 
 from hinterland.solving.budget import Budget
-from hinterland_barge.allocation import BookingProblem, BundleProblem, allocate, rounding
+from hinterland_barge.allocation import BookingProblem, BundleProblem, allocate
 from hinterland_barge.allocation.cargo import Cargo
 from hinterland_barge.allocation.evaluate import evaluate_loading
-from hinterland_barge.allocation.iterative import round_iteratively
-from hinterland_barge.allocation.pipage import SupportGraph, round_by_pipage
-from hinterland_barge.allocation.relaxation import own_profit, relax_bookings, relax_bundles, share_taken
+from hinterland_barge.allocation.methods import rounding
+from hinterland_barge.allocation.methods.iterative import round_iteratively
+from hinterland_barge.allocation.methods.pipage import SupportGraph, round_by_pipage
+from hinterland_barge.allocation.methods.relaxation import own_profit, relax_bookings, relax_bundles, share_taken
 from hinterland_barge.allocation.synthetic import synthetic_bookings, synthetic_bundles
 
 FOREVER = Budget(None)

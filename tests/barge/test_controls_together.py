@@ -8,8 +8,8 @@ import pytest
 
 from hinterland.errors import InvalidPlanError
 from hinterland_barge import ConflictError, Method, evaluate, solve
-from hinterland_barge.evaluate import Audit
-from hinterland_barge.orders import Orders
+from hinterland_barge.imports.evaluate import Audit
+from hinterland_barge.imports.pins import Orders
 from tests.barge.weeks import call, pin, problem_of, published
 from tests.support.builders import barge, container, day
 

@@ -8,13 +8,13 @@ from scipy.optimize import linear_sum_assignment, linprog
 
 from hinterland.solving.budget import Budget
 from hinterland_barge import ImportProblem, solve
-from hinterland_barge.anytime.bound import Bound
-from hinterland_barge.anytime.calls import CallSearch
-from hinterland_barge.anytime.knapsack import best_loads
-from hinterland_barge.instance import Instance
-from hinterland_barge.orders import Orders
-from hinterland_barge.round_trip.slots import best_exports, import_losses
-from hinterland_barge.synthetic import synthetic_week
+from hinterland_barge.imports.instance import Instance
+from hinterland_barge.imports.kernels.knapsack import best_loads
+from hinterland_barge.imports.methods.anytime.bound import Bound
+from hinterland_barge.imports.methods.anytime.calls import CallSearch
+from hinterland_barge.imports.pins import Orders
+from hinterland_barge.imports.synthetic import synthetic_week
+from hinterland_barge.round_trip.kernels.slots import best_exports, import_losses
 
 
 def split_saving(instance, calls):

@@ -9,7 +9,7 @@ from hinterland.contracts.barge_round_trip import Moves
 from hinterland.errors import InputError
 from hinterland.files import read_json
 from hinterland_barge.round_trip import Method, RoundTripProblem, Sampling, follow_up, solve, solving
-from hinterland_barge.round_trip.published import export_limits
+from hinterland_barge.round_trip.methods.published import export_limits
 from hinterland_barge.round_trip.synthetic import synthetic_trip
 from hinterland_barge.round_trip.trip import Trip
 from tests.barge.trips import aboard, box, fixed, observed, problem_of, trip

@@ -14,8 +14,8 @@ from hinterland.runtime.metrics import Metrics
 from hinterland.runtime.probes import probe_routes
 from hinterland.runtime.service import Context
 from hinterland.settings import Settings
+from hinterland_barge.imports.solving import Method
 from hinterland_barge.service import BargePlanner
-from hinterland_barge.solving import Method
 from hinterland_gateway import access
 from hinterland_gateway.app import gateway_app
 from hinterland_gateway.history import History

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from hinterland.contracts.allocation import DECIMALS, BookingProblem, BundleProblem, DepotProblem
 from hinterland.errors import InvalidPlanError
-from hinterland_barge.allocation.depots import Supply
+from hinterland_barge.allocation.methods.depots import Supply
 from hinterland_barge.allocation.plan import Delivery, DepotEvaluation, LoadEvaluation, Placement, Shortfall, Use
 
 TOLERANCE = 10**-DECIMALS / 4

@@ -17,12 +17,12 @@ from hinterland.errors import InputError, quoted
 from hinterland.files import parse_json, read_bytes
 from hinterland.solving.budget import Budget
 from hinterland_barge.allocation.cargo import Cargo
-from hinterland_barge.allocation.depot_search import DepotSearch
 from hinterland_barge.allocation.evaluate import evaluate_loading, evaluate_supply, notes_on
-from hinterland_barge.allocation.exact import PROOF_TOLERANCE, improve
-from hinterland_barge.allocation.packing import topped_up
+from hinterland_barge.allocation.methods.depot_search import DepotSearch
+from hinterland_barge.allocation.methods.exact import PROOF_TOLERANCE, improve
+from hinterland_barge.allocation.methods.packing import topped_up
+from hinterland_barge.allocation.methods.rounding import round_bookings, round_bundles
 from hinterland_barge.allocation.plan import DepotPlan, LoadPlan
-from hinterland_barge.allocation.rounding import round_bookings, round_bundles
 
 DEFAULT_TIME_LIMIT = 30.0
 SEARCH_SHARE = 0.9

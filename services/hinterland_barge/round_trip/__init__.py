@@ -1,8 +1,8 @@
 """Round trips under congestion: calls and exports first, and imports once the terminals have granted their moves."""
 
+from hinterland_barge.round_trip.methods.published import Sampling
 from hinterland_barge.round_trip.plan import Commitments, RoundTripPlan
 from hinterland_barge.round_trip.problem import RoundTripProblem
-from hinterland_barge.round_trip.published import Sampling
 from hinterland_barge.round_trip.solving import Method, follow_up, solve
 
 __all__ = ["Commitments", "Method", "RoundTripPlan", "RoundTripProblem", "Sampling", "follow_up", "solve"]

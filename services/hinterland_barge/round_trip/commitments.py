@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hinterland.solving.arrays import Array
-from hinterland_barge.plan import broken_rules
+from hinterland_barge.imports.plan import broken_rules
 from hinterland_barge.round_trip.plan import Commitments, Placement
 from hinterland_barge.round_trip.trip import TRUCK, Cargo, FirstStep, Trip
 

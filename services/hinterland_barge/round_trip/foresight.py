@@ -5,7 +5,7 @@ import numpy as np
 from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
 from hinterland.solving.linear import LinearProgram
-from hinterland_barge.instance import Calls
+from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.estimate import ImportSavings, standard_error
 from hinterland_barge.round_trip.plan import Foresight
 from hinterland_barge.round_trip.stowing import add_cargo

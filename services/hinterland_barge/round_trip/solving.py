@@ -6,13 +6,13 @@ import numpy as np
 
 from hinterland.contracts.barge_round_trip import TripMethod
 from hinterland.solving.budget import Budget
-from hinterland_barge.round_trip import published
 from hinterland_barge.round_trip.commitments import barges_of, check, export_placements, first_step_of
 from hinterland_barge.round_trip.estimate import estimate, estimate_of
 from hinterland_barge.round_trip.foresight import value_of_knowing
+from hinterland_barge.round_trip.methods import published
+from hinterland_barge.round_trip.methods.published import Found, Sampling
 from hinterland_barge.round_trip.plan import Commitments, RoundTripPlan
 from hinterland_barge.round_trip.problem import RoundTripProblem
-from hinterland_barge.round_trip.published import Found, Sampling
 from hinterland_barge.round_trip.second_step import SecondStep
 from hinterland_barge.round_trip.trip import FirstStep, Trip
 
@@ -93,7 +93,7 @@ def load_search(method: Method) -> Search:
     """The first call for the anytime method loads its compiled code, or compiles it."""
     if method is not Method.ANYTIME:
         return _PUBLISHED[method]
-    from hinterland_barge.round_trip.anytime import anytime, warm_up
+    from hinterland_barge.round_trip.methods.anytime import anytime, warm_up
 
     warm_up()
     return anytime

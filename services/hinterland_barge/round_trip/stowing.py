@@ -9,7 +9,7 @@ from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
 from hinterland.solving.linear import LinearProgram
 from hinterland.solving.mip import Program
-from hinterland_barge.instance import Calls
+from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.trip import TRUCK, Cargo
 
 MAX_NODES = 100

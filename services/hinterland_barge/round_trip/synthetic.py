@@ -3,8 +3,8 @@
 from random import Random
 
 from hinterland.contracts.barge_round_trip import Moves, TripBarge, TripContainer, TripTerminal
+from hinterland_barge.imports.synthetic import container_number
 from hinterland_barge.round_trip.problem import RoundTripProblem
-from hinterland_barge.synthetic import container_number
 
 
 def synthetic_trip(containers: int, seed: int, terminals: dict[str, Moves], *, barges: int = 2) -> RoundTripProblem:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hinterland.solving.arrays import Array
-from hinterland_barge.instance import Calls
+from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.moves import Distribution, TerminalMoves
 from hinterland_barge.round_trip.problem import RoundTripProblem
 

@@ -9,6 +9,7 @@ from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
 from hinterland.planner import Decision, Needs
 from hinterland.state import Body, State
+from hinterland_barge.imports.solving import DEFAULT_METHOD, Method, load_search
 from hinterland_barge.round_trip import solving as trip_solving
 from hinterland_barge.service.allocations import AllocationDesk
 from hinterland_barge.service.desk import Desk, Turn
@@ -16,7 +17,6 @@ from hinterland_barge.service.imports import ImportDesk
 from hinterland_barge.service.reports import ReportDesk
 from hinterland_barge.service.round_trips import RoundTripDesk
 from hinterland_barge.service.what_ifs import WhatIfDesk
-from hinterland_barge.solving import DEFAULT_METHOD, Method, load_search
 
 DESKS: tuple[Desk, ...] = (ImportDesk(), WhatIfDesk(), RoundTripDesk(), AllocationDesk(), ReportDesk())
 """They decide in this order, and each sees what the ones before it put in the plan."""

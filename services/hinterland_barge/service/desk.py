@@ -9,7 +9,7 @@ from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
 from hinterland.planner import Needs
 from hinterland.state import Body, Key, State
-from hinterland_barge.solving import Method
+from hinterland_barge.imports.solving import Method
 
 
 @dataclass

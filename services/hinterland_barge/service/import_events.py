@@ -12,7 +12,7 @@ from hinterland.facts import Facts, Status
 from hinterland.planner import Needs
 from hinterland.state import Key, State
 from hinterland.validation import unknown_terminal
-from hinterland_barge.rules import is_available
+from hinterland_barge.imports.rules import is_available
 
 CONTAINER, BARGE, LOAD_LIST, TERMINAL = "containers", "barges", "load_lists", "terminal_rules"
 TARIFFS, STEERING = ("tariffs", "current"), ("steering", "current")

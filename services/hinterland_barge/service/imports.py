@@ -8,14 +8,14 @@ from hinterland.contracts.envelope import Event, digest
 from hinterland.contracts.payload import Payload
 from hinterland.planner import Needs
 from hinterland.state import Body, State
-from hinterland_barge.conflicts import Conflict, ConflictError, set_aside
-from hinterland_barge.plan import ImportPlan, Published
-from hinterland_barge.problem import ImportProblem
+from hinterland_barge.imports.conflicts import Conflict, ConflictError, set_aside
+from hinterland_barge.imports.plan import ImportPlan, Published
+from hinterland_barge.imports.problem import ImportProblem
+from hinterland_barge.imports.solving import solve, usual_time_limit
 from hinterland_barge.service import import_events
 from hinterland_barge.service.desk import Turn
 from hinterland_barge.service.import_events import BARGE, CONTAINER, LOAD_LIST, STEERING, TARIFFS, TERMINAL
 from hinterland_barge.service.situation import situation
-from hinterland_barge.solving import solve, usual_time_limit
 
 
 class ImportDesk:

@@ -8,8 +8,8 @@ from hinterland.contracts.barge import DEFAULT_TARIFFS, Barge, TariffsSet
 from hinterland.contracts.barge_steering import AcceptedLoad, CallRule, Controls, Pin, TerminalRules
 from hinterland.facts import NEVER, Facts, complete_records
 from hinterland.state import Body, State
-from hinterland_barge.controls import restricted
-from hinterland_barge.problem import ImportProblem
+from hinterland_barge.imports.controls import restricted
+from hinterland_barge.imports.problem import ImportProblem
 from hinterland_barge.service.import_events import (
     ACCEPTED,
     BARGE,

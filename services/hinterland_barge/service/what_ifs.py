@@ -9,12 +9,12 @@ from hinterland.contracts.payload import Payload
 from hinterland.errors import InputError, InvalidPlanError
 from hinterland.planner import Needs
 from hinterland.state import Body, State
-from hinterland_barge.plan import Evaluation
+from hinterland_barge.imports.plan import Evaluation
+from hinterland_barge.imports.solving import usual_time_limit
+from hinterland_barge.imports.what_if import what_if
 from hinterland_barge.service.desk import Turn, error_lines
 from hinterland_barge.service.questions import Questions
 from hinterland_barge.service.situation import situation
-from hinterland_barge.solving import usual_time_limit
-from hinterland_barge.what_if import what_if
 
 _QUESTIONS = Questions("what_ifs", max_waiting=100, max_shown=10)
 

@@ -10,7 +10,7 @@ from hinterland.contracts import barge
 from hinterland.contracts import barge_round_trip as round_trips
 from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import Event
-from hinterland_barge import synthetic as imports
+from hinterland_barge.imports import synthetic as imports
 from hinterland_barge.round_trip.synthetic import synthetic_trip
 from hinterland_cli.demo.act import END, SEED, START, Act, at
 
