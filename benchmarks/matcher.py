@@ -13,7 +13,7 @@ from benchmarks.matcher_quotes import quote_times
 from hinterland.files import read_json
 from hinterland.solving.quiet import native_output_discarded
 from hinterland_matcher import MatchPlan, MatchProblem, Policy, solve
-from hinterland_matcher.hindsight import hindsight_bound
+from hinterland_matcher.methods.hindsight import hindsight_bound
 from hinterland_matcher.synthetic import synthetic_week
 
 SIZES = ((300, 400), (200, 800), (100, 1_200), (50, 1_400), (0, 1_600))

@@ -25,8 +25,8 @@ from hinterland_cli.tables import TimedTableFlags
 from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import DEFAULT_HEDGING, DEFAULT_POLICY, Hedging, Policy
 from hinterland_matcher.problem import MatchProblem
+from hinterland_matcher.reading import matches_as_csv
 from hinterland_matcher.solving import solve
-from hinterland_matcher.spreadsheets import matches_as_csv
 from hinterland_matcher.synthetic import synthetic_week
 
 app = typer.Typer(help="Which booking goes on which barge, train or truck service.", no_args_is_help=True)

@@ -16,7 +16,7 @@ from hinterland_cli.output import warn
 from hinterland_cli.tables import TimedTableFlags, problems_or_pairs
 from hinterland_matcher.moments import MomentReader
 from hinterland_matcher.problem import MatchProblem
-from hinterland_matcher.spreadsheets import REQUESTS, SERVICES, problem_from_tables, read_requests
+from hinterland_matcher.reading import REQUESTS, SERVICES, problem_from_tables, read_requests
 
 
 class _Settings(Model):

@@ -16,8 +16,8 @@ from hinterland_cli import yard_summary as summary
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import exit_codes, print_json, say, warn
 from hinterland_yard import Container, CraneTimes, Estimator, Information, Method, YardProblem
-from hinterland_yard.methods import check_options
-from hinterland_yard.resources import DEFAULT_MEMORY_MB, LEAST_MEMORY_MB
+from hinterland_yard.methods.names import check_options
+from hinterland_yard.methods.resources import DEFAULT_MEMORY_MB, LEAST_MEMORY_MB
 
 app = typer.Typer(help="Which containers to move in the yard, and where to put them.", no_args_is_help=True)
 

@@ -9,9 +9,9 @@ from hinterland.contracts.matcher import Shipment
 from hinterland.errors import InvalidPlanError
 from hinterland.fields import Model
 from hinterland.solving.budget import Budget
-from hinterland_matcher.assignment import QUICK, Assignment, cheapest_together
 from hinterland_matcher.evaluate import room_left, takes_room
 from hinterland_matcher.explain import Explainer
+from hinterland_matcher.methods.assignment import QUICK, Assignment, cheapest_together
 from hinterland_matcher.network import Network
 from hinterland_matcher.paths import Options, Path, PathFinder
 from hinterland_matcher.plan import Choice, Leg, Match, PassedOver, Revision, Trip

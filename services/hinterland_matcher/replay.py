@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from hinterland.solving.budget import Budget
-from hinterland_matcher.assignment import Assignment, first_come, take
-from hinterland_matcher.epoch import Epoch, Strategy
 from hinterland_matcher.evaluate import room_beside
 from hinterland_matcher.explain import Explainer
 from hinterland_matcher.forecasting import Booking, Forecaster
+from hinterland_matcher.methods.assignment import Assignment, first_come, take
+from hinterland_matcher.methods.epoch import Epoch, Strategy
 from hinterland_matcher.network import Network
 from hinterland_matcher.paths import Options, PathFinder
 from hinterland_matcher.plan import Status, Trip

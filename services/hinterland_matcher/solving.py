@@ -3,9 +3,9 @@
 from datetime import datetime
 
 from hinterland.solving.budget import Budget
-from hinterland_matcher.epoch import Strategy, myopic
 from hinterland_matcher.evaluate import evaluate
-from hinterland_matcher.hindsight import hindsight
+from hinterland_matcher.methods.epoch import Strategy, myopic
+from hinterland_matcher.methods.hindsight import hindsight
 from hinterland_matcher.plan import Evaluation, MatchPlan
 from hinterland_matcher.policy import DEFAULT_HEDGING, DEFAULT_POLICY, Hedging, Policy
 from hinterland_matcher.problem import MatchProblem
@@ -45,11 +45,11 @@ def solve(
 def strategy_of(policy: Policy, hedging: Hedging = DEFAULT_HEDGING) -> Strategy:
     """Ready to run. The imports are here because numba takes most of a second to load."""
     if policy is Policy.ANTICIPATORY:
-        from hinterland_matcher.foresight.anticipatory import Anticipatory
+        from hinterland_matcher.methods.anticipatory import Anticipatory
 
         return Anticipatory()
     if policy is Policy.HEDGING:
-        from hinterland_matcher.foresight.hedging import ProgressiveHedging
+        from hinterland_matcher.methods.hedging import ProgressiveHedging
 
         return ProgressiveHedging(hedging)
     return myopic

@@ -2,8 +2,8 @@
 
 from hinterland.contracts.router import MAX_STEPS
 from hinterland.solving.budget import Budget
-from hinterland_router.exact import EarliestDeadline, Front, reaches
 from hinterland_router.journey import Journey
+from hinterland_router.methods.exact import EarliestDeadline, Front, reaches
 from hinterland_router.network import Graph
 from hinterland_router.plan import Route, Shortfall
 from hinterland_router.wording import percent, when

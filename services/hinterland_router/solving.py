@@ -4,12 +4,12 @@ from enum import StrEnum
 
 from hinterland.contracts.router import DEFAULT_PROBABILITY
 from hinterland.solving.budget import Budget
-from hinterland_router.exact import exact_front
-from hinterland_router.heuristics import heuristic_front
 from hinterland_router.journey import Journey
+from hinterland_router.methods.exact import exact_front
+from hinterland_router.methods.heuristics import heuristic_front
+from hinterland_router.methods.risk import CertaintyEquivalent, ExpectationVariance, RiskMeasure
 from hinterland_router.plan import RoutePlan
 from hinterland_router.problem import RouteProblem, lookalike_places
-from hinterland_router.risk import CertaintyEquivalent, ExpectationVariance, RiskMeasure
 from hinterland_router.shortfall import shortfall
 from hinterland_router.travel import special_functions
 

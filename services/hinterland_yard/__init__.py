@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from hinterland.contracts.yard import CraneTimes
-from hinterland_yard.methods import Estimator, Information, Method
+from hinterland_yard.methods.names import Estimator, Information, Method
 from hinterland_yard.plan import Dig, Evaluation, Move, Placement, YardPlan
 from hinterland_yard.problem import Bay, Container, YardProblem
 from hinterland_yard.reading import read_problem

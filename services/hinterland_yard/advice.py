@@ -7,11 +7,11 @@ from hinterland.errors import InputError, quoted
 from hinterland.solving.budget import Budget
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Step
+from hinterland_yard.methods.relocations import Engine, minmax_relocations
+from hinterland_yard.methods.resources import DEFAULT_MEMORY_MB, Resources
 from hinterland_yard.plan import Dig, Placement
 from hinterland_yard.problem import Bay, Container, YardProblem
-from hinterland_yard.relocations import Engine, minmax_relocations
 from hinterland_yard.report import tidy
-from hinterland_yard.resources import DEFAULT_MEMORY_MB, Resources
 from hinterland_yard.rules import moves_of, no_room, shortage
 
 PLACES_SIMULATED, PLACE_RUNS = 12, 400

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from hinterland.solving.budget import Budget
-from hinterland_yard.front import Outcome
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Steps
+from hinterland_yard.methods.front import Outcome
+from hinterland_yard.methods.relocations import Engine, expectation, minmax_relocations
+from hinterland_yard.methods.resources import Resources
 from hinterland_yard.plan import BayResult, Move
 from hinterland_yard.problem import Bay
-from hinterland_yard.relocations import Engine, expectation, minmax_relocations
-from hinterland_yard.resources import Resources
 from hinterland_yard.rules import moves_of
 
 QUICK_RUNS, CLOSE_CALL = 64, 0.35

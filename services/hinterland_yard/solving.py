@@ -5,21 +5,21 @@ from typing import Any
 
 from hinterland.contracts.yard import CraneTimes
 from hinterland.solving.budget import Budget
-from hinterland_yard.bay_methods import plan_bay
-from hinterland_yard.crane import IdlePeriod
-from hinterland_yard.curves import plan_idle_period
-from hinterland_yard.front import Outcome
 from hinterland_yard.goal import LEAST_ALPHA, MOST_MOVES, Goal
 from hinterland_yard.layout import Layout
-from hinterland_yard.methods import Estimator, Information, Method, check_options
+from hinterland_yard.methods.bay_methods import plan_bay
+from hinterland_yard.methods.crane import IdlePeriod
+from hinterland_yard.methods.curves import plan_idle_period
+from hinterland_yard.methods.front import Outcome
+from hinterland_yard.methods.names import Estimator, Information, Method, check_options
+from hinterland_yard.methods.relocations import Engine, Expectation, expectation, minmax_relocations, relocation_bound
+from hinterland_yard.methods.resources import DEFAULT_MEMORY_MB, Resources
+from hinterland_yard.methods.sorting import sort_bay
+from hinterland_yard.methods.thesis.estimates import rule_based_estimate
 from hinterland_yard.plan import BayEvaluation, BayResult, CraneRoute, Evaluation, Move, YardPlan
 from hinterland_yard.problem import Bay, YardProblem
-from hinterland_yard.relocations import Engine, Expectation, expectation, minmax_relocations, relocation_bound
 from hinterland_yard.report import bay_report, searching_share, tidy
-from hinterland_yard.resources import DEFAULT_MEMORY_MB, Resources
 from hinterland_yard.rules import after_moves, check_room_to_dig
-from hinterland_yard.sorting import sort_bay
-from hinterland_yard.thesis.estimates import rule_based_estimate
 
 Report = tuple[BayResult, Sequence[Move]]
 

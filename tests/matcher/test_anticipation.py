@@ -5,11 +5,11 @@ from scipy.optimize import linprog
 from hinterland.files import read_json
 from hinterland.solving.budget import Budget
 from hinterland_matcher import Hedging, MatchProblem, solve
-from hinterland_matcher.epoch import Epoch
 from hinterland_matcher.forecasting import Forecaster
-from hinterland_matcher.foresight.anticipatory import Anticipatory
-from hinterland_matcher.foresight.kernels import bids, clearing_prices
-from hinterland_matcher.foresight.table import Rows
+from hinterland_matcher.kernels.path_arrays import Rows
+from hinterland_matcher.kernels.room_prices import bids, clearing_prices
+from hinterland_matcher.methods.anticipatory import Anticipatory
+from hinterland_matcher.methods.epoch import Epoch
 from hinterland_matcher.paths import Path, PathFinder
 from hinterland_matcher.service import Matcher
 from tests.matcher.cases import EXAMPLES, forecast, paths, problem_of

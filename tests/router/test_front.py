@@ -9,7 +9,8 @@ from pytest import approx
 
 from hinterland.errors import InputError
 from hinterland.files import read_json
-from hinterland_router import Method, RouteProblem, evaluate, search, solve
+from hinterland_router import Method, RouteProblem, evaluate, solve
+from hinterland_router.methods import search
 from hinterland_router.synthetic import synthetic_problem
 from tests.router import oracle
 from tests.router.networks import gamma, hour, leg, observed, problem, random_trip, truck

@@ -8,11 +8,11 @@ from pytest import approx
 
 from hinterland.solving.budget import Budget
 from hinterland_router import Method, RouteProblem, TravelTime, solve
-from hinterland_router.heuristics import Schedule
 from hinterland_router.journey import Journey
+from hinterland_router.methods.heuristics import Schedule
+from hinterland_router.methods.program import RouteProgram
+from hinterland_router.methods.risk import CertaintyEquivalent, ExpectationVariance
 from hinterland_router.network import Graph
-from hinterland_router.program import RouteProgram
-from hinterland_router.risk import CertaintyEquivalent, ExpectationVariance
 from hinterland_router.synthetic import synthetic_problem
 from hinterland_router.travel import TravelTimes
 from tests.router import oracle

@@ -7,8 +7,7 @@ from pytest import approx
 from hinterland.errors import InputError
 from hinterland.state import State
 from hinterland_cli.demo.router import RouterAct
-from hinterland_router import records
-from hinterland_router.service import Router
+from hinterland_router.service import Router, records
 from tests.router.networks import hour, leg, observed, truck
 from tests.support.builders import at, event
 from tests.support.scope import Scope

@@ -4,12 +4,13 @@ from random import Random
 import pytest
 
 from hinterland.solving.budget import Budget
-from hinterland_yard import evaluate, read_problem, relocations
+from hinterland_yard import evaluate, read_problem
 from hinterland_yard.layout import Layout
-from hinterland_yard.relocations import Engine, expectation, minmax_relocations, relocation_bound
+from hinterland_yard.methods import relocations
+from hinterland_yard.methods.relocations import Engine, expectation, minmax_relocations, relocation_bound
+from hinterland_yard.methods.thesis.estimates import blocking_bound, rule_based_estimate
 from hinterland_yard.rules import shortage
 from hinterland_yard.synthetic import random_layout
-from hinterland_yard.thesis.estimates import blocking_bound, rule_based_estimate
 from tests.yard import brute_force
 from tests.yard.brute_force import FIGURE_5_2, numbered, small_bays
 

@@ -6,18 +6,18 @@ from functools import cached_property
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.yard import Discrepancy
 from hinterland.state import State
-from hinterland_yard.curves import curve
-from hinterland_yard.front import Candidate
 from hinterland_yard.goal import MOST_MOVES
 from hinterland_yard.layout import Layout
+from hinterland_yard.methods.curves import curve
+from hinterland_yard.methods.front import Candidate
+from hinterland_yard.methods.resources import Resources
+from hinterland_yard.methods.thesis.estimates import blocking_chances
 from hinterland_yard.problem import Bay, YardProblem
 from hinterland_yard.report import tidy
-from hinterland_yard.resources import Resources
 from hinterland_yard.rules import too_full
 from hinterland_yard.service.block import bay_of
 from hinterland_yard.service.published import DrawnBay, DrawnContainer, Status
 from hinterland_yard.service.stored import CURVES, StoredBay, Visit
-from hinterland_yard.thesis.estimates import blocking_chances
 
 SECONDS_PER_BAY = 0.08
 

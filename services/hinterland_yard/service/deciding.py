@@ -9,10 +9,10 @@ from hinterland.facts import Facts
 from hinterland.planner import Decision
 from hinterland.state import Body, State
 from hinterland_yard.advice import dig, place
-from hinterland_yard.crane import IdlePeriod
+from hinterland_yard.methods.crane import IdlePeriod
+from hinterland_yard.methods.resources import DEFAULT_MEMORY_MB, Resources
 from hinterland_yard.problem import Container
 from hinterland_yard.report import tidy
-from hinterland_yard.resources import DEFAULT_MEMORY_MB, Resources
 from hinterland_yard.service.bay_view import BayView, as_problem, find_curves
 from hinterland_yard.service.block import middle, open_visits
 from hinterland_yard.service.published import ArrivalAdvice, BlockPlan, DigAdvice, IdleCrane, Relocation

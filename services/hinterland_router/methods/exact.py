@@ -1,0 +1,121 @@
+"""The exact answers: a journey's front, and the earliest deadline by which a probability can be had."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from hinterland.contracts.router import MAX_STEPS
+from hinterland.solving.budget import Budget
+from hinterland_router.departures import TooLargeError
+from hinterland_router.evaluate import describe
+from hinterland_router.journey import Journey, enough, first_step_reaching
+from hinterland_router.methods.chance_bound import Prospects
+from hinterland_router.methods.search import WORTHWHILE_GAIN, Search, quick_route
+from hinterland_router.network import Network, Path
+from hinterland_router.plan import Route
+
+
+@dataclass(frozen=True)
+class Front:
+    routes: list[Route]
+    """Cheapest first."""
+    proven: bool
+
+    def cheapest_reaching(self, probability: float) -> Route | None:
+        return next((route for route in self.routes if reaches(route, probability)), None)
+
+
+def reaches(route: Route, probability: float) -> bool:
+    return route.on_time_probability >= enough(probability)
+
+
+def undominated(routes: Iterable[Route]) -> list[Route]:
+    front: list[Route] = []
+    for route in sorted(routes, key=lambda route: (route.cost, -route.on_time_probability, len(route.legs))):
+        if route.on_time_probability > (front[-1].on_time_probability if front else 0):
+            front.append(route)
+    return front
+
+
+def exact_front(journey: Journey, required: float | None, budget: Budget, *, whole: bool = False) -> Front:
+    """Unless `whole`, it ends with the first route that reaches `required`.
+
+    If time runs out it has the cheap end of the front, and one reliable route.
+    """
+    if journey.deadline < 0:
+        return Front([], proven=True)
+    if journey.origin == journey.destination:
+        return Front(undominated(describe(journey, [[]])), proven=True)
+    network = Network(journey, journey.deadline)
+    prospects = Prospects(network, journey.deadline)
+    search = Search(network, prospects, budget)
+    paths = []
+    for found in search.routes(WORTHWHILE_GAIN, required):
+        paths.append(found)
+        if required is not None and not whole and network.curve_after(found)[-1] >= enough(required):
+            break
+    if search.gave_up and (path := quick_route(network, prospects)):
+        paths.append(path)
+    return Front(undominated(describe(journey, [network.along(path) for path in paths])), not search.gave_up)
+
+
+class EarliestDeadline:
+    """The first step by which some route reaches the probability, and the cheapest route that does so.
+
+    Both are None if there is no such step within the limits. If time runs out, there may be an earlier one.
+    """
+
+    def __init__(self, journey: Journey, probability: float, budget: Budget) -> None:
+        self._journey, self._probability, self._budget = journey, probability, budget
+        self.proven = budget.left > 0
+        self.step: int | None = None
+        self.route: Route | None = None
+        if found := self._look_further():
+            network, path = found
+            self.step, path = self._come_closer(network, path)
+            cheapest = self._first(network, self.step, free=False)
+            legs = network.along(path if cheapest is None else cheapest)
+            self.route = describe(replace(journey, deadline=self.step), [legs])[0]
+
+    def _look_further(self) -> tuple[Network, Path] | None:
+        horizon = max(self._journey.deadline, len(self._journey.at_origin))
+        while self.proven:
+            horizon = min(MAX_STEPS, 2 * horizon + 8)
+            try:
+                network = Network(self._journey, horizon)
+                path = self._first(network, horizon, free=True)
+            except TooLargeError:
+                self.proven = False
+                break
+            if path is not None:
+                return network, path
+            if horizon == MAX_STEPS or not network.is_connected():
+                break
+        return None
+
+    def _come_closer(self, network: Network, path: Path) -> tuple[int, Path]:
+        too_early, step = -1, self._step_of(network, path)
+        trial = step - 1
+        while trial > too_early and self.proven:
+            if (quicker := self._first(network, trial, free=True)) is None:
+                too_early = trial
+            else:
+                step, path = min(trial, self._step_of(network, quicker)), quicker
+            trial = (too_early + step) // 2
+        return step, path
+
+    def _step_of(self, network: Network, path: Path) -> int:
+        step = first_step_reaching(network.curve_after(path), self._probability)
+        return network.timetable.horizon if step is None else step
+
+    def _first(self, network: Network, deadline: int, *, free: bool) -> Path | None:
+        """A route that reaches the probability: the cheapest, or with `free` the most reliable."""
+        least = enough(self._probability)
+        if self._budget.left <= 0:
+            self.proven = False
+            return None
+        if network.origin == network.destination:
+            return () if network.first_curve[deadline] >= least else None
+        search = Search(network, Prospects(network, deadline), self._budget, free=free)
+        path = next(search.routes(least), None)
+        self.proven = self.proven and not search.gave_up
+        return path

@@ -1,0 +1,62 @@
+"""Proves a plan of moves in advance optimal, or finds a better one."""
+
+from hinterland.solving.budget import Budget
+from hinterland_yard.goal import TOLERANCE, Goal
+from hinterland_yard.kernels.advance import PROOF, explore
+from hinterland_yard.kernels.bay import new_bay
+from hinterland_yard.kernels.bounds import advance_bound
+from hinterland_yard.kernels.jit import new_record
+from hinterland_yard.layout import Layout
+from hinterland_yard.methods.front import Candidate
+from hinterland_yard.methods.relocations import Engine
+
+MOST_ROUNDS = 8
+
+
+class Prover:
+    """Closes the gap between `bound` and the cost of `best`. It can be stopped, and run again."""
+
+    def __init__(self, layout: Layout, goal: Goal, engine: Engine) -> None:
+        self._layout, self._goal, self._engine = layout, goal, engine
+        self._bay = new_bay(layout, goal.price, ties_block=not goal.sorting)
+        self._proof = new_record(PROOF)
+        self._proof["alpha"], self._proof["max_moves"] = goal.alpha, goal.max_moves
+        self._proof["sorting"] = goal.sorting
+        self.step = goal.alpha if goal.sorting else max(goal.price, 0.1)
+        self.bound = advance_bound(self._bay, goal.alpha, goal.max_moves)
+        self.best: Candidate | None = None
+        """Its relocations are exact."""
+
+    @property
+    def is_done(self) -> bool:
+        return self.best is not None and self.best.cost(self._goal.alpha) <= self.bound + TOLERANCE
+
+    def run(self, incumbent: Candidate, budget: Budget) -> None:
+        self._adopt(incumbent, budget)
+        while self.best is not None and not self.is_done:
+            cost = self.best.cost(self._goal.alpha)
+            threshold = min(cost, self.bound + max(self.step, (cost - self.bound) / MOST_ROUNDS))
+            if not self.search_below(threshold, budget):
+                return
+            self.bound = min(threshold, self.best.cost(self._goal.alpha))
+
+    def search_below(self, threshold: float, budget: Budget) -> bool:
+        """Make `best` the cheapest plan under the threshold, if there is one. Gives whether there was time."""
+        proof, engine = self._proof, self._engine
+        proof["threshold"], proof["found"] = threshold, -1
+        while engine.refill(budget):
+            explore(self._bay, proof, engine.work, engine.table.entries, 0)
+            if (moves := int(proof["found"])) >= 0:
+                steps = tuple((source, target) for source, target in proof["best"][:moves].tolist())
+                self.best = Candidate(steps, max(0.0, float(proof["threshold"]) - self._goal.alpha * moves))
+            if not engine.ran_dry:
+                return True
+        return False
+
+    def _adopt(self, plan: Candidate, budget: Budget) -> None:
+        relocations, exact = plan.relocations, True
+        if not self._goal.sorting:
+            relocations, exact = self._engine.prove(self._layout.after(plan.steps), budget)
+        priced, alpha = Candidate(plan.steps, relocations), self._goal.alpha
+        if exact and (self.best is None or priced.cost(alpha) <= self.best.cost(alpha) + TOLERANCE):
+            self.best = priced
