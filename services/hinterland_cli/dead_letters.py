@@ -10,9 +10,10 @@ import typer
 
 from hinterland import jsonio
 from hinterland.errors import Fault, InputError, refuse
+from hinterland.summaries import counted
 from hinterland_cli.gateway_client import DEFAULT_URL, GatewayClient
 from hinterland_cli.options import Token, Url
-from hinterland_cli.output import BAD_INPUT, counted, exit_codes, say
+from hinterland_cli.output import BAD_INPUT, exit_codes, say
 
 app = typer.Typer(help="List refused events, and send them again.", no_args_is_help=True)
 

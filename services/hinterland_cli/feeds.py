@@ -12,11 +12,12 @@ import typer
 
 from hinterland.errors import InputError
 from hinterland.files import read_bytes
+from hinterland.summaries import counted
 from hinterland.tables.writing import csv_bytes, xlsx_bytes
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.gateway_client import DEFAULT_URL, GatewayClient
 from hinterland_cli.options import Token, Url
-from hinterland_cli.output import BAD_INPUT, counted, exit_codes, print_json, say, warn, write_file
+from hinterland_cli.output import BAD_INPUT, exit_codes, print_json, say, warn, write_file
 from hinterland_cli.tables import TimedTableFlags
 
 if TYPE_CHECKING:

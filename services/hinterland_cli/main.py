@@ -5,7 +5,11 @@ from typing import Annotated
 
 import typer
 
-from hinterland_cli import barge, export, feeds, match, operations, platform, route, yard
+from hinterland_cli import export, feeds, operations, platform
+from hinterland_cli.barge import commands as barge
+from hinterland_cli.matcher import commands as match
+from hinterland_cli.router import commands as route
+from hinterland_cli.yard import commands as yard
 
 app = typer.Typer(
     help="Plans container transport between sea ports and inland terminals.",

@@ -9,8 +9,9 @@ from typing import Annotated
 import typer
 
 from hinterland.errors import FatalError, InputError
+from hinterland.summaries import counted
 from hinterland_cli import dead_letters
-from hinterland_cli.output import counted, exit_codes, say
+from hinterland_cli.output import exit_codes, say
 
 # The adapters are imported inside the commands, so that solver commands start without them.
 

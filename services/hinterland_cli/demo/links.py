@@ -10,8 +10,8 @@ from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
 from hinterland.contracts.router_legs import TravelTime
+from hinterland.summaries import counted
 from hinterland_cli.demo.act import START, Act, at
-from hinterland_cli.output import counted
 from hinterland_router.wording import percent
 
 TERMINAL, BLOCK, NETWORK = "demo-linked-terminal", "demo-linked-block", "demo-linked-network"

@@ -11,8 +11,8 @@ from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.matcher import TransportService
 from hinterland.contracts.payload import Payload
+from hinterland.summaries import counted
 from hinterland_cli.demo.act import START, Act
-from hinterland_cli.output import counted
 from hinterland_matcher.synthetic import rotterdam_timetable
 from hinterland_router import Leg, Route, RouteProblem, TravelTime, solve
 from hinterland_router.wording import percent

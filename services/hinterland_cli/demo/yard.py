@@ -10,8 +10,8 @@ from hinterland.contracts import yard
 from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
+from hinterland.summaries import counted
 from hinterland_cli.demo.act import START, Act, at
-from hinterland_cli.output import counted
 from hinterland_yard.synthetic import container_number, random_layout
 
 BAYS: dict[str, yard.Feet] = {"A01": 40, "A02": 40, "A03": 40, "A04": 40, "A05": 20}

@@ -14,16 +14,16 @@ from hinterland.files import is_json, parse_json, read_bytes
 from hinterland.sheets import DELAY_PER_TEU_HOUR
 from hinterland.solving.quiet import native_output_discarded
 from hinterland.validation import validate
-from hinterland_cli import match_options as flags
 from hinterland_cli.flag_groups import with_flag_groups
-from hinterland_cli.match_input import Reading, read_problems
-from hinterland_cli.match_summary import print_quote
+from hinterland_cli.matcher import options as flags
+from hinterland_cli.matcher.inputs import Reading, read_problems
 from hinterland_cli.options import Seed, TimeLimit
 from hinterland_cli.output import exit_codes, print_json
 from hinterland_cli.tables import TimedTableFlags
 from hinterland_matcher.problem import terminal_faults
 from hinterland_matcher.quotes import Availability, Quoter
 from hinterland_matcher.solving import solve
+from hinterland_matcher.summary import quote_summary
 
 Time = Annotated[str, typer.Option(metavar="TIME", help="Such as 2026-03-02T08:00.")]
 Terminal = Annotated[str, typer.Option(metavar="TERMINAL")]
@@ -64,7 +64,7 @@ def quote(
         if as_json:
             print_json(answer)
         else:
-            print_quote(answer, reading.zone)
+            quote_summary(answer, reading.zone).show()
 
 
 def _saved_plan(files: Sequence[Path]) -> Quoter | None:

@@ -2,7 +2,10 @@
 
 import typer
 
-from hinterland_cli import allocate, barge_plan, barge_round_trip, barge_what_if
+from hinterland_cli.barge import allocate
+from hinterland_cli.barge import plan as barge_plan
+from hinterland_cli.barge import round_trip as barge_round_trip
+from hinterland_cli.barge import what_if as barge_what_if
 
 app = typer.Typer(help="Which container goes on which barge or truck.", no_args_is_help=True)
 app.command("plan")(barge_plan.plan)

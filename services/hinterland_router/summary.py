@@ -4,26 +4,28 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
 
-from hinterland_cli.output import counted, money, print_table, say
+from hinterland.summaries import Summary, counted, money
 from hinterland_router.plan import PlannedLeg, Route, RoutePlan
 from hinterland_router.solving import Method
 from hinterland_router.wording import percent, when
 
 
-def print_summary(title: str, plan: RoutePlan) -> None:
-    say(f"{title}: {plan.origin} to {plan.destination}", "bold")
-    say(f"Ready {when(plan.ready)}, due {when(plan.deadline)}")
-    say(f"{_headline(plan)} ({plan.method}, {plan.runtime_seconds:.2f} s)")
+def plan_summary(title: str, plan: RoutePlan) -> Summary:
+    out = Summary()
+    out.line(f"{title}: {plan.origin} to {plan.destination}", "bold")
+    out.line(f"Ready {when(plan.ready)}, due {when(plan.deadline)}")
+    out.line(f"{_headline(plan)} ({plan.method}, {plan.runtime_seconds:.2f} s)")
     if len(plan.routes) > 1:
-        _print_front(plan.routes)
+        _add_front(out, plan.routes)
     for number, route in enumerate(plan.routes, start=1):
-        _print_route(f"Route {number}", route)
+        _add_route(out, f"Route {number}", route)
     if shortfall := plan.shortfall:
-        say(shortfall.message, "bold yellow")
+        out.line(shortfall.message, "bold yellow")
         if shortfall.best:
-            _print_route("The best by the deadline", shortfall.best)
+            _add_route(out, "The best by the deadline", shortfall.best)
         if shortfall.route_by_then:
-            _print_route(f"With the deadline at {_time(shortfall.earliest_deadline)}", shortfall.route_by_then)
+            _add_route(out, f"With the deadline at {_time(shortfall.earliest_deadline)}", shortfall.route_by_then)
+    return out
 
 
 def _headline(plan: RoutePlan) -> str:
@@ -39,7 +41,7 @@ def _headline(plan: RoutePlan) -> str:
     return f"{found}; better ones may exist, as {cause}"
 
 
-def _print_front(routes: tuple[Route, ...]) -> None:
+def _add_front(out: Summary, routes: tuple[Route, ...]) -> None:
     columns: dict[str, Literal["left", "right"]] = {"Route": "left", "Cost": "right", "On time": "right"}
     columns |= {"CO2 kg": "right", "Median arrival": "left", "95% arrival": "left", "Legs": "left"}
     rows = [
@@ -54,21 +56,21 @@ def _print_front(routes: tuple[Route, ...]) -> None:
         )
         for number, route in enumerate(routes, start=1)
     ]
-    _print_filled(columns, rows)
+    _add_filled(out, columns, rows)
 
 
-def _print_route(title: str, route: Route) -> None:
+def _add_route(out: Summary, title: str, route: Route) -> None:
     co2 = "" if route.co2_kg is None else f", {_kilograms(route.co2_kg)} kg CO2"
-    say(f"\n{title}: cost {money(route.cost)}, {percent(route.on_time_probability)} on time{co2}", "bold")
-    say(f"Median arrival {_time(route.median_arrival)}; 95% arrival {_time(route.p95_arrival)}")
+    out.line(f"\n{title}: cost {money(route.cost)}, {percent(route.on_time_probability)} on time{co2}", "bold")
+    out.line(f"Median arrival {_time(route.median_arrival)}; 95% arrival {_time(route.p95_arrival)}")
     if leg := route.riskiest_connection:
         chance = percent(leg.miss_probability or 0)
-        say(f"Most likely to be missed: {leg.leg} from {leg.origin} at {_time(leg.departure)} ({chance})")
+        out.line(f"Most likely to be missed: {leg.leg} from {leg.origin} at {_time(leg.departure)} ({chance})")
     columns: dict[str, Literal["left", "right"]] = dict.fromkeys(
         ("Leg", "By", "From", "To", "Leaves", "Arrives"), "left"
     )
     columns |= {"Missed": "right", "Cost": "right", "CO2 kg": "right"}
-    _print_filled(columns, [_leg_row(leg) for leg in route.itinerary])
+    _add_filled(out, columns, [_leg_row(leg) for leg in route.itinerary])
 
 
 def _leg_row(leg: PlannedLeg) -> tuple[str, ...]:
@@ -78,10 +80,10 @@ def _leg_row(leg: PlannedLeg) -> tuple[str, ...]:
     return leg.leg, by, leg.origin, leg.destination, *times, missed, money(leg.cost), _kilograms(leg.co2_kg)
 
 
-def _print_filled(columns: dict[str, Literal["left", "right"]], rows: Sequence[Sequence[str]]) -> None:
+def _add_filled(out: Summary, columns: dict[str, Literal["left", "right"]], rows: Sequence[Sequence[str]]) -> None:
     """Without the columns that are empty."""
     filled = {index: title for index, title in enumerate(columns) if any(row[index] for row in rows)}
-    print_table({title: columns[title] for title in filled.values()}, ([row[i] for i in filled] for row in rows))
+    out.table({title: columns[title] for title in filled.values()}, ([row[i] for i in filled] for row in rows))
 
 
 def _time(moment: datetime | None) -> str:

@@ -1,10 +1,11 @@
 """The yard's results for people: figures, work lists, and each bay drawn before and after."""
 
+import shutil
 from collections.abc import Sequence
 
 from rich.text import Text
 
-from hinterland_cli.output import console, counted, print_table, say
+from hinterland.summaries import WIDTH, Summary, counted
 from hinterland_yard import Bay, Dig, Evaluation, Move, Placement, YardPlan, YardProblem, after_moves
 
 GAP = 6
@@ -12,21 +13,24 @@ MOST_DRAWN = 20
 LEGEND = "The lowest window leaves first; * blocks an earlier one, - has no appointment, x is out of use."
 
 
-def print_evaluation(problem: YardProblem, found: Evaluation) -> None:
+def evaluation_summary(problem: YardProblem, found: Evaluation) -> Summary:
+    out = Summary()
     quality = "proven optimal" if found.optimal else f"no policy needs fewer than {found.bound:.2f}"
     how = f"{found.method}, {found.model}, {found.runtime_seconds:.2f} s"
-    say(f"Expected relocations {found.expected_relocations:.2f}; {quality} ({how})")
+    out.line(f"Expected relocations {found.expected_relocations:.2f}; {quality} ({how})")
     if len(found.bays) > 1:
         rows = (
             (b.id, f"{b.expected_relocations:.2f}", f"{b.bound:.2f}", "yes" if b.optimal else "no") for b in found.bays
         )
-        print_table({"Bay": "left", "Relocations": "right", "Bound": "right", "Proven": "left"}, rows)
+        out.table({"Bay": "left", "Relocations": "right", "Bound": "right", "Proven": "left"}, rows)
     elif problem.bays:
-        _print_side_by_side([(f"Bay {problem.bays[0].id}", problem.bays[0])], problem)
-        say(LEGEND, "dim")
+        _add_side_by_side(out, [(f"Bay {problem.bays[0].id}", problem.bays[0])], problem)
+        out.line(LEGEND, "dim")
+    return out
 
 
-def print_plan(problem: YardProblem, plan: YardPlan) -> None:
+def plan_summary(problem: YardProblem, plan: YardPlan) -> Summary:
+    out = Summary()
     quality = (
         "proven optimal; "
         if plan.optimal
@@ -35,64 +39,69 @@ def print_plan(problem: YardProblem, plan: YardPlan) -> None:
         else ""
     )
     change = f"expected relocations from {plan.relocations_before:.2f} to {plan.relocations_after:.2f}"
-    say(f"{counted(len(plan.moves), 'move')}: {change} ({quality}{plan.method}, {plan.runtime_seconds:.2f} s)")
+    out.line(f"{counted(len(plan.moves), 'move')}: {change} ({quality}{plan.method}, {plan.runtime_seconds:.2f} s)")
     if plan.crane and plan.crane.bays:
         visited = ", ".join(plan.crane.bays)
-        say(f"The crane starts at {plan.crane.start} and works at {visited}, in {plan.crane.seconds:.0f} s")
+        out.line(f"The crane starts at {plan.crane.start} and works at {visited}, in {plan.crane.seconds:.0f} s")
     before, after = ({bay.id: bay for bay in yard.bays} for yard in (problem, after_moves(problem, plan.moves)))
     results, worked = {bay.id: bay for bay in plan.bays}, list(dict.fromkeys(move.bay for move in plan.moves))
     for name in worked[:MOST_DRAWN]:
-        say(
+        out.line(
             f"\nBay {name}: from {results[name].relocations_before:.2f} to {results[name].relocations_after:.2f}",
             "bold",
         )
-        _print_side_by_side([("Before", before[name]), ("After", after[name])], problem)
-        _print_moves([move for move in plan.moves if move.bay == name], with_stops=True)
+        _add_side_by_side(out, [("Before", before[name]), ("After", after[name])], problem)
+        _add_moves(out, [move for move in plan.moves if move.bay == name], with_stops=True)
     if len(worked) > MOST_DRAWN:
-        say(f"\nand {counted(len(worked) - MOST_DRAWN, 'more bay')}; --json lists all")
+        out.line(f"\nand {counted(len(worked) - MOST_DRAWN, 'more bay')}; --json lists all")
     if worked:
-        say(f"\n{LEGEND}", "dim")
+        out.line(f"\n{LEGEND}", "dim")
+    return out
 
 
-def print_placement(problem: YardProblem, found: Placement) -> None:
+def placement_summary(problem: YardProblem, found: Placement) -> Summary:
+    out = Summary()
     where = f"bay {found.bay}, stack {found.stack}, tier {found.tier}"
-    say(f"Put it in {where}: that adds {found.added_relocations:.2f} expected relocations")
-    _print_side_by_side([(f"Bay {found.bay}", problem.bays[problem.position(found.bay, "")])], problem)
-    say(LEGEND, "dim")
+    out.line(f"Put it in {where}: that adds {found.added_relocations:.2f} expected relocations")
+    _add_side_by_side(out, [(f"Bay {found.bay}", problem.bays[problem.position(found.bay, "")])], problem)
+    out.line(LEGEND, "dim")
+    return out
 
 
-def print_dig(problem: YardProblem, found: Dig) -> None:
+def dig_summary(problem: YardProblem, found: Dig) -> Summary:
+    out = Summary()
     where, quality = f"bay {found.bay}, stack {found.stack}, tier {found.tier}", ", proven optimal" * found.optimal
-    say(f"{found.container or 'The container'} in {where} has {counted(len(found.moves), 'blocker')}")
-    say(f"Expected relocations once it has left: {found.relocations_after:.2f}{quality}")
+    out.line(f"{found.container or 'The container'} in {where} has {counted(len(found.moves), 'blocker')}")
+    out.line(f"Expected relocations once it has left: {found.relocations_after:.2f}{quality}")
     if found.moves:
         index = problem.position(found.bay, "")
         dug = after_moves(problem, found.moves).bays[index]
-        _print_side_by_side([("Before", problem.bays[index]), ("After", dug)], problem)
-        _print_moves(found.moves, with_stops=False)
-        say(f"\n{LEGEND}", "dim")
+        _add_side_by_side(out, [("Before", problem.bays[index]), ("After", dug)], problem)
+        _add_moves(out, found.moves, with_stops=False)
+        out.line(f"\n{LEGEND}", "dim")
+    return out
 
 
-def _print_moves(moves: Sequence[Move], with_stops: bool) -> None:
+def _add_moves(out: Summary, moves: Sequence[Move], with_stops: bool) -> None:
     rows = (
         (str(number), m.container or f"window {_label(m.window)}", str(m.from_stack), str(m.to_stack))
         + ("yes" if m.safe_to_stop else "",) * with_stops
         for number, m in enumerate(moves, start=1)
     )
     titles = ["Move", "Container", "From", "To", *["Safe to stop"] * with_stops]
-    print_table(dict.fromkeys(titles, "left"), rows)
+    out.table(dict.fromkeys(titles, "left"), rows)
 
 
-def _print_side_by_side(pictures: list[tuple[str, Bay]], problem: YardProblem) -> None:
+def _add_side_by_side(out: Summary, pictures: list[tuple[str, Bay]], problem: YardProblem) -> None:
     """One below the other where the terminal is too narrow."""
     columns = [[Text(title, "bold"), *_draw(bay, bay.max_height or problem.max_height)] for title, bay in pictures]
-    width, out = max(line.cell_len for column in columns for line in column) + GAP, console()
-    say()
-    fits = width * len(columns) <= out.width
+    width = max(line.cell_len for column in columns for line in column) + GAP
+    out.line()
+    fits = width * len(columns) <= min(WIDTH, shutil.get_terminal_size((WIDTH, 0)).columns)
     for row in zip(*columns, strict=True) if fits else ((line,) for column in columns for line in column):
         line = Text().join(part + " " * (width - part.cell_len) for part in row)
         line.rstrip()
-        out.print(line, soft_wrap=True)
+        out.line(line)
 
 
 def _draw(bay: Bay, max_height: int) -> list[Text]:

@@ -4,69 +4,79 @@ from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
 from hinterland.errors import quoted
-from hinterland_cli.output import counted, money, print_some, print_table, quality, say
+from hinterland.summaries import Summary, counted, money, quality
 from hinterland_matcher.plan import CostBreakdown, Leg, Match, MatchPlan, Revision
 from hinterland_matcher.quotes import Offer, Quote
 
 
-def print_summary(title: str, plan: MatchPlan) -> None:
+def plan_summary(title: str, plan: MatchPlan) -> Summary:
+    out = Summary()
     summary = plan.summary
-    say(title, "bold")
+    out.line(title, "bold")
     requests = counted(len(plan.matches) + len(plan.unmatched), "request")
     late, unmatched = summary.late_requests, len(plan.unmatched)
-    say(f"{requests}: {len(plan.matches):,} matched, of which {late:,} late; {unmatched:,} unmatched")
+    out.line(f"{requests}: {len(plan.matches):,} matched, of which {late:,} late; {unmatched:,} unmatched")
     how = f"{plan.policy}, {plan.runtime_seconds:.1f} s"
-    say(f"Cost {money(plan.cost)}{quality(plan.cost, plan.bound, plan.optimal)} ({how})")
-    say(f"CO2 {summary.co2_kg:,.0f} kg, {_less(summary.co2_saved_kg)} than by truck")
+    out.line(f"Cost {money(plan.cost)}{quality(plan.cost, plan.bound, plan.optimal)} ({how})")
+    out.line(f"CO2 {summary.co2_kg:,.0f} kg, {_less(summary.co2_saved_kg)} than by truck")
     full = sum(0 < service.load_teu == service.capacity_teu for service in plan.services)
-    say(f"{summary.utilisation:.0%} of the room is taken; {full} of {len(plan.services)} services are full")
+    out.line(f"{summary.utilisation:.0%} of the room is taken; {full} of {len(plan.services)} services are full")
     if total := sum(summary.teu_by_mode.values()):
         rows = [(mode, f"{teu:,}", f"{teu / total:.0%}") for mode, teu in summary.teu_by_mode.items()]
-        print_table({"Main mode": "left", "TEU": "right", "Share": "right"}, rows)
+        out.table({"Main mode": "left", "TEU": "right", "Share": "right"}, rows)
     costs = [(f"  {name.capitalize()}", money(amount)) for name, amount in plan.costs]
-    print_table({"Cost": "left", "Amount": "right"}, [*costs, ("Total", money(plan.cost))])
+    out.table({"Cost": "left", "Amount": "right"}, [*costs, ("Total", money(plan.cost))])
     revisions = sorted(
         ((trip.request, revision) for trip in (*plan.matches, *plan.stranded) for revision in trip.revisions),
         key=lambda entry: -abs(entry[1].extra_cost or 0),
     )
     title = f"Changed by disruptions, at an extra cost of {money(summary.disruption_cost)}"
-    print_some(title, [f"{name}: {_revised(revision)}" for name, revision in revisions])
-    print_some("Unmatched", [f"{entry.request}: {entry.reason}" for entry in plan.unmatched])
+    out.listing(title, [f"{name}: {_revised(revision)}" for name, revision in revisions])
+    out.listing("Unmatched", [f"{entry.request}: {entry.reason}" for entry in plan.unmatched])
+    return out
 
 
-def print_explanation(plan: MatchPlan, name: str, zone: tzinfo) -> None:
-    say()
+def explanation(plan: MatchPlan, name: str, zone: tzinfo) -> Summary:
+    out = Summary()
+    out.line()
     match = next((match for match in plan.matches if match.request == name), None)
     if match is None:
         reasons = (entry.reason for entry in plan.unmatched if entry.request == name)
-        say(f"{quoted(name)} is not matched: {next(reasons, 'it is not announced by then')}", "bold")
-        return
-    say(f"{name}: {match.teu} TEU, {match.status} at {_time(match.decided_at, zone)}", "bold")
-    _print_trip(match, zone)
+        out.line(f"{quoted(name)} is not matched: {next(reasons, 'it is not announced by then')}", "bold")
+        return out
+    out.line(f"{name}: {match.teu} TEU, {match.status} at {_time(match.decided_at, zone)}", "bold")
+    _add_trip(out, match, zone)
     for other in match.passed_over:
-        say(f"  Not {' > '.join(other.services)}, {money(other.saving)} cheaper; {other.reason}")
+        out.line(f"  Not {' > '.join(other.services)}, {money(other.saving)} cheaper; {other.reason}")
     for revision in match.revisions:
-        say(f"  Changed at {_time(revision.at, zone)}: {_revised(revision)}")
+        out.line(f"  Changed at {_time(revision.at, zone)}: {_revised(revision)}")
+    return out
 
 
-def print_quote(quote: Quote, zone: tzinfo) -> None:
+def quote_summary(quote: Quote, zone: tzinfo) -> Summary:
+    out = Summary()
     when = f", on the plan of {_time(quote.as_of, zone)}" if quote.as_of else ""
-    say(f"{counted(len(quote.options), 'option')}{when}. {quote.reason or 'Nothing is reserved'}.")
+    out.line(f"{counted(len(quote.options), 'option')}{when}. {quote.reason or 'Nothing is reserved'}.")
     for number, offer in enumerate(quote.options, start=1):
-        say()
-        say(f"{number}. {' > '.join(offer.services)}", "bold")
-        _print_trip(offer, zone)
+        out.line()
+        out.line(f"{number}. {' > '.join(offer.services)}", "bold")
+        _add_trip(out, offer, zone)
         if offer.free_teu is not None:
-            say(f"  {offer.free_teu} TEU free; the room it takes is worth {money(offer.room_value)} to other requests")
+            out.line(
+                f"  {offer.free_teu} TEU free; the room it takes is worth {money(offer.room_value)} to other requests"
+            )
+    return out
 
 
-def _print_trip(trip: Match | Offer, zone: tzinfo) -> None:
+def _add_trip(out: Summary, trip: Match | Offer, zone: tzinfo) -> None:
     for line in _legs(trip.legs, zone):
-        say(f"  {line}")
-    say(f"  Delivered {_time(trip.delivered, zone)}, {f'{trip.late_hours:g} h late' if trip.late_hours else 'on time'}")
-    say(f"  Cost {money(trip.cost)}: {_categories(trip.costs)}")
+        out.line(f"  {line}")
+    out.line(
+        f"  Delivered {_time(trip.delivered, zone)}, {f'{trip.late_hours:g} h late' if trip.late_hours else 'on time'}"
+    )
+    out.line(f"  Cost {money(trip.cost)}: {_categories(trip.costs)}")
     by_truck = "" if trip.truck_co2_kg is None else f", against {trip.truck_co2_kg:,.0f} kg by truck"
-    say(f"  CO2 {trip.co2_kg:,.0f} kg{by_truck}")
+    out.line(f"  CO2 {trip.co2_kg:,.0f} kg{by_truck}")
 
 
 def _legs(legs: Sequence[Leg], zone: tzinfo) -> list[str]:

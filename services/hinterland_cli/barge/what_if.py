@@ -10,12 +10,12 @@ from hinterland.errors import InputError, quoted
 from hinterland.files import read_json
 from hinterland.sheets import BARGE_COST
 from hinterland_barge.imports.solving import DEFAULT_METHOD, solve
+from hinterland_barge.imports.summary import what_if_summary
 from hinterland_barge.imports.what_if import changed_problem
 from hinterland_barge.imports.what_if import what_if as price
-from hinterland_cli.barge_controls import ControlFlags, checked, number
-from hinterland_cli.barge_input import Files, InputFlags, read_plan, read_problems
-from hinterland_cli.barge_plan import MethodFlag, limit_of, solving
-from hinterland_cli.barge_summary import print_what_if
+from hinterland_cli.barge.controls import ControlFlags, checked, number
+from hinterland_cli.barge.inputs import Files, InputFlags, read_plan, read_problems
+from hinterland_cli.barge.plan import MethodFlag, limit_of, solving
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.options import AsJson, Seed, TimeLimit
 from hinterland_cli.output import exit_codes, print_json, warn
@@ -73,7 +73,7 @@ def what_if(
                 seconds = round(current.runtime_seconds + answer.runtime_seconds, 3)
                 print_json(answer.model_copy(update={"runtime_seconds": seconds}))
             else:
-                print_what_if(("\n" if index else "") + source.name, current, answer)
+                what_if_summary(("\n" if index else "") + source.name, current, answer).show()
 
 
 def _barge(text: str, usual_cost: float) -> Barge:

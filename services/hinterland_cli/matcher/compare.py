@@ -4,9 +4,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal, get_args
 
+from hinterland import summaries
 from hinterland.contracts.matcher import Mode
 from hinterland.fields import Model
-from hinterland_cli.output import money, print_table, say
+from hinterland.summaries import money
 from hinterland_cli.plots import figure
 from hinterland_matcher.plan import CostBreakdown, MatchPlan, Summary
 
@@ -58,8 +59,10 @@ def print_comparison(title: str, comparison: Comparison) -> None:
     }
     columns: dict[str, Literal["left", "right"]] = {"": "left"}
     columns.update((result.policy, "right") for result in comparison.policies)
-    say(title, "bold")
-    print_table(columns, ([name, *map(cell, comparison.policies)] for name, cell in measures.items()))
+    out = summaries.Summary()
+    out.line(title, "bold")
+    out.table(columns, ([name, *map(cell, comparison.policies)] for name, cell in measures.items()))
+    out.show()
 
 
 def plot_comparison(path: Path, title: str, comparison: Comparison) -> None:

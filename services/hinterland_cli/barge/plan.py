@@ -11,9 +11,9 @@ from hinterland.errors import Fault, InputError, InvalidPlanError
 from hinterland.solving.quiet import native_output_discarded
 from hinterland_barge.imports.reading import plan_as_csv
 from hinterland_barge.imports.solving import DEFAULT_METHOD, Method, solve
-from hinterland_cli.barge_controls import ControlFlags
-from hinterland_cli.barge_input import Files, InputFlags, read_problems
-from hinterland_cli.barge_summary import print_summary
+from hinterland_barge.imports.summary import plan_summary
+from hinterland_cli.barge.controls import ControlFlags
+from hinterland_cli.barge.inputs import Files, InputFlags, read_problems
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.options import AsJson, Seed, TimeLimit
 from hinterland_cli.output import check_output_path, exit_codes, print_json, say, write_file
@@ -51,7 +51,9 @@ def plan(
             if as_json:
                 print_json(result)
             else:
-                print_summary(("\n" if index else "") + source.name, result, replanned=source.previous is not None)
+                plan_summary(
+                    ("\n" if index else "") + source.name, result, replanned=source.previous is not None
+                ).show()
         if not as_json:
             say(f"\nWrote {csv}" if csv else "\nFor each container's assignment and reason, add --csv FILE or --json.")
 

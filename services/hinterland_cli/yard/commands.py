@@ -12,10 +12,9 @@ from hinterland.contracts.yard import MAX_HEIGHT
 from hinterland.errors import FatalError, InputError, quoted
 from hinterland.solving.quiet import native_output_discarded
 from hinterland.validation import validate
-from hinterland_cli import yard_summary as summary
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import exit_codes, print_json, say, warn
-from hinterland_yard import Container, CraneTimes, Estimator, Information, Method, YardProblem
+from hinterland_yard import Container, CraneTimes, Estimator, Information, Method, YardProblem, summary
 from hinterland_yard.methods.names import check_options
 from hinterland_yard.methods.resources import DEFAULT_MEMORY_MB, LEAST_MEMORY_MB
 
@@ -58,7 +57,7 @@ def evaluate(
         return yard.evaluate(problem, model=model, method=method, time_limit=time_limit, seed=seed, memory_mb=memory_mb)
 
     with exit_codes():
-        _for_each(files, max_height, solve, None if as_json else summary.print_evaluation)
+        _for_each(files, max_height, solve, None if as_json else summary.evaluation_summary)
 
 
 @app.command()
@@ -108,7 +107,7 @@ def plan(
         check_options(alpha, max_moves, idle_seconds, method)
         if idle_seconds is None and (crane_at is not None or times != _TIMES):
             raise InputError.at("", "the crane's place and times apply only with --idle-seconds")
-        _for_each(files, max_height, solve, None if as_json else summary.print_plan)
+        _for_each(files, max_height, solve, None if as_json else summary.plan_summary)
 
 
 @app.command()
@@ -126,7 +125,7 @@ def premarshal(
         return yard.premarshal(problem, time_limit=time_limit, seed=seed, memory_mb=memory_mb)
 
     with exit_codes():
-        plans = _for_each(files, max_height, solve, None if as_json else summary.print_plan)
+        plans = _for_each(files, max_height, solve, None if as_json else summary.plan_summary)
         unsorted = [
             f"{path}, bay {quoted(bay.id)}: found no way to sort it fully, so the moves sort it in part; "
             "it needs more free slots, or perhaps a longer --time-limit"
@@ -159,7 +158,7 @@ def place(
         if length_ft not in (20, 40):
             raise InputError.at("--length-ft", "must be 20 or 40")
         container = validate(Container, {"window": window})
-        _for_each(files, max_height, solve, None if as_json else summary.print_placement)
+        _for_each(files, max_height, solve, None if as_json else summary.placement_summary)
 
 
 @app.command()
@@ -183,14 +182,14 @@ def dig(
     with exit_codes():
         if (container is None) == (at is None):
             raise InputError.at("", "give either --container or --at")
-        _for_each(files, max_height, solve, None if as_json else summary.print_dig)
+        _for_each(files, max_height, solve, None if as_json else summary.dig_summary)
 
 
 def _for_each(
     files: list[Path],
     max_height: int | None,
     solve: Callable[[YardProblem], R],
-    summarise: Callable[[YardProblem, R], None] | None,
+    summarise: Callable[[YardProblem, R], Summary] | None,
 ) -> list[R]:
     """All files are read before any is solved. Without `summarise`, results are printed as JSON."""
     problems, results = [yard.read_problem(path, max_height, warn) for path in files], list[R]()
@@ -204,6 +203,6 @@ def _for_each(
             print_json(result)
         else:
             say(("\n" if results else "") + str(path), "bold")
-            summarise(problem, result)
+            summarise(problem, result).show()
         results.append(result)
     return results

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hinterland_cli.output import money
+from hinterland.summaries import money
 from hinterland_cli.plots import figure
 from hinterland_router.plan import Route, RoutePlan
 from hinterland_router.wording import percent, when

@@ -1,27 +1,24 @@
 """`hinterland barge round-trip`."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
 from hinterland.contracts.barge_round_trip import GrantedMoves
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.files import read_json
-from hinterland_barge.round_trip import Commitments, Method, RoundTripPlan, RoundTripProblem, Sampling, follow_up, solve
-from hinterland_barge.round_trip.plan import Placement, Route
+from hinterland_barge.round_trip import Commitments, Method, RoundTripProblem, Sampling, follow_up, solve
 from hinterland_barge.round_trip.problem import unknown_call
 from hinterland_barge.round_trip.solving import DEFAULT_METHOD, DEFAULT_TIME_LIMIT
-from hinterland_cli.barge_controls import checked, number, pairs
-from hinterland_cli.barge_plan import solving
+from hinterland_barge.round_trip.summary import plan_summary
+from hinterland_cli.barge.controls import checked, number, pairs
+from hinterland_cli.barge.plan import solving
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
-from hinterland_cli.output import counted, exit_codes, money, print_json, print_some, print_table, say, warn
+from hinterland_cli.output import exit_codes, print_json, say, warn
 
 MOVES_FORM = "BARGE:TERMINAL=N"
-ROUTE_COLUMNS: dict[str, Literal["left", "right"]] = {"Barge": "left", "Call": "left"}
-ROUTE_COLUMNS |= dict.fromkeys(("Moves", "Exports", "Unloaded", "Loaded", "TEU aboard"), "right")
 
 
 def _sample(help: str, most: int) -> Any:
@@ -63,7 +60,7 @@ def round_trip(
             if as_json:
                 print_json(plan)
             else:
-                _print_summary(("\n" if index else "") + str(path), plan)
+                plan_summary(("\n" if index else "") + str(path), plan).show()
         if not as_json:
             say("\nFor each container's assignment, add --json.")
 
@@ -81,53 +78,3 @@ def _confirmed(given: list[str] | None) -> Iterator[GrantedMoves]:
 def _with_moves(problem: RoundTripProblem, confirmed: list[GrantedMoves]) -> RoundTripProblem:
     refuse(Fault("--moves", fault.cause) for granted in confirmed for fault in unknown_call(problem, granted))
     return problem.model_copy(update={"confirmed": (*problem.confirmed, *confirmed)})
-
-
-def _print_summary(title: str, plan: RoundTripPlan) -> None:
-    say(title, "bold")
-    how = f"({plan.method}, {plan.runtime_seconds:.1f} s)"
-    if plan.scenarios > 1:
-        error = f"standard error {money(plan.standard_error)} on {plan.scenarios:,} fresh scenarios"
-        say(f"Expected cost {money(plan.expected_cost)}, {error} {how}")
-    else:
-        say(f"Cost {money(plan.expected_cost)}{', proven optimal' if plan.optimal else ''} {how}")
-    costs = plan.costs
-    say(f"  exports {money(costs.exports)}, recourse {money(costs.recourse)}, imports {money(costs.imports)}")
-    say(f"Exports: {_shares(plan.assignments)}")
-    pending = sum(not placement.firm for placement in plan.imports)
-    say(
-        f"Imports: {_shares(plan.imports)}"
-        + (f"; {pending:,} of these wait for moves to be confirmed" if pending else "")
-    )
-    if plan.barges:
-        print_table(ROUTE_COLUMNS, (row for route in plan.barges for row in _route_rows(route)))
-    if not all(stop.confirmed for route in plan.barges for stop in route.stops):
-        say("~ marks the median of moves that are not confirmed. The order of calls may change when they are.")
-    if worth := plan.value_of_knowing_moves:
-        error = f"standard error {money(worth.standard_error)} on {worth.scenarios:,} scenarios"
-        say(f"\nKnowing the moves in advance would save about {money(worth.value)} or more ({error}).")
-    if gap := plan.statistical_gap:
-        means = f"mean lower bound {money(gap.lower)}, mean validated cost {money(gap.upper)}"
-        say(f"Statistical gap {money(gap.gap)} at 97.5% confidence ({gap.replications} samples; {means}).")
-    stranded = [f"{export.container} on {export.barge}, for {export.terminal}" for export in plan.recourse]
-    print_some(f"In need of recourse: {counted(len(stranded), 'export')}", stranded)
-
-
-def _shares(placements: Sequence[Placement]) -> str:
-    modes = Counter(placement.mode for placement in placements)
-    return f"{modes['barge']:,} by barge, {modes['truck']:,} by truck"
-
-
-def _route_rows(route: Route) -> Iterator[tuple[str, ...]]:
-    yield (
-        route.id,
-        "leaves" if route.stops else "does not sail",
-        "",
-        "",
-        "",
-        "",
-        f"{route.teu_out} of {route.capacity_teu}",
-    )
-    for stop in route.stops:
-        moves = f"{'' if stop.confirmed else '~'}{stop.moves}"
-        yield "", stop.terminal, moves, *map(str, (stop.exports, stop.unloaded, stop.loaded, stop.teu_after))

@@ -12,12 +12,11 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeE
 
 from hinterland.errors import InputError, quoted
 from hinterland.solving.quiet import native_output_discarded
-from hinterland_cli import match_options as flags
 from hinterland_cli.flag_groups import with_flag_groups
-from hinterland_cli.match_compare import Comparison, plot_comparison, print_comparison
-from hinterland_cli.match_input import Reading, read_problems
-from hinterland_cli.match_quote import quote
-from hinterland_cli.match_summary import print_explanation, print_summary
+from hinterland_cli.matcher import options as flags
+from hinterland_cli.matcher.compare import Comparison, plot_comparison, print_comparison
+from hinterland_cli.matcher.inputs import Reading, read_problems
+from hinterland_cli.matcher.quote import quote
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import check_output_path, exit_codes, print_json, say, write_file
 from hinterland_cli.plots import check_plot_path
@@ -27,6 +26,7 @@ from hinterland_matcher.policy import DEFAULT_HEDGING, DEFAULT_POLICY, Hedging, 
 from hinterland_matcher.problem import MatchProblem
 from hinterland_matcher.reading import matches_as_csv
 from hinterland_matcher.solving import solve
+from hinterland_matcher.summary import explanation, plan_summary
 from hinterland_matcher.synthetic import synthetic_week
 
 app = typer.Typer(help="Which booking goes on which barge, train or truck service.", no_args_is_help=True)
@@ -79,9 +79,9 @@ def replay(
             elif compare:
                 print_comparison(title, Comparison.of(plans))
             else:
-                print_summary(title, plans[0])
+                plan_summary(title, plans[0]).show()
                 for request in explain or ():
-                    print_explanation(plans[0], request, reading.zone)
+                    explanation(plans[0], request, reading.zone).show()
         if not as_json and (plot or csv):
             say(f"\nWrote {plot or csv}")
         elif not (as_json or compare or explain):

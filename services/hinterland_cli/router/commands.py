@@ -12,10 +12,10 @@ from hinterland.solving.quiet import native_output_discarded
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import exit_codes, print_json, say, warn
 from hinterland_cli.plots import check_plot_path
-from hinterland_cli.route_plot import plot_routes
-from hinterland_cli.route_summary import print_summary
+from hinterland_cli.router.plot import plot_routes
 from hinterland_router.problem import RouteProblem
 from hinterland_router.solving import DEFAULT_TIME_LIMIT, Method, solve
+from hinterland_router.summary import plan_summary
 
 
 def route(
@@ -56,7 +56,7 @@ def route(
             if as_json:
                 print_json(plan)
             else:
-                print_summary(("\n" if index else "") + str(path), plan)
+                plan_summary(("\n" if index else "") + str(path), plan).show()
             if plot is not None:
                 plot_routes(plot, plan)
                 if not as_json:

@@ -19,7 +19,7 @@ from hinterland.validation import validate
 from hinterland_barge.imports.plan import Published
 from hinterland_barge.imports.problem import ImportProblem
 from hinterland_barge.imports.reading import PLAN, plan_from_table, problem_from_tables
-from hinterland_cli.barge_controls import ControlFlags
+from hinterland_cli.barge.controls import ControlFlags
 from hinterland_cli.options import between
 from hinterland_cli.output import warn
 from hinterland_cli.tables import TableFlags, problems_or_pairs

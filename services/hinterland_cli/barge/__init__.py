@@ -1,0 +1,1 @@
+"""`hinterland barge`."""
