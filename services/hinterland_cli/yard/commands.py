@@ -11,6 +11,7 @@ import hinterland_yard as yard
 from hinterland.contracts.yard import MAX_HEIGHT
 from hinterland.errors import FatalError, InputError, quoted
 from hinterland.solving.quiet import native_output_discarded
+from hinterland.summaries import Summary
 from hinterland.validation import validate
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import exit_codes, print_json, say, warn
