@@ -2,22 +2,25 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, field_validator
 
 from hinterland.contracts import barge_round_trip, barge_steering
-from hinterland.contracts.barge_round_trip import ContainerTeu
 from hinterland.contracts.barge_steering import Controls, LoadList
+from hinterland.contracts.containers import ContainerFields, ContainerTeu, ContainerWeight
 from hinterland.contracts.payload import Change, Payload, Reference, Topic
+from hinterland.errors import quoted
 from hinterland.fields import Capacity, Day, Model, Money, Name, Numeric, TimeZone
 
-ContainerWeight = Annotated[float, Field(ge=0, le=200_000), Numeric]
 BargeWeight = Annotated[float, Field(ge=0, le=1e9), Numeric]
 Mode = Literal["barge", "truck", "wait"]
 Terminals = Annotated[tuple[Name, ...], Field(max_length=1_000)]
 
 
-class Container(Model):
+class Container(ContainerFields):
+    """An import with all that the day plan needs."""
+
     id: Name
+    direction: Literal["import"] | None = None
     terminal: Name
     teu: ContainerTeu
     eta: Day
@@ -27,12 +30,6 @@ class Container(Model):
     weight_kg: ContainerWeight = 0
     reefer: StrictBool = False
     customs_hold: StrictBool = False
-    """Without `hold_until`, the container cannot be planned until it is released."""
-    hold_until: Day | None = None
-    """The last day of a customs hold."""
-    vessel: Name | None = None
-    """The sea vessel's name, IMO number or call sign. In the service, a new ETA of the vessel moves the container."""
-    voyage: Name | None = None
 
 
 class Barge(Model):
@@ -61,19 +58,28 @@ class ContainerBooked(Container, Reference):
     event_type = "hinterland.container.booked.v1"
 
 
-class ContainerChanged(Change):
+class ContainerAnnounced(ContainerFields, Reference):
+    """Books an import, an export or an empty with whatever is known of it. Feeds and changes may give the rest."""
+
+    event_type = "hinterland.container.announced.v1"
+
+
+class ContainerChanged(ContainerFields, Change):
     event_type = "hinterland.container.changed.v1"
 
-    terminal: Name | None = None
-    teu: ContainerTeu | None = None
-    eta: Day | None = None
-    call_date: Day | None = None
-    free_until: Day | None = None
-    demurrage_per_day: Money | None = None
-    weight_kg: ContainerWeight | None = None
-    reefer: StrictBool | None = None
-    vessel: Name | None = None
-    voyage: Name | None = None
+    cleared: Annotated[tuple[Name, ...], Field(max_length=len(ContainerFields.model_fields))] = ()
+    """The fields whose value no longer holds."""
+
+    @field_validator("cleared")
+    @classmethod
+    def _names_fields(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        if unknown := [name for name in names if name not in ContainerFields.model_fields]:
+            raise ValueError(f"{quoted(unknown[0])} is not a field of a container")
+        return names
+
+    def changed_fields(self) -> dict[str, Any]:
+        given = self.model_dump(mode="json", exclude={"id", "cleared"}, exclude_none=True)
+        return dict.fromkeys(self.cleared) | given
 
 
 class EtaChanged(Change):
@@ -175,6 +181,7 @@ class WhatIfAnswered(Reference):
 
 IMPORT_EVENTS: tuple[type[Payload], ...] = (
     ContainerBooked,
+    ContainerAnnounced,
     ContainerChanged,
     EtaChanged,
     ContainerHeld,

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from hinterland.contracts.containers import ContainerTeu
 from hinterland.contracts.payload import Payload, Reference, Topic
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import Capacity, Model, Money, Name, Numeric
@@ -13,7 +14,6 @@ from hinterland.validation import duplicate_ids, unknown_terminal
 
 MAX_BARGES, MAX_TERMINALS, MAX_CONTAINERS, MAX_MOVES = 30, 100, 20_000, 10_000
 
-ContainerTeu = Annotated[int, Field(ge=1, le=4), Numeric]
 MoveCount = Annotated[int, Field(ge=0, le=MAX_MOVES), Numeric]
 
 

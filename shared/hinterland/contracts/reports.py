@@ -7,28 +7,20 @@ from typing import Annotated
 
 from pydantic import Field, StrictBool
 
+from hinterland.contracts.containers import ContainerFields
 from hinterland.contracts.payload import Payload, Reference
-from hinterland.fields import Day, Model, Name, Numeric
+from hinterland.fields import Day, Model, Name
 
 SENDER_MARK = "|"
 """In a report's id, what follows this names the sender. A withdrawal without it holds for every sender."""
 
 
-class Sighting(Model):
+class Sighting(ContainerFields):
     """Some facts about one container."""
 
     id: Name
-    terminal: Name | None = None
-    teu: Annotated[int, Field(ge=1, le=4), Numeric] | None = None
-    weight_kg: Annotated[float, Field(ge=0, le=200_000), Numeric] | None = None
-    vessel: Name | None = None
-    """Its name, IMO number or call sign."""
-    voyage: Name | None = None
-    eta: Day | None = None
     discharged: Day | None = None
     """From then on its vessel's ETA no longer moves it."""
-    call_date: Day | None = None
-    customs_hold: StrictBool | None = None
     left: Day | None = None
     """When it left the sea terminal."""
 

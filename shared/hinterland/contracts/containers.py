@@ -1,0 +1,78 @@
+"""A container's fields, defined once. Bookings, changes, feed reports and a sheet's columns all derive from here."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, StrictBool
+
+from hinterland.fields import Day, Model, Moment, Money, Name, Numeric
+
+MAX_REFERENCES = 30
+
+ContainerTeu = Annotated[int, Field(ge=1, le=4), Numeric]
+ContainerWeight = Annotated[float, Field(ge=0, le=200_000), Numeric]
+Direction = Literal["import", "export"]
+
+
+class ContainerDetails(Model):
+    """What a container is and whose it is. These travel with it into every plan and list."""
+
+    size_type: Name | None = None
+    """The ISO 6346 code or the trade's spelling, such as 45R1 or 40HC. It goes out as it came."""
+    high_cube: StrictBool | None = None
+    tank: StrictBool | None = None
+    out_of_gauge: StrictBool | None = None
+    empty: StrictBool | None = None
+    temperature_c: Annotated[float, Field(ge=-100, le=100), Numeric] | None = None
+    dangerous_goods: Name | None = None
+    """The IMDG class, such as 3 or 6.1, or `yes` if the class is not known."""
+    un_number: Name | None = None
+    vessel: Name | None = None
+    """The sea vessel's name, IMO number or call sign. In the service, a new ETA of the vessel moves the container."""
+    voyage: Name | None = None
+    carrier: Name | None = None
+    customer: Name | None = None
+    reference: Name | None = None
+    """The planner's own file or order number."""
+    booking: Name | None = None
+    """The carrier's booking or bill of lading."""
+    references: Annotated[dict[Name, Name], Field(max_length=MAX_REFERENCES)] | None = None
+    """Anything else, such as a sheet's other columns, by title."""
+
+
+class ContainerFields(ContainerDetails):
+    """All that can be said of a container. Of a day and a time that mean the same, the one said last counts."""
+
+    direction: Direction | None = None
+    """An import, unless it says otherwise. An export goes from the inland terminal to the sea terminal."""
+    terminal: Name | None = None
+    """The sea terminal."""
+    inland_terminal: Name | None = None
+    """Needed only where one fleet serves several."""
+    teu: ContainerTeu | None = None
+    weight_kg: ContainerWeight | None = None
+    reefer: StrictBool | None = None
+    eta: Day | None = None
+    """The day of `ready`."""
+    ready: Moment | None = None
+    """When an import is on the quay, or an export at the inland terminal."""
+    call_date: Day | None = None
+    """The day of `due`."""
+    due: Moment | None = None
+    """When an import is wanted inland, or an export's closing."""
+    urgent: StrictBool | None = None
+    """Wanted as soon as possible, in place of a due time."""
+    opens: Moment | None = None
+    """An export's cargo opening."""
+    free_until: Day | None = None
+    """The last free day."""
+    free_days: Annotated[int, Field(ge=0, le=366), Numeric] | None = None
+    """Free time from discharge, in place of `free_until`. It moves with the vessel."""
+    demurrage_per_day: Money | None = None
+    truck_cost: Money | None = None
+    """For voyages, in place of the site's tariff."""
+    customs_hold: StrictBool | None = None
+    """Without `hold_until`, the container cannot be planned until it is released."""
+    hold_until: Day | None = None
+    """The last day of a customs hold."""
+    release_until: Moment | None = None
+    """When the carrier's release expires."""
