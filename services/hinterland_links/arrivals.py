@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 
 from hinterland.contracts import yard
 from hinterland.contracts.links import TerminalLinked
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.planner import Forward
 from hinterland.state import Body, State
 from hinterland_links.heard import BARGE_PLAN, CONTAINERS

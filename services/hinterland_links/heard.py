@@ -10,7 +10,7 @@ from hinterland.contracts.decisions import Part, PlanPublished
 from hinterland.contracts.envelope import Event, digest, parse_decision
 from hinterland.contracts.parts import join
 from hinterland.contracts.payload import Payload, Reference
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.planner import Needs
 from hinterland.state import Body, State
 from hinterland.validation import M

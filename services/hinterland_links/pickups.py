@@ -8,7 +8,7 @@ from hinterland.contracts import yard
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.links import NetworkLinked
 from hinterland.contracts.matcher import Timetable
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.planner import Forward
 from hinterland.state import State
 from hinterland_links.heard import REQUESTS

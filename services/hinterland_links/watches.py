@@ -7,8 +7,8 @@ from typing import ClassVar, Self
 
 from hinterland.contracts import router
 from hinterland.contracts.links import NetworkLinked
-from hinterland.facts import Facts
 from hinterland.fields import Model
+from hinterland.latest_values import Facts
 from hinterland.planner import Forward
 from hinterland.state import State
 from hinterland_links.heard import REQUESTS

@@ -39,6 +39,10 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+class NotInEffectError(InputError):
+    """An event that is refused as things stand. What it stored is kept, since a late fact may yet give it effect."""
+
+
 class InvalidPlanError(Exception):
     """An evaluator found that a plan breaks a rule of its problem."""
 

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
+from hinterland.errors import NotInEffectError
+
 Body = dict[str, Any]
 """JSON. A body is replaced, never changed in place."""
 Key = tuple[str, str]
@@ -43,10 +45,15 @@ class State:
 
     @contextmanager
     def attempt(self) -> Iterator[list[tuple[Key, Document | None]]]:
-        """Take back the block's writes if it raises. Yields a list that stays empty if it changes nothing."""
+        """Take back the block's writes if it raises, unless it raises NotInEffectError.
+
+        Yields a list that stays empty if it changes nothing.
+        """
         undo = self._undo = []
         try:
             yield undo
+        except NotInEffectError:
+            raise
         except Exception:
             self._undo = []
             for key, before in reversed(undo):

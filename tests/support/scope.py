@@ -22,8 +22,11 @@ class Scope:
         """The planner sees only the documents it asked for, as in the runtime."""
         needs = self.planner.needs(parsed.payload)
         state = self._load(needs.keys, needs.kinds)
-        self.planner.apply(parsed, state, self.clock.now())
-        self._save(state)
+        try:
+            with state.attempt():
+                self.planner.apply(parsed, state, self.clock.now())
+        finally:
+            self._save(state)
 
     def plan(self, hour=None):
         if hour is not None:

@@ -8,7 +8,7 @@ from hinterland.contracts.barge import Barge, Container
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Change, Payload, Reference
 from hinterland.errors import InputError, quoted
-from hinterland.facts import Facts, Status
+from hinterland.latest_values import Facts, Status
 from hinterland.planner import Needs
 from hinterland.state import Key, State
 from hinterland.validation import unknown_terminal
@@ -46,7 +46,7 @@ def apply(event: Event, state: State) -> None:
     _check_terminal(state, payload)
     facts = Facts.load(state, *home)
     match payload:
-        case events.ContainerBooked():
+        case events.ContainerBooked() | events.ContainerAnnounced():
             facts = facts.opened(event, instead=events.ContainerChanged.event_type, keep_unsaid=True)
         case events.BargeScheduled():
             facts = facts.opened(event, instead=events.BargeChanged.event_type)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from hinterland.contracts.barge import Container
-from hinterland.facts import NEVER, Facts
+from hinterland.latest_values import NEVER, Facts
 from hinterland.sheets import usual_demurrage
 from hinterland.state import Body, State
 from hinterland_barge.service.import_events import CONTAINER, ENDED

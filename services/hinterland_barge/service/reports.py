@@ -8,7 +8,7 @@ from hinterland.contracts import reports
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload, Reference
 from hinterland.errors import InputError
-from hinterland.facts import NEVER, Facts
+from hinterland.latest_values import NEVER, Facts
 from hinterland.planner import Needs
 from hinterland.state import Body, State
 from hinterland.validation import unknown_terminal

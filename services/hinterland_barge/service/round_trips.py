@@ -8,7 +8,7 @@ from hinterland.contracts.barge_round_trip import GrantedMoves, RoundTripPlanned
 from hinterland.contracts.envelope import Event, digest
 from hinterland.contracts.payload import Payload, Reference
 from hinterland.errors import Fault, InputError, InvalidPlanError, quoted, refuse
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.planner import Needs
 from hinterland.state import Body, State
 from hinterland_barge.round_trip import Commitments, RoundTripProblem, follow_up, solve

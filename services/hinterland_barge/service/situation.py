@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from hinterland.contracts.barge import DEFAULT_TARIFFS, Barge, TariffsSet
 from hinterland.contracts.barge_steering import AcceptedLoad, CallRule, Controls, Pin, TerminalRules
-from hinterland.facts import NEVER, Facts, complete_records
+from hinterland.latest_values import NEVER, Facts, complete_records
 from hinterland.state import Body, State
 from hinterland_barge.imports.controls import restricted
 from hinterland_barge.imports.problem import ImportProblem

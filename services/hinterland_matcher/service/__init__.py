@@ -10,7 +10,7 @@ from hinterland.contracts.envelope import Event
 from hinterland.contracts.matcher import MatchCosts, Shipment, Timetable
 from hinterland.contracts.matcher_forecast import ForecastPublished
 from hinterland.contracts.payload import Payload, Reference
-from hinterland.facts import Facts, complete_records
+from hinterland.latest_values import Facts, complete_records
 from hinterland.planner import Decision, Needs
 from hinterland.solving.budget import Budget
 from hinterland.state import Body, State

@@ -11,7 +11,7 @@ from hinterland.contracts.matcher import Shipment, Timetable
 from hinterland.contracts.matcher_forecast import ForecastPublished
 from hinterland.contracts.payload import Reference
 from hinterland.errors import Fault, InputError, quoted, refuse
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.state import Body, State
 from hinterland_matcher.evaluate import room_beside
 from hinterland_matcher.forecasting import Booking

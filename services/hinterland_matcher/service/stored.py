@@ -7,7 +7,7 @@ from hinterland.contracts import matcher as events
 from hinterland.contracts.matcher import Shipment, Timetable
 from hinterland.contracts.matcher_forecast import Forecast
 from hinterland.errors import InputError
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.state import Body, State
 from hinterland_matcher.forecasting import MOST_REMEMBERED, Booking, Forecaster, hour_of
 from hinterland_matcher.plan import Match, Trip

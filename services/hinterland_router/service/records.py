@@ -12,7 +12,7 @@ from hinterland.contracts.payload import Reference
 from hinterland.contracts.router import RouteRequest
 from hinterland.contracts.router_legs import Leg
 from hinterland.errors import Fault, InputError, quoted
-from hinterland.facts import Facts, complete_records
+from hinterland.latest_values import Facts, complete_records
 from hinterland.state import Body, State
 from hinterland.validation import validate
 from hinterland_router.evaluate import first_gap

@@ -9,7 +9,7 @@ from hinterland.contracts import yard as events
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload, Reference
 from hinterland.errors import InputError
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.planner import Decision, Needs
 from hinterland.state import Body, State
 from hinterland_yard.service import lifts, surveys

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import asdict
 from datetime import datetime, timedelta
 
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.state import State
 from hinterland_yard.problem import Bay, Container
 from hinterland_yard.service.stored import VISITS, StoredBay, Visit

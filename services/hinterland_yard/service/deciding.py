@@ -5,7 +5,7 @@ from datetime import datetime
 
 from hinterland.contracts.yard import BlockConfigured, DiscrepancyFound, WorkList
 from hinterland.errors import InputError
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.planner import Decision
 from hinterland.state import Body, State
 from hinterland_yard.advice import dig, place

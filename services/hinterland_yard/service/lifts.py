@@ -3,7 +3,7 @@
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.yard import ContainerMoved, ContainerRetrieved, ContainerStacked
 from hinterland.errors import InputError, quoted
-from hinterland.facts import Facts
+from hinterland.latest_values import Facts
 from hinterland.state import State
 from hinterland_yard.problem import unknown_bay
 from hinterland_yard.service.stored import BAYS, CRANE, Lift, StoredBay, end_visit, holder, note

@@ -7,7 +7,7 @@ from typing import Any
 from hinterland.contracts.envelope import Event, digest
 from hinterland.contracts.yard import BaySnapshot, Discrepancy
 from hinterland.errors import quoted
-from hinterland.facts import NEVER, Facts
+from hinterland.latest_values import NEVER, Facts
 from hinterland.state import State
 
 BAYS, VISITS, BLOCK, REPORTS, CURVES = KINDS = "bays", "visits", "block", "reports", "curves"

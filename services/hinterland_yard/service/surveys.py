@@ -3,7 +3,7 @@
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.yard import MAX_BAYS, BlockSurveyed
 from hinterland.errors import InputError, quoted
-from hinterland.facts import NEVER
+from hinterland.latest_values import NEVER
 from hinterland.state import State
 from hinterland_yard.service.stored import BAYS, SURVEY, VISITS, Lift, StoredBay, end_visit, stored_bays
 

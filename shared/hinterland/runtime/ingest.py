@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from hinterland.contracts.envelope import Event
-from hinterland.errors import InputError, quoted
+from hinterland.errors import InputError, NotInEffectError, quoted
 from hinterland.messaging import Delivery
 from hinterland.planner import Planner
 from hinterland.runtime.dead_letters import dead_letter
@@ -90,6 +90,9 @@ class _Batch:
             return self._refuse(item, f"id: duplicate id: {cause}")
         try:
             changed = self._apply(event)
+        except NotInEffectError as error:
+            self._changes[event.scope].append((event, item.delivery))
+            return self._refuse(item, str(error))
         except Exception as error:
             return self._refuse(item, reason_for(error))
         if item.is_followed and not changed:

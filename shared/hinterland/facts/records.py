@@ -1,0 +1,143 @@
+"""What is known of one container, barge, request or setting, whatever the order in which its events arrive."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from hinterland.contracts.envelope import Event
+from hinterland.errors import NotInEffectError, quoted
+from hinterland.facts.log import Fact, FactLog
+from hinterland.facts.trips import CHANGED, CLOSED, OPENED, RESUMED, Folded, Status, Trip
+from hinterland.state import Body, State
+from hinterland.validation import M, faults_of
+
+RESTATES = "restates"
+"""An extension attribute of events: the booking replaces what was known under its id."""
+PICTURE = "picture"
+"""An extension attribute of events: it is a sheet's row, of which only what differs from the last one is news."""
+Origin = Event | datetime
+"""The event that states a fact, or the time at which the service itself concluded it."""
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A record. Each method gives a new one with one more fact, and `save` stores it."""
+
+    log: FactLog = FactLog()  # noqa: RUF009
+    refusal: str | None = None
+    """Why the booking just added is not in effect."""
+
+    @classmethod
+    def of(cls, body: Body | None) -> "Facts":
+        return cls(FactLog.of(body))
+
+    @classmethod
+    def load(cls, state: State, kind: str, id: str) -> "Facts":
+        return cls.of(state.get(kind, id))
+
+    @classmethod
+    def live(cls, state: State, kind: str) -> dict[str, "Facts"]:
+        return {id: cls.of(body) for id, body in state.live(kind).items()}
+
+    def save(self, state: State, kind: str, id: str) -> None:
+        """A booking that is not in effect is stored too, since a late fact may yet clear its way, and then reported."""
+        state.put(kind, id, self.log.bounded(_fold).body(), archived=self.status != "open")
+        if self.refusal is not None:
+            raise NotInEffectError.at("data.id", self.refusal)
+
+    @cached_property
+    def folded(self) -> Folded:
+        return Folded.after(self.log.start, self.log.facts)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return self.folded.values
+
+    @property
+    def times(self) -> dict[str, float]:
+        return self.folded.times
+
+    @property
+    def status(self) -> Status:
+        return self.folded.status
+
+    @property
+    def status_time(self) -> float:
+        return self.folded.status_time
+
+    @property
+    def opened_with(self) -> str | None:
+        return self.folded.opened_with
+
+    def opened(self, event: Event, instead: str, *, keep_unsaid: bool = False, trip: Trip | None = None) -> "Facts":
+        """Add a booking. A different one under an id still in use is not in effect, unless it restates.
+
+        `instead` is the event type that changes a booking. With `keep_unsaid`, an optional field that the booking
+        leaves out keeps what other events gave it. Without a `trip`, no restatement opens an ended record again.
+        """
+        values = event.payload.model_dump(mode="json", exclude_unset=keep_unsaid)
+        name = values.pop("id")
+        data = {"values": values, "content": event.content} | _marks(event, trip)
+        facts = self._with(Fact.of(event, OPENED, data))
+        if event.time.timestamp() not in facts.folded.disputed or facts.opened_with == event.content:
+            return facts
+        if facts.status == "open":
+            cause = f"duplicate id: {quoted(name)} is already in use with other details; to change them send {instead}"
+        else:
+            cause = f"{quoted(name)} has made this trip already; a new trip needs later dates"
+        return Facts(facts.log, cause)
+
+    def changed(self, values: Mapping[str, Any], origin: Origin, *, trip: Trip | None = None) -> "Facts":
+        """Add values. With a `trip`, they open an ended record again if they are evidence of a new one."""
+        return self._with(Fact.of(origin, CHANGED, {"values": dict(values)} | _marks(origin, trip)))
+
+    def closed(self, status: Status, origin: Origin) -> "Facts":
+        return self._with(Fact.of(origin, CLOSED, {"status": status}))
+
+    def resumed(self, origin: Origin) -> "Facts":
+        """Take an ending back: the same trip goes on, with all that was known of it."""
+        return self._with(Fact.of(origin, RESUMED, {}))
+
+    def including(self, facts: Iterable[Fact]) -> "Facts":
+        """The record with facts that are stored elsewhere, such as those of a report that may be withdrawn."""
+        log = self.log
+        for fact in facts:
+            log = log.added(fact)
+        return Facts(log)
+
+    def missing(self, model: type[BaseModel]) -> list[str]:
+        """The model's required fields that no event has given yet."""
+        required = (name for name, info in model.model_fields.items() if info.is_required() and name != "id")
+        return [name for name in required if name not in self.values]
+
+    def _with(self, fact: Fact) -> "Facts":
+        return Facts(self.log.added(fact))
+
+
+def complete_records(state: State, kind: str, model: type[M]) -> tuple[list[M], list[Body]]:
+    """The live records that can be planned, and a note on each that is set aside: what it lacks, or its `reason`."""
+    complete, set_aside = [], list[Body]()
+    for id, facts in Facts.live(state, kind).items():
+        if missing := facts.missing(model):
+            set_aside.append({"kind": kind, "id": id, "missing": missing})
+            continue
+        try:
+            complete.append(model.model_validate({"id": id, **facts.values}))
+        except ValidationError as error:
+            set_aside.append({"kind": kind, "id": id, "missing": [], "reason": "; ".join(map(str, faults_of(error)))})
+    return complete, set_aside
+
+
+def _marks(origin: Origin, trip: Trip | None) -> Body:
+    marks: Body = {} if trip is None else {"trip": list(trip)}
+    if isinstance(origin, Event):
+        marks |= {name: True for name in (RESTATES, PICTURE) if origin.extensions.get(name) is True}
+    return marks
+
+
+def _fold(start: Body, facts: Sequence[Fact]) -> Body:
+    return Folded.after(start, facts).body()
