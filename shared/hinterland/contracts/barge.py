@@ -1,15 +1,15 @@
 """Containers, barges and tariffs, and the events about them. The scope is an inland terminal."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, field_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
 from hinterland.contracts import barge_round_trip, barge_steering
 from hinterland.contracts.barge_steering import Controls, LoadList
 from hinterland.contracts.containers import ContainerFields, ContainerTeu, ContainerWeight
 from hinterland.contracts.payload import Change, Payload, Reference, Topic
-from hinterland.errors import quoted
-from hinterland.fields import Capacity, Day, Model, Money, Name, Numeric, TimeZone
+from hinterland.errors import InputError, quoted
+from hinterland.fields import Capacity, Day, Model, Moment, Money, Name, Numeric, TimeZone
 
 BargeWeight = Annotated[float, Field(ge=0, le=1e9), Numeric]
 Mode = Literal["barge", "truck", "wait"]
@@ -106,6 +106,36 @@ class ContainerPickedUp(Reference):
     event_type = "hinterland.container.picked-up.v1"
 
 
+class ContainerResumed(Reference):
+    """Takes back a cancellation or a pick-up. The same trip goes on, with all that was known of it."""
+
+    event_type = "hinterland.container.resumed.v1"
+
+
+class VesselChanged(Payload):
+    """New times of a sea vessel, for all its containers. Imports' free time moves along with their ETA."""
+
+    event_type = "hinterland.vessel.changed.v1"
+
+    vessel: Name
+    voyage: Name | None = None
+    terminal: Name | None = None
+    """Without it, the times hold at every terminal."""
+    eta: Moment | None = None
+    opens: Moment | None = None
+    """The cargo opening for its exports."""
+    closes: Moment | None = None
+    """The closing for its exports."""
+    withdrawn: StrictBool = False
+    """Takes back all that was said by such events of this vessel, voyage and terminal."""
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if not (self.eta or self.opens or self.closes or self.withdrawn):
+            raise InputError.at("", "give at least one of eta, opens and closes")
+        return self
+
+
 class BargeScheduled(Barge, Reference):
     event_type = "hinterland.barge.scheduled.v1"
 
@@ -123,6 +153,12 @@ class BargeChanged(Change):
 
 class BargeCancelled(Reference):
     event_type = "hinterland.barge.cancelled.v1"
+
+
+class BargeResumed(Reference):
+    """Takes back a cancellation."""
+
+    event_type = "hinterland.barge.resumed.v1"
 
 
 class BargeDeparted(Reference):
@@ -188,9 +224,12 @@ IMPORT_EVENTS: tuple[type[Payload], ...] = (
     ContainerReleased,
     ContainerCancelled,
     ContainerPickedUp,
+    ContainerResumed,
+    VesselChanged,
     BargeScheduled,
     BargeChanged,
     BargeCancelled,
+    BargeResumed,
     BargeDeparted,
     TariffsSet,
     *barge_steering.INCOMING,

@@ -1,4 +1,4 @@
-"""What a terminal's or carrier's message says of import containers. The scope is an inland terminal.
+"""What a terminal's or carrier's message says of containers and vessels. The scope is an inland terminal.
 
 A report is kept apart from the containers it speaks of, so that it can be replaced or withdrawn as a whole.
 """
@@ -9,7 +9,7 @@ from pydantic import Field, StrictBool
 
 from hinterland.contracts.containers import ContainerFields
 from hinterland.contracts.payload import Payload, Reference
-from hinterland.fields import Day, Model, Name
+from hinterland.fields import Day, Model, Moment, Name
 
 SENDER_MARK = "|"
 """In a report's id, what follows this names the sender. A withdrawal without it holds for every sender."""
@@ -20,9 +20,13 @@ class Sighting(ContainerFields):
 
     id: Name
     discharged: Day | None = None
-    """From then on its vessel's ETA no longer moves it."""
+    """From then on its vessel's ETA no longer moves it. `ready` may give the hour."""
     left: Day | None = None
-    """When it left the sea terminal."""
+    """When an import left the sea terminal. That ends its trip."""
+    delivered: Day | None = None
+    """When an export reached the sea terminal. That ends its trip."""
+    cancelled: StrictBool | None = None
+    """The order for it is called off."""
 
 
 class VesselCall(Model):
@@ -34,6 +38,12 @@ class VesselCall(Model):
     terminals: Annotated[tuple[Name, ...], Field(min_length=1, max_length=1_000)]
     eta: Day
     arrived: StrictBool = False
+    arrival: Moment | None = None
+    """The hour of `eta`."""
+    opens: Moment | None = None
+    """The cargo opening for its exports."""
+    closes: Moment | None = None
+    """The closing for its exports."""
 
 
 class FeedReported(Reference):
