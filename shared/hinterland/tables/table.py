@@ -6,12 +6,12 @@ from functools import cache
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
+from hinterland.equipment import parse_teu
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.tables.dates import parse_date, parse_time
 from hinterland.tables.grid import Row
 from hinterland.tables.layout import Layout
 from hinterland.tables.numbers import parse_number
-from hinterland.tables.sizes import parse_teu
 from hinterland.tables.workbook import TypedNumber
 from hinterland.tables.writing import as_typed
 from hinterland.validation import M, validate

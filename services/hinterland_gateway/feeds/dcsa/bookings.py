@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from hinterland.contracts import matcher, reports
+from hinterland.equipment import parse_teu
 from hinterland.errors import InputError
 from hinterland.sheets import request_fields
-from hinterland.tables.sizes import parse_teu
 from hinterland_gateway.feeds.config import Place, Side
 from hinterland_gateway.feeds.conversion import Conversion, Unusable, report_id
 from hinterland_gateway.feeds.dcsa.node import Node, texts

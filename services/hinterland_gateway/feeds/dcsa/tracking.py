@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from hinterland.contracts import reports
+from hinterland.equipment import parse_teu
 from hinterland.errors import InputError, quoted
-from hinterland.tables.sizes import parse_teu
 from hinterland_gateway.feeds.config import Place, Side
 from hinterland_gateway.feeds.conversion import Conversion, Unusable, report_id
 from hinterland_gateway.feeds.dcsa.node import Node, texts, vessel_names

@@ -6,8 +6,8 @@ from typing import Any
 
 from hinterland.contracts import reports, yard
 from hinterland.contracts.envelope import digest
+from hinterland.equipment import parse_teu
 from hinterland.errors import Fault, InputError, quoted, refuse
-from hinterland.tables.sizes import parse_teu
 from hinterland.validation import validate
 from hinterland_gateway.feeds.config import Place, Side
 from hinterland_gateway.feeds.conversion import Conversion, Unusable, report_id
