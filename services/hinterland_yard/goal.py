@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-MOST_MOVES = 1_000
+from hinterland_yard.kernels.limits import MOST_MOVES
+
 TOLERANCE = 1e-9
 LEAST_ALPHA = 1e-6
 """Stands in for 0, so that the shorter of two equal plans wins."""

@@ -5,7 +5,8 @@ from typing import Any
 
 from hinterland.contracts.yard import CraneTimes
 from hinterland.solving.budget import Budget
-from hinterland_yard.goal import LEAST_ALPHA, MOST_MOVES, Goal
+from hinterland_yard.goal import LEAST_ALPHA, Goal
+from hinterland_yard.kernels.limits import MOST_MOVES
 from hinterland_yard.layout import Layout
 from hinterland_yard.methods.bay_methods import plan_bay
 from hinterland_yard.methods.crane import IdlePeriod

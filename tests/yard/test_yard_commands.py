@@ -1,5 +1,4 @@
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +8,6 @@ from typer.testing import CliRunner
 
 from hinterland_cli.main import app
 from hinterland_yard import YardPlan
-from hinterland_yard.kernels.jit import cache_folder
 from tests.support.scorer import score
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "yard"
@@ -159,10 +157,3 @@ def test_other_commands_and_the_service_do_not_load_the_compiler():
     modules = "sys, hinterland_cli.main, hinterland_yard.service, hinterland_cli.demo.yard"
     code = f"import {modules}; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
-
-
-def test_compiled_code_is_kept_outside_the_installation_in_the_first_place_that_works(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("NUMBA_CACHE_DIR", os.fspath(tmp_path / "file" / "no-folder"))
-    monkeypatch.setenv("XDG_CACHE_HOME", os.fspath(tmp_path / "cache"))
-    assert cache_folder().parent == tmp_path / "cache"

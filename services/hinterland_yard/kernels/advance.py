@@ -5,10 +5,10 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
-from hinterland_yard.goal import MOST_MOVES
+from hinterland.solving.compiled import kernel, step
 from hinterland_yard.kernels.bay import EPSILON, Bay, bay_key, blocking, has_room, put, scramble, take
 from hinterland_yard.kernels.bounds import advance_bound, cheapest, look_ahead_bound
-from hinterland_yard.kernels.jit import inner, kernel
+from hinterland_yard.kernels.limits import MOST_MOVES
 from hinterland_yard.kernels.relocation import expected
 from hinterland_yard.kernels.table import Entries, find, store
 from hinterland_yard.kernels.trucks import Work
@@ -28,7 +28,7 @@ PROOF = np.dtype(
 Proof = Annotated[Any, numba.from_dtype(PROOF)]
 
 
-@inner
+@step
 def _try_stopping(bay: Bay, proof: Proof, work: Work, table: Entries, depth: int) -> None:
     allowed = proof.threshold - proof.alpha * depth
     left = blocking(bay)

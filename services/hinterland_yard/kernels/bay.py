@@ -10,7 +10,8 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
-from hinterland_yard.kernels.jit import Grid, Key, inner, kernel, new_record
+from hinterland.solving.compiled import kernel, new_record, step
+from hinterland_yard.kernels.arrays import Grid, Key
 from hinterland_yard.layout import Layout
 
 STACKS, TIERS = 32, 16
@@ -62,14 +63,14 @@ def new_bay(layout: Layout, price: float = 1.0, ties_block: bool = True) -> Bay:
     return bay
 
 
-@inner
+@step
 def scramble(key: Key, number: int) -> Key:
     key = (key + np.uint64(number)) * np.uint64(0xBF58476D1CE4E5B9)
     key = (key ^ (key >> np.uint64(32))) * np.uint64(0x94D049BB133111EB)
     return key ^ (key >> np.uint64(29))
 
 
-@inner
+@step
 def put(bay: Bay, stack: int, window: int) -> float:
     """Gives the chance that the container will be relocated from there."""
     below = bay.height[stack]
@@ -88,7 +89,7 @@ def put(bay: Bay, stack: int, window: int) -> float:
     return chance
 
 
-@inner
+@step
 def take(bay: Bay, stack: int) -> int:
     bay.height[stack] -= 1
     return int(bay.window[stack, bay.height[stack] + 1])
@@ -104,12 +105,12 @@ def load(bay: Bay, grid: Grid) -> None:
             put(bay, stack, grid[stack, tier])
 
 
-@inner
+@step
 def has_room(bay: Bay, stack: int) -> bool:
     return bool(bay.height[stack] < bay.limit[stack])
 
 
-@inner
+@step
 def bay_key(bay: Bay) -> Key:
     """The same for every order of the stacks."""
     key = np.uint64(0)
@@ -126,7 +127,7 @@ def blocking(bay: Bay) -> float:
     return total
 
 
-@inner
+@step
 def earliest_window(bay: Bay) -> int:
     first: int = bay.ground
     for stack in range(bay.stacks):
@@ -134,7 +135,7 @@ def earliest_window(bay: Bay) -> int:
     return first
 
 
-@inner
+@step
 def count_earliest(bay: Bay, first: int) -> int:
     count = 0
     for stack in range(bay.stacks):
@@ -143,7 +144,7 @@ def count_earliest(bay: Bay, first: int) -> int:
     return count
 
 
-@inner
+@step
 def find_earliest(bay: Bay, first: int, index: int) -> int:
     """The place, as stack * TIERS + tier, of one of the containers of the earliest window."""
     stack = 0

@@ -10,6 +10,8 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
+from hinterland.solving.compiled import kernel, step
+from hinterland_yard.kernels.arrays import Floats, Grids, Integers, Keys
 from hinterland_yard.kernels.bay import (
     STACKS,
     TIERS,
@@ -23,7 +25,6 @@ from hinterland_yard.kernels.bay import (
     take,
 )
 from hinterland_yard.kernels.bounds import advance_bound, cheapest, look_ahead_bound
-from hinterland_yard.kernels.jit import Floats, Grids, Integers, Keys, inner, kernel
 from hinterland_yard.kernels.table import Entries, find, store
 
 GUIDE = np.dtype(
@@ -49,7 +50,7 @@ CHILD = np.dtype([("move", "i8"), ("relocations", "f8"), ("blocking", "f8"), ("b
 Children = Annotated[Any, numba.from_dtype(CHILD)[::1]]
 
 
-@inner
+@step
 def _rate(bay: Bay, guide: Guide, stack: int, tier: int) -> float:
     window, below = bay.window[stack, tier], tier - 1
     kept, usable, disorder = guide.kept[stack, below], guide.usable[stack, below], 0.0
@@ -68,12 +69,12 @@ def _rate(bay: Bay, guide: Guide, stack: int, tier: int) -> float:
     return float(cost - worth)
 
 
-@inner
+@step
 def _rating(guide: Guide, stack: int, tier: int) -> float:
     return float(guide.cost[stack, tier] - guide.worth[stack, tier])
 
 
-@inner
+@step
 def _rate_bay(bay: Bay, guide: Guide) -> float:
     total = 0.0
     for stack in range(bay.stacks):
@@ -110,7 +111,7 @@ def rate_moves(bay: Bay, guide: Guide, parents: Grids, allowed: float, ratings: 
             put(bay, source, window)
 
 
-@inner
+@step
 def _copy_with_move(parents: Grids, move: int, grids: Grids, child: int) -> None:
     stacks, tiers = parents.shape[1], parents.shape[2]
     parent, source, target = move // (stacks * stacks), move // stacks % stacks, move % stacks

@@ -1,10 +1,10 @@
 """Lower bounds: on the relocations to come, and on what moves in advance can achieve."""
 
+from hinterland.solving.compiled import kernel, step
 from hinterland_yard.kernels.bay import Bay, blocking
-from hinterland_yard.kernels.jit import inner, kernel
 
 
-@inner
+@step
 def _second_moves(bay: Bay, source: int, tier: int) -> float:
     """The fewest blockers of one dig, from `tier` down, that are expected to block again where they land.
 
@@ -28,7 +28,7 @@ def _second_moves(bay: Bay, source: int, tier: int) -> float:
     return fewest if fewest <= if_not else min(fewest, if_not + _second_moves(bay, source, tier - 1))
 
 
-@inner
+@step
 def _clear_until(bay: Bay, window: int) -> int:
     """Let all earlier containers leave, and their blockers vanish. Gives the number of stacks that hold `window`."""
     holding = 0
@@ -42,7 +42,7 @@ def _clear_until(bay: Bay, window: int) -> int:
     return holding
 
 
-@inner
+@step
 def _second_moves_if_last(bay: Bay, source: int, tier: int) -> float:
     """As `_second_moves`, when the other stacks have already lost their containers of this window."""
     window = bay.low[source, tier]
@@ -89,7 +89,7 @@ def look_ahead_bound(bay: Bay, enough: float) -> float:
     return total
 
 
-@inner
+@step
 def cheapest(bay: Bay) -> float:
     """Each stack keeps its bottom part, and what is taken off it at `bay.price` blocks nothing afterwards."""
     total = 0.0
@@ -98,14 +98,14 @@ def cheapest(bay: Bay) -> float:
     return total
 
 
-@inner
+@step
 def _surcharge(bay: Bay, stack: int, kept: int) -> float:
     """What it costs above `cheapest` to leave a stack's lowest `kept` containers, at most, where they are."""
     height = bay.height[stack]
     return float(bay.cheapest[stack, kept] + bay.price * (height - kept) - bay.cheapest[stack, height])
 
 
-@inner
+@step
 def _room_for_latest(bay: Bay) -> float:
     """The latest container that is cheapest moved must stay, or block again, or have a stack cleared for it."""
     latest, least = 0, 0.0

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from hinterland.solving.compiled import kernel, step
+from hinterland_yard.kernels.arrays import Grid
 from hinterland_yard.kernels.bay import (
     EPSILON,
     TIERS,
@@ -19,7 +21,6 @@ from hinterland_yard.kernels.bay import (
     scramble,
     take,
 )
-from hinterland_yard.kernels.jit import Grid, inner, kernel
 
 RETURN_TRIP = 1.0
 """A blocker for which no stack has room leaves the bay, which counts as one more relocation."""
@@ -27,7 +28,7 @@ BATCH = 16
 STANDARD_ERRORS = 2.5
 
 
-@inner
+@step
 def minmax_rank(bay: Bay, stack: int, window: int) -> int:
     """`Layout.minmax_rank` as one number."""
     height = bay.height[stack]
@@ -36,7 +37,7 @@ def minmax_rank(bay: Bay, stack: int, window: int) -> int:
     return int(choice * TIERS - height)
 
 
-@inner
+@step
 def _relocate(bay: Bay, source: int) -> float:
     window, target, least = take(bay, source), -1, 0
     for stack in range(bay.stacks):
@@ -47,7 +48,7 @@ def _relocate(bay: Bay, source: int) -> float:
     return RETURN_TRIP if target < 0 else put(bay, target, window)
 
 
-@inner
+@step
 def _empty_the_bay(bay: Bay, run: int) -> float:
     """Counts each container's chance of a relocation when it lands: the same mean as counting the relocations
     themselves, with far less variance."""

@@ -6,6 +6,7 @@ where it stopped.
 
 from math import inf
 
+from hinterland.solving.compiled import kernel, step
 from hinterland_yard.kernels.bay import (
     EPSILON,
     Bay,
@@ -17,7 +18,6 @@ from hinterland_yard.kernels.bay import (
     take,
 )
 from hinterland_yard.kernels.bounds import look_ahead_bound
-from hinterland_yard.kernels.jit import inner, kernel
 from hinterland_yard.kernels.minmax import RETURN_TRIP, minmax_rank
 from hinterland_yard.kernels.table import Entries, find, store
 from hinterland_yard.kernels.trucks import SCRATCH, Work, conceal, count_outcomes, put_back, retrieve_free, reveal
@@ -25,7 +25,7 @@ from hinterland_yard.kernels.trucks import SCRATCH, Work, conceal, count_outcome
 DEEPENING = 1.0
 
 
-@inner
+@step
 def _is_choice(bay: Bay, source: int, target: int) -> bool:
     """Empty stacks are all alike, so only the first is tried."""
     for stack in range(0 if bay.height[target] else target):
@@ -34,7 +34,7 @@ def _is_choice(bay: Bay, source: int, target: int) -> bool:
     return target != source and has_room(bay, target)
 
 
-@inner
+@step
 def _most_promising(bay: Bay, work: Work, base: int, window: int) -> int:
     """The stack with the least bound; between equals, the one that Expected Minmax prefers."""
     best = 0
@@ -45,7 +45,7 @@ def _most_promising(bay: Bay, work: Work, base: int, window: int) -> int:
     return best
 
 
-@inner
+@step
 def _quick_bound(bay: Bay, work: Work, table: Entries, enough: float) -> float:
     work.fuel -= 1
     bound = blocking(bay)
@@ -59,7 +59,7 @@ def _quick_bound(bay: Bay, work: Work, table: Entries, enough: float) -> float:
     return bound
 
 
-@inner
+@step
 def _bound_outcomes(bay: Bay, work: Work, table: Entries, base: int, first: int, outcomes: int) -> float:
     total = 0.0
     for outcome in range(outcomes):
@@ -70,7 +70,7 @@ def _bound_outcomes(bay: Bay, work: Work, table: Entries, base: int, first: int,
     return total
 
 
-@inner
+@step
 def _bound_landings(bay: Bay, work: Work, table: Entries, base: int, source: int, window: int, enough: float) -> None:
     for target in range(bay.stacks):
         work.bounds[base + target] = inf

@@ -6,7 +6,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from hinterland_yard.kernels.jit import Key, inner, kernel
+from hinterland.solving.compiled import kernel, step
+from hinterland_yard.kernels.arrays import Key
 
 ENTRY = np.dtype([("key", "u8"), ("value", "f8"), ("effort", "f4"), ("exact", "?")], align=True)
 Entries = Annotated[NDArray[Any], numba.from_dtype(ENTRY)[::1]]
@@ -28,12 +29,12 @@ class Table:
             _copy(old, self.entries)
 
 
-@inner
+@step
 def _first_slot(table: Entries, key: Key) -> int:
     return int(np.int64(key >> np.uint64(1)) & (len(table) - 2))
 
 
-@inner
+@step
 def find(table: Entries, key: Key) -> int:
     slot = _first_slot(table, key)
     if table[slot].key == key:
@@ -41,7 +42,7 @@ def find(table: Entries, key: Key) -> int:
     return slot + 1 if table[slot + 1].key == key else -1
 
 
-@inner
+@step
 def store(table: Entries, key: Key, value: float, exact: bool, effort: float) -> None:
     """Effort adds up over the visits to one bay."""
     slot, known = _first_slot(table, key), find(table, key)

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
+from hinterland.solving.compiled import step
 from hinterland_yard.kernels.bay import (
     FIRST_WINDOW,
     STACKS,
@@ -20,7 +21,6 @@ from hinterland_yard.kernels.bay import (
     put,
     take,
 )
-from hinterland_yard.kernels.jit import inner
 
 LARGEST_BATCH = 8
 SCRATCH = 2**16
@@ -40,7 +40,7 @@ WORK = np.dtype(
 Work = Annotated[Any, numba.from_dtype(WORK)]
 
 
-@inner
+@step
 def retrieve_free(bay: Bay, work: Work) -> int:
     """Retrieve while the next container is known and on top. Gives its stack, or -1 if chance must pick it."""
     first = earliest_window(bay)
@@ -56,14 +56,14 @@ def retrieve_free(bay: Bay, work: Work) -> int:
     return -1
 
 
-@inner
+@step
 def put_back(bay: Bay, work: Work, retrieved: int) -> None:
     while work.retrieved > retrieved:
         work.retrieved -= 1
         put(bay, work.trail[work.retrieved, 0], work.trail[work.retrieved, 1])
 
 
-@inner
+@step
 def _renumber(bay: Bay, place: int, window: int) -> None:
     stack, lowest = place // TIERS, place % TIERS
     height, bay.height[stack] = bay.height[stack], lowest - 1
@@ -72,7 +72,7 @@ def _renumber(bay: Bay, place: int, window: int) -> None:
         put(bay, stack, bay.window[stack, tier])
 
 
-@inner
+@step
 def count_outcomes(bay: Bay, work: Work, first: int) -> int:
     count = count_earliest(bay, first)
     if work.batch:
@@ -83,7 +83,7 @@ def count_outcomes(bay: Bay, work: Work, first: int) -> int:
     return count
 
 
-@inner
+@step
 def reveal(bay: Bay, work: Work, first: int, outcome: int) -> None:
     """Online, an outcome is a container; in a batch it is a permutation, in the factorial number system."""
     count = count_earliest(bay, first)
@@ -97,7 +97,7 @@ def reveal(bay: Bay, work: Work, first: int, outcome: int) -> None:
         _renumber(bay, place, 1 + turn)
 
 
-@inner
+@step
 def conceal(bay: Bay, first: int) -> None:
     for stack in range(bay.stacks):
         if bay.low[stack, bay.height[stack]] < FIRST_WINDOW:

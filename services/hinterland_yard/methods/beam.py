@@ -8,9 +8,9 @@ import numpy as np
 
 from hinterland.solving.budget import Budget
 from hinterland_yard.goal import Goal
+from hinterland_yard.kernels.arrays import Floats, Grid, Grids, Integers
 from hinterland_yard.kernels.bay import blocking, grid_of, load, new_bay
 from hinterland_yard.kernels.beam import CHILD, Children, make_moves, rate_moves
-from hinterland_yard.kernels.jit import Floats, Grid, Grids, Integers
 from hinterland_yard.kernels.minmax import simulate
 from hinterland_yard.kernels.table import Table
 from hinterland_yard.layout import Layout, Steps

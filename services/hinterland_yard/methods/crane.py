@@ -7,7 +7,8 @@ from itertools import pairwise
 from hinterland.contracts.yard import CraneTimes
 from hinterland.solving.budget import Budget
 from hinterland.solving.mip import Program
-from hinterland_yard.goal import MOST_MOVES, TOLERANCE
+from hinterland_yard.goal import TOLERANCE
+from hinterland_yard.kernels.limits import MOST_MOVES
 from hinterland_yard.methods.front import Candidate
 
 Curve = Sequence[Candidate]

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hinterland.solving.compiled import new_record
 from hinterland_yard.goal import Goal
+from hinterland_yard.kernels.arrays import Grid, Grids
 from hinterland_yard.kernels.bay import FIRST_WINDOW
 from hinterland_yard.kernels.beam import GUIDE
-from hinterland_yard.kernels.jit import Grid, Grids, new_record
 
 SAMPLE = 16
 

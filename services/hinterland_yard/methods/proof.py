@@ -1,11 +1,11 @@
 """Proves a plan of moves in advance optimal, or finds a better one."""
 
 from hinterland.solving.budget import Budget
+from hinterland.solving.compiled import new_record
 from hinterland_yard.goal import TOLERANCE, Goal
 from hinterland_yard.kernels.advance import PROOF, explore
 from hinterland_yard.kernels.bay import new_bay
 from hinterland_yard.kernels.bounds import advance_bound
-from hinterland_yard.kernels.jit import new_record
 from hinterland_yard.layout import Layout
 from hinterland_yard.methods.front import Candidate
 from hinterland_yard.methods.relocations import Engine

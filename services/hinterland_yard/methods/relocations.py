@@ -6,10 +6,10 @@ from itertools import chain
 from math import factorial, inf
 
 from hinterland.solving.budget import Budget
+from hinterland.solving.compiled import new_record
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.kernels.bay import grid_of, new_bay
 from hinterland_yard.kernels.bounds import look_ahead_bound
-from hinterland_yard.kernels.jit import new_record
 from hinterland_yard.kernels.minmax import simulate
 from hinterland_yard.kernels.relocation import DEEPENING, expected
 from hinterland_yard.kernels.table import Table

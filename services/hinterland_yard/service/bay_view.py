@@ -6,7 +6,7 @@ from functools import cached_property
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.yard import Discrepancy
 from hinterland.state import State
-from hinterland_yard.goal import MOST_MOVES
+from hinterland_yard.kernels.limits import MOST_MOVES
 from hinterland_yard.layout import Layout
 from hinterland_yard.methods.curves import curve
 from hinterland_yard.methods.front import Candidate

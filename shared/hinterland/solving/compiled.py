@@ -1,27 +1,105 @@
-"""Compiles kernels with numba, and keeps the machine code on disk."""
+"""Compiles kernels with numba, and keeps the machine code on disk.
 
+A function is compiled at its first call, for the arguments of that call. If its annotations name numba types, as
+`Annotated[NDArray[np.int64], numba.int64[::1]]` does, it is *typed*: it is compiled on import for those types alone,
+allocates nothing, and does not check for division by zero.
+
+A change in any file of a kernel's folder renews its cache. Constants are compiled in, so they belong in that folder.
+"""
+
+import hashlib
 import inspect
-import zlib
-from collections.abc import Callable
+import os
+import stat
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
+import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_PLAIN_TYPES = {int: numba.int64, float: numba.float64, bool: numba.boolean, None: numba.void}
+_CHANGING_CONFIG = threading.RLock()
+
 
 def kernel(function: F) -> F:
-    # numba notices a change only in the kernel's own file, so the steps in the files beside it go into its name.
-    sources = [path.read_bytes() for path in sorted(Path(inspect.getfile(function)).parent.glob("*.py"))]
-    function.__qualname__ += f"_{zlib.crc32(b''.join(text for text in sources if b'@step' in text)):x}"
-    try:
-        return cast(F, numba.njit(cache=True)(function))
-    except RuntimeError:
-        # No folder can be written, as in a read-only container: every process compiles for itself.
-        return cast(F, numba.njit(function))
+    """Compile a function for calls from Python and from other kernels. It releases the interpreter's lock."""
+    return _compile(function, cached=True, nogil=True)
 
 
 def step(function: F) -> F:
-    """A part of a kernel. It allocates nothing and Python cannot call it, so it is quick to compile and to call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)(function))
+    """Compile a part of a kernel. It allocates nothing and Python cannot call it, so it is quick to compile."""
+    # A step that is not typed is compiled only as part of a kernel, and is cached with that.
+    return _compile(function, cached=_signature(function) is not None, no_cpython_wrapper=True, _nrt=False)
+
+
+def new_record(dtype: np.dtype[Any]) -> Any:
+    """A record of zeros, which a kernel can change in place."""
+    return np.zeros(1, dtype).view(np.recarray)[0]
+
+
+def cache_folder(sources: Path) -> Path | None:
+    """Where the kernels in the folder `sources` are kept, or None if this user can write nowhere.
+
+    numba notices a change only in a function's own file, and not in those that it calls, so the cache is named after
+    all the files of the folder.
+    """
+    name = f"hinterland-kernels-{_fingerprint(sources)}"
+    for parent in filter(None, _cache_places()):
+        folder = Path(parent, name)
+        with suppress(OSError):
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK) and _is_private(folder):
+                return folder
+    return None
+
+
+@cache
+def _fingerprint(sources: Path) -> str:
+    files = [Path(__file__), *sorted(sources.glob("*.py"))]
+    return hashlib.sha256(b"\0".join(path.read_bytes() for path in files)).hexdigest()[:16]
+
+
+def _cache_places() -> Iterator[str | Path | None]:
+    yield os.environ.get("NUMBA_CACHE_DIR")
+    yield os.environ.get("XDG_CACHE_HOME")
+    with suppress(RuntimeError):
+        yield Path.home() / ".cache"
+    with suppress(OSError):
+        yield tempfile.gettempdir()
+
+
+def _is_private(folder: Path) -> bool:
+    """The cache holds code, so a folder that someone else made, or that anyone can write to, is not trusted."""
+    status = folder.lstat()
+    return os.name != "posix" or (status.st_uid == os.getuid() and not status.st_mode & stat.S_IWOTH)
+
+
+def _compile(function: F, *, cached: bool, **options: Any) -> F:
+    signature = _signature(function)
+    if signature is not None:
+        options |= {"error_model": "numpy", "_nrt": False}
+    folder = cache_folder(Path(inspect.getfile(function)).parent) if cached else None
+    compiler = numba.njit(signature, cache=folder is not None, no_cfunc_wrapper=True, **options)
+    # numba takes the folder from its global settings, once, as it wraps the function.
+    with _CHANGING_CONFIG:
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            return cast(F, compiler(function))
+        finally:
+            numba.config.CACHE_DIR = usual
+
+
+def _signature(function: Callable[..., Any]) -> Any:
+    """The numba signature of a typed function, and None for any other."""
+    hints = list(inspect.get_annotations(function).values())
+    if not any(get_origin(hint) is Annotated for hint in hints):
+        return None
+    *arguments, result = (get_args(hint)[1] if get_origin(hint) is Annotated else _PLAIN_TYPES[hint] for hint in hints)
+    return result(*arguments)

@@ -1,0 +1,3 @@
+"""Sizes that are compiled into the kernels. Importing them does not load the compiler."""
+
+MOST_MOVES = 1_000
