@@ -1,0 +1,1 @@
+"""Voyages: barges planned by the hour, with imports and exports together."""

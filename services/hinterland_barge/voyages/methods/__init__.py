@@ -1,0 +1,1 @@
+"""The ways to plan voyages. Each takes an instance and gives routes."""
