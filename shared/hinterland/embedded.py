@@ -43,6 +43,8 @@ class EmbeddedFile:
             if not read_only:
                 self._connection.execute("PRAGMA journal_mode = WAL")
                 self._connection.execute("PRAGMA synchronous = FULL")
+                # On macOS a plain fsync leaves the data in the drive's cache. Elsewhere this changes nothing.
+                self._connection.execute("PRAGMA fullfsync = ON")
                 self._connection.executescript(_SCHEMA)
         except (OSError, sqlite3.Error) as error:
             raise FatalError(f"cannot open {path}: {error}") from None

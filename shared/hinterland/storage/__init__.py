@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from hinterland.errors import FatalError
 
-FORMAT = 1
+FORMAT = 2
 """Stored with every record. Raise it, with a migration, when a stored shape changes."""
 
 Address = tuple[str, str]
