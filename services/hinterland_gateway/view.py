@@ -2,7 +2,6 @@
 
 import json
 import time
-import zlib
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -10,15 +9,18 @@ from typing import Any
 from pydantic import ValidationError
 
 from hinterland.contracts.catalog import OUTGOING
-from hinterland.contracts.decisions import EventRefused, Part, PlanPublished
+from hinterland.contracts.decisions import EventRefused, Part, PlanPublished, WarmUpReported
 from hinterland.contracts.envelope import Envelope, digest
-from hinterland.contracts.parts import join, pack, unpack
+from hinterland.contracts.parts import join, pack, unpack, whole_name
 from hinterland.contracts.payload import Payload, Topic
+from hinterland.errors import InputError
 from hinterland.messaging import Delivery
 from hinterland.runtime.service import Context, Service
+from hinterland.runtime.warming import REPORT_SECONDS
 from hinterland.storage import Record, Transaction, get_one
 
 VERSIONS, PLANS, DEAD_LETTERS, PARTS = "versions", "plans", "dead_letters", "parts"
+WARMING_UP = "warming_up"
 PART_SECONDS = 7 * 86_400
 _END_OF_TIME_MS = 10**14
 
@@ -28,10 +30,13 @@ Listener = Callable[[Payload], None]
 class DecisionView(Service):
     def __init__(self, context: Context) -> None:
         super().__init__(
-            "gateway", context, (Topic.DECISIONS, Topic.DEAD_LETTERS), (PARTS, VERSIONS, PLANS, DEAD_LETTERS)
+            "gateway",
+            context,
+            (Topic.DECISIONS, Topic.DEAD_LETTERS),
+            (PARTS, VERSIONS, PLANS, DEAD_LETTERS, WARMING_UP),
         )
         self.listeners: list[Listener] = []
-        """Each hears of every new plan and dead letter, once it is stored."""
+        """Each hears of every new plan, dead letter and report of a warm-up, once it is stored."""
 
     async def plans(self) -> list[dict[str, Any]]:
         async with self.store.transaction(write=False) as transaction:
@@ -50,18 +55,24 @@ class DecisionView(Service):
             records = await transaction.scan(DEAD_LETTERS, "", after=after, limit=limit)
         return [{"cursor": record.key, **record.body} for record in records]
 
+    async def warming_up(self) -> list[str]:
+        """The services that plan with a quick method for now, since their solvers are still compiling."""
+        async with self.store.transaction(write=False) as transaction:
+            records = await transaction.scan(WARMING_UP, "")
+        return [record.key for record in records if (record.expires or 0) > time.time()]
+
     async def handle(self, batch: Sequence[Delivery]) -> Counter[str]:
         outcomes: Counter[str] = Counter()
         news: list[Payload] = []
         async with self.store.transaction() as transaction:
             for delivery in batch:
-                outcomes[await self._take(transaction, delivery.value, news)] += 1
+                outcomes[await self._take(transaction, delivery.value, delivery.time, news)] += 1
         for payload in news:
             for listener in self.listeners:
                 listener(payload)
         return outcomes
 
-    async def _take(self, transaction: Transaction, raw: bytes, news: list[Payload]) -> str:
+    async def _take(self, transaction: Transaction, raw: bytes, sent: float, news: list[Payload]) -> str:
         try:
             # Fields and types of a newer release are passed over, so that services can be upgraded one by one.
             envelope = Envelope.model_validate_json(raw)
@@ -74,11 +85,15 @@ class DecisionView(Service):
         match payload:
             case Part():
                 whole = await with_part(transaction, envelope, payload)
-                return "applied" if whole is None else await self._take(transaction, whole, news)
+                return "applied" if whole is None else await self._take(transaction, whole, sent, news)
             case PlanPublished():
                 is_new = await self._add_plan(transaction, payload)
             case EventRefused():
                 is_new = await self._add_dead_letter(transaction, envelope, payload)
+            case WarmUpReported():
+                until = 0.0 if payload.is_warm else sent + 3 * REPORT_SECONDS
+                await transaction.put(WARMING_UP, [Record("", payload.service, {}, until)])
+                is_new = True
             case _:
                 return "ignored"
         if is_new:
@@ -111,19 +126,19 @@ def flattened(decision: PlanPublished) -> dict[str, Any]:
 
 
 def newest_first(unix_time: float) -> str:
-    """The start of a key that sorts so."""
+    """A prefix for keys, so that the key of a later time sorts before that of an earlier one."""
     return f"{_END_OF_TIME_MS - round(unix_time * 1000):015}"
 
 
 async def with_part(transaction: Transaction, envelope: Envelope, part: Part) -> bytes | None:
-    """Keep the part. With the last one, give the whole event."""
-    event = digest([envelope.source, part.event_id])
-    await transaction.put(PARTS, [Record(event, str(part.index), part.model_dump(), time.time() + PART_SECONDS)])
-    records = await transaction.scan(PARTS, event)
-    if len(records) < part.count:
-        return None
-    await transaction.delete(PARTS, [(record.scope, record.key) for record in records])
+    """Keep the part. With the last one, give the whole event, which is empty if the parts are damaged."""
+    name = whole_name(envelope.source, part)
+    await transaction.put(PARTS, [Record(name, str(part.index), part.model_dump(), time.time() + PART_SECONDS)])
+    records = await transaction.scan(PARTS, name)
     try:
-        return join(Part(**record.body) for record in records)
-    except (ValueError, OSError, EOFError, zlib.error):
-        return b""
+        whole = join(Part(**record.body) for record in records)
+    except InputError:
+        whole = b""
+    if whole is not None:
+        await transaction.delete(PARTS, [(record.scope, record.key) for record in records])
+    return whole

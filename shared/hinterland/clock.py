@@ -3,16 +3,26 @@
 import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 
 class Clock(Protocol):
     def now(self) -> datetime: ...
 
 
+@runtime_checkable
+class Timeline(Protocol):
+    """A clock that also knows what it showed earlier. With any other clock, a message arrives when it is read."""
+
+    def at(self, unix_time: float) -> datetime: ...
+
+
 class SystemClock:
     def now(self) -> datetime:
         return datetime.now(UTC)
+
+    def at(self, unix_time: float) -> datetime:
+        return datetime.fromtimestamp(unix_time, UTC)
 
 
 @dataclass(frozen=True)
@@ -28,7 +38,10 @@ class ScaledClock:
     until: datetime | None = None
 
     def now(self) -> datetime:
-        elapsed = max(0.0, time.time() - self.anchor)
+        return self.at(time.time())
+
+    def at(self, unix_time: float) -> datetime:
+        elapsed = max(0.0, unix_time - self.anchor)
         fast = elapsed
         if self.until is not None and self.speed > 0:
             fast = min(elapsed, max(0.0, (self.until - self.start).total_seconds()) / self.speed)

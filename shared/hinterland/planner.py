@@ -52,7 +52,7 @@ class Planner(Protocol):
     events: ClassVar[tuple[type[Payload], ...]]
 
     def warm_up(self) -> None:
-        """Load or compile what the first solve would wait for. Each worker does so before the service is ready."""
+        """Load or compile what the first solve would wait for. Each worker does so as it starts."""
 
     def needs(self, payload: Payload) -> Needs: ...
 
@@ -71,6 +71,17 @@ class Follower(Planner, Protocol):
     """Also applies events that are another service's. A bad one is passed over: its owner refuses it."""
 
     follows: ClassVar[tuple[type[Payload], ...]]
+
+
+@runtime_checkable
+class QuickStarter(Protocol):
+    """A planner that can plan while `warm_up` still compiles. Without this, its service waits for the compiler."""
+
+    def while_warming_up(self) -> Planner:
+        """A planner for the same state and plans, whose `decide` calls and imports no compiled kernel.
+
+        It runs in one thread while `warm_up` runs in another. Every scope that it planned is planned again afterwards.
+        """
 
 
 def followed_by(planner: Planner) -> tuple[type[Payload], ...]:

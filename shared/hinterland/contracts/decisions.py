@@ -3,6 +3,8 @@
 from datetime import datetime
 from typing import Any
 
+from pydantic import Field
+
 from hinterland.contracts.payload import Payload, Topic
 from hinterland.fields import Model, Name
 
@@ -58,6 +60,33 @@ class EventRefused(Payload):
     original: str | None = None
     original_base64: str | None = None
     """Holds the message instead when it is not UTF-8."""
+    headers: dict[str, str] = Field(default_factory=dict)
+    """The message's Kafka headers. In CloudEvents' binary mode they hold the event's attributes."""
+    cut_from_bytes: int | None = None
+    """The size of a message that was too large to keep. The letter then has only its start."""
+
+
+class EventRetimed(Payload):
+    """An event was dated after its arrival, and counts from its arrival instead. Its sender's clock may be wrong."""
+
+    event_type = "hinterland.event.retimed.v1"
+    topic = Topic.DECISIONS
+
+    service: Name
+    source: str
+    event_id: str
+    stated_time: datetime
+    counted_time: datetime
+
+
+class WarmUpReported(Payload):
+    """A service plans with a quick method while its solvers compile, or has finished compiling them."""
+
+    event_type = "hinterland.service.warm-up-reported.v1"
+    topic = Topic.DECISIONS
+
+    service: Name
+    is_warm: bool
 
 
 class Part(Payload):
@@ -72,4 +101,4 @@ class Part(Payload):
     content: str
 
 
-OUTGOING: tuple[type[Payload], ...] = (PlanPublished, EventRefused, Part)
+OUTGOING: tuple[type[Payload], ...] = (PlanPublished, EventRefused, EventRetimed, WarmUpReported, Part)

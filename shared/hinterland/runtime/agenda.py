@@ -41,11 +41,11 @@ class Agenda:
     def heads(self, partitions: Collection[int]) -> list[Head]:
         return [entry.head for entry in self._entries.values() if entry.head.partition in partitions]
 
-    def claim(self, partitions: Collection[int], tick: float, now: float) -> str | None:
+    def claim(self, partitions: Collection[int], tick: float, now: float, *, is_warm: bool = True) -> str | None:
         """The ripe scope that has waited longest. It is not offered again until it is released."""
         ripe = []
         for scope, entry in self._entries.items():
-            if entry.busy or entry.head.partition not in partitions or not entry.head.needs_plan(now):
+            if entry.busy or entry.head.partition not in partitions or not entry.head.needs_plan(now, is_warm=is_warm):
                 continue
             if entry.waiting_since is None:
                 entry.waiting_since = tick

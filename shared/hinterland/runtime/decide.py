@@ -41,6 +41,8 @@ class Answer:
     writes: dict[Key, Document | None]
     relied_on: frozenset[Key]
     messages: list[Message]
+    is_provisional: bool = False
+    """It comes from the quick method of a worker that is warming up."""
 
 
 async def read_job(store: Store, planner: Planner, scope: str, now: datetime, time_limit: float) -> Job:
@@ -56,16 +58,23 @@ def work(planner: Planner, job: Job) -> Answer:
     """Runs in a worker process, with everything else that would hold up the event loop."""
     previous = json.loads(unpack(job.previous_plan)) if job.previous_plan else None
     decision = planner.decide(job.state, job.now, previous, job.time_limit)
+    is_news = decision.is_news and not _repeats(job, decision, previous)
     cost, bound = decision.plan["cost"], decision.plan.get("bound")
     return Answer(
-        plan=pack(jsonio.dumps(decision.plan)) if decision.is_news else None,
+        plan=pack(jsonio.dumps(decision.plan)) if is_news else None,
         cost=cost,
         gap=(cost - bound) / cost if cost and bound is not None else 0.0,
         next_due=decision.next_due.timestamp() if decision.next_due else None,
         writes=job.state.writes,
         relied_on=frozenset((*decision.relies_on, *job.state.writes)),
-        messages=messages_of(_announce(planner, job, decision, previous)) if decision.is_news else [],
+        messages=messages_of(_announce(planner, job, decision, previous)) if is_news else [],
     )
+
+
+def _repeats(job: Job, decision: Decision, previous: Body | None) -> bool:
+    """Whether only time has passed, and has changed nothing."""
+    has_new_events = job.head.revision > job.head.planned_revision
+    return not (has_new_events or decision.events or decision.forwards) and decision.plan == previous
 
 
 def _announce(planner: Planner, job: Job, decision: Decision, previous: Body | None) -> Iterator[Event]:
@@ -106,6 +115,7 @@ async def store_answer(store: Store, job: Job, answer: Answer, keep_until: float
             planned_revision=job.head.revision,
             decided_at=job.now.timestamp(),
             next_due=answer.next_due,
+            is_provisional=answer.is_provisional,
         )
         if answer.plan is not None:
             head = replace(head, version=head.version + 1, stored_at=time.time(), cost=answer.cost, gap=answer.gap)

@@ -12,6 +12,7 @@ class Health:
         self._beats = dict.fromkeys(loops, time.monotonic())
         self._not_ready = dict.fromkeys(self._beats, "is starting")
         self.stopping = False
+        self.is_warming_up = False
 
     def beat(self, loop: str) -> None:
         self._beats[loop] = time.monotonic()

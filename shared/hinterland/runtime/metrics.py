@@ -23,6 +23,7 @@ class Metrics:
         self.partitions = self._gauge("partitions", "Partitions that this replica owns")
         self.backlog = self._gauge("outbox_backlog", "Stored messages not yet published")
         self.waiting = self._gauge("scopes_waiting", "Scopes that changed or are due, and have no new plan yet")
+        self.warming_up = self._gauge("warming_up", "1 while it plans with a quick method, as its solvers compile")
         self.plan_age = self._gauge("plan_age_seconds", "Age of the oldest current plan")
         self.plan_delay = self._gauge("plan_delay_seconds", "Longest time for which a plan has been out of date")
         self.plan_cost = self._gauge("plan_cost", "Sum of the current plans' costs")

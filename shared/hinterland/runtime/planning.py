@@ -11,9 +11,10 @@ from hinterland.planner import Planner, topics_of
 from hinterland.runtime.agenda import Agenda
 from hinterland.runtime.decide import read_job, store_answer
 from hinterland.runtime.ingest import ingest
-from hinterland.runtime.outbox import relay
+from hinterland.runtime.outbox import messages_of, relay
 from hinterland.runtime.scopes import COLLECTIONS, OUTBOX, SCOPES, Head
 from hinterland.runtime.service import WATCH_SECONDS, Context, Loop, Service, wait_briefly
+from hinterland.runtime.warming import REPORT_SECONDS, warm_up_report
 from hinterland.runtime.workers import Worker, WorkerError
 
 TICK_SECONDS = 0.02
@@ -66,20 +67,56 @@ class PlanningService(Service):
             self._agenda.note(record.scope, Head(**record.body), time.monotonic())
 
     async def _plan(self) -> None:
-        workers = [Worker(self._planner) for _ in range(self.context.settings.workers)]
-        idle = list(workers)
+        first, *others = workers = [Worker(self._planner) for _ in range(self.context.settings.workers)]
+        idle = [first]
         try:
-            await self.persist("planner", lambda: _start_all(workers))
-            async with asyncio.TaskGroup() as solves:
+            await self.persist("planner", first.start)
+            self.health.is_warming_up = not first.is_warm
+            async with asyncio.TaskGroup() as tasks:
+                tasks.create_task(self._add_workers(first, others, idle))
                 while True:
-                    now = self.context.clock.now().timestamp()
-                    while idle and (scope := self._agenda.claim(self.partitions(), time.monotonic(), now)):
-                        solves.create_task(self._solve(scope, idle.pop(), idle))
+                    while idle and (scope := self._claim()):
+                        tasks.create_task(self._solve(scope, idle.pop(), idle))
                     self.health.beat("planner")
                     await asyncio.sleep(TICK_SECONDS)
         finally:
             for worker in workers:
                 worker.kill()
+
+    def _claim(self) -> str | None:
+        now, is_warm = self.context.clock.now().timestamp(), not self.health.is_warming_up
+        return self._agenda.claim(self.partitions(), time.monotonic(), now, is_warm=is_warm)
+
+    async def _add_workers(self, first: Worker, others: Sequence[Worker], idle: list[Worker]) -> None:
+        """One after another, so that on a fresh install the first compiles and the others find its result."""
+        if self.health.is_warming_up:
+            await self._report_until_warm(first, idle)
+        for worker in others:
+            while not worker.is_warm:
+                await self.persist("planner", worker.start)
+                await asyncio.sleep(TICK_SECONDS)
+            idle.append(worker)
+
+    async def _report_until_warm(self, worker: Worker, idle: list[Worker]) -> None:
+        self.log.info("planning with a quick method while the solvers compile")
+        next_report = 0.0
+        while not worker.is_warm:
+            if time.monotonic() >= next_report:
+                await self._report_warm_up(is_warm=False)
+                next_report = time.monotonic() + REPORT_SECONDS
+            if worker in idle:
+                # If its process died, no solve may come that would start another.
+                idle.remove(worker)
+                await self.persist("planner", worker.start)
+                idle.append(worker)
+            await asyncio.sleep(10 * TICK_SECONDS)
+        self.health.is_warming_up = False
+        self.log.info("the solvers are compiled")
+        await self._report_warm_up(is_warm=True)
+
+    async def _report_warm_up(self, *, is_warm: bool) -> None:
+        messages = messages_of([warm_up_report(self.name, is_warm, self.context.clock.now())])
+        await self.persist("broker", lambda: self.context.backend.bus.publish(messages))
 
     async def _solve(self, scope: str, worker: Worker, idle: list[Worker]) -> None:
         try:
@@ -148,14 +185,9 @@ class PlanningService(Service):
         metrics.plan_delay.labels(self.name).set_function(
             lambda: max((head.delay(time.time(), clock.now().timestamp()) for head in heads()), default=0)
         )
+        metrics.warming_up.labels(self.name).set_function(lambda: self.health.is_warming_up)
         metrics.plan_cost.labels(self.name).set_function(lambda: sum(head.cost for head in heads()))
         metrics.plan_gap.labels(self.name).set_function(lambda: max((head.gap for head in heads()), default=0))
         metrics.plan_age.labels(self.name).set_function(
             lambda: max((time.time() - head.stored_at for head in heads() if head.stored_at), default=0)
         )
-
-
-async def _start_all(workers: Sequence[Worker]) -> None:
-    """One after another, so that on a fresh install the first compiles and the others find its result."""
-    for worker in workers:
-        await worker.start()

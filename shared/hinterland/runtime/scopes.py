@@ -33,9 +33,11 @@ class Head:
     gap: float = 0.0
     causes: list[dict[str, str]] = field(default_factory=list)
     """The events of the last revisions, oldest first."""
+    is_provisional: bool = False
+    """It was last planned with a quick method, while the solvers compiled."""
 
-    def needs_plan(self, now: float) -> bool:
-        return self.revision > self.planned_revision or self.is_due(now)
+    def needs_plan(self, now: float, *, is_warm: bool = True) -> bool:
+        return self.revision > self.planned_revision or self.is_due(now) or (self.is_provisional and is_warm)
 
     def delay(self, real_now: float, now: float) -> float:
         """For how many seconds its plan has been out of date."""

@@ -7,10 +7,12 @@ import signal
 import threading
 import traceback
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from multiprocessing.connection import Connection
 
 from hinterland.planner import Planner
 from hinterland.runtime.decide import Answer, Job, work
+from hinterland.runtime.warming import WarmUp
 from hinterland.solving.quiet import native_output_discarded
 
 START_SECONDS = 600
@@ -27,17 +29,24 @@ class Worker:
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="worker")
         self._process: multiprocessing.process.BaseProcess | None = None
 
+    @property
+    def is_warm(self) -> bool:
+        """Whether its process runs, and has loaded or compiled the planner's solvers."""
+        return self._process is not None and self._process.is_alive() and self._warm_signal.poll()
+
     async def start(self) -> None:
-        """Have a process that has loaded the planner, replacing one that died."""
+        """Have a process that can plan, if only with a quick method. One that died is replaced."""
         if self._process is not None and self._process.is_alive():
             return
         self.kill()
         spawn = multiprocessing.get_context("spawn")
         self._pipe, far_end = spawn.Pipe()
-        process = spawn.Process(target=_serve, args=(self._planner, far_end), daemon=True)
+        self._warm_signal, far_signal = spawn.Pipe(duplex=False)
+        process = spawn.Process(target=_serve, args=(self._planner, far_end, far_signal), daemon=True)
         process.start()
         self._process = process
         far_end.close()
+        far_signal.close()
         await self._exchange(None, START_SECONDS)
 
     async def solve(self, job: Job, deadline_seconds: float) -> Answer:
@@ -72,12 +81,12 @@ class Worker:
             raise
 
 
-def _serve(planner: Planner, pipe: Connection) -> None:
+def _serve(planner: Planner, pipe: Connection, warm_signal: Connection) -> None:
     # Ctrl-C reaches the whole process group, and it is the service that decides when to stop.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with native_output_discarded():
-        planner.warm_up()
+        warm_up = WarmUp(planner, lambda: warm_signal.send(True))
         # A long solve then yields to ingesting, publishing and serving pages.
         if hasattr(os, "nice"):
             os.nice(NICENESS)
@@ -87,9 +96,14 @@ def _serve(planner: Planner, pipe: Connection) -> None:
             except (EOFError, OSError):
                 return
             try:
-                pipe.send(None if job is None else work(planner, job))
+                pipe.send(None if job is None else _answer(warm_up, job))
             except Exception:
                 pipe.send(traceback.format_exc())
+
+
+def _answer(warm_up: WarmUp, job: Job) -> Answer:
+    planner, is_quick = warm_up.planner()
+    return replace(work(planner, job), is_provisional=is_quick)
 
 
 def _exit_with_parent() -> None:
