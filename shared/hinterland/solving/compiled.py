@@ -2,7 +2,7 @@
 
 A function is compiled at its first call, for the arguments of that call. If its annotations name numba types, as
 `Annotated[NDArray[np.int64], numba.int64[::1]]` does, it is *typed*: it is compiled on import for those types alone,
-allocates nothing, and does not check for division by zero.
+and allocates nothing. Steps and typed kernels do not check for division by zero.
 
 A change in any file of a kernel's folder renews its cache. Constants are compiled in, so they belong in that folder.
 """
@@ -36,7 +36,12 @@ def kernel(function: F) -> F:
 def step(function: F) -> F:
     """Compile a part of a kernel. It allocates nothing and Python cannot call it, so it is quick to compile."""
     # A step that is not typed is compiled only as part of a kernel, and is cached with that.
-    return _compile(function, cached=_signature(function) is not None, no_cpython_wrapper=True, _nrt=False)
+    is_typed = _signature(function) is not None
+    compiled: Any = _compile(function, cached=is_typed, no_cpython_wrapper=True, error_model="numpy", _nrt=False)
+    # numba would compile it once more for each constant that it is called with.
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: resolve(tuple(map(numba.types.unliteral, types)), named)
+    return cast(F, compiled)
 
 
 def new_record(dtype: np.dtype[Any]) -> Any:
