@@ -5,6 +5,7 @@ from functools import cached_property
 
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.yard import Discrepancy
+from hinterland.contracts.yard_plan import DrawnBay, DrawnContainer, Status
 from hinterland.state import State
 from hinterland_yard.kernels.limits import MOST_MOVES
 from hinterland_yard.layout import Layout
@@ -16,7 +17,6 @@ from hinterland_yard.problem import Bay, YardProblem
 from hinterland_yard.report import tidy
 from hinterland_yard.rules import too_full
 from hinterland_yard.service.block import bay_of
-from hinterland_yard.service.published import DrawnBay, DrawnContainer, Status
 from hinterland_yard.service.stored import CURVES, StoredBay, Visit
 
 SECONDS_PER_BAY = 0.08

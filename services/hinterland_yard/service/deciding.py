@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from hinterland.contracts.yard import BlockConfigured, DiscrepancyFound, WorkList
+from hinterland.contracts.yard_plan import ArrivalAdvice, BlockPlan, DigAdvice, IdleCrane, Relocation
 from hinterland.errors import InputError
 from hinterland.latest_values import Facts
 from hinterland.planner import Decision
@@ -15,7 +16,6 @@ from hinterland_yard.problem import Container
 from hinterland_yard.report import tidy
 from hinterland_yard.service.bay_view import BayView, as_problem, find_curves
 from hinterland_yard.service.block import middle, open_visits
-from hinterland_yard.service.published import ArrivalAdvice, BlockPlan, DigAdvice, IdleCrane, Relocation
 from hinterland_yard.service.stored import CRANE, REPORTS, SETTINGS, Visit, stored_bays
 from hinterland_yard.service.work_lists import Dispatcher
 

@@ -6,6 +6,7 @@ from datetime import datetime
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.payload import Payload
 from hinterland.contracts.yard import WorkList, WorkListIssued, WorkListWithdrawn, WorkMove
+from hinterland.contracts.yard_plan import BlockPlan, DrawnBay
 from hinterland.solving.budget import Budget
 from hinterland_yard.methods.crane import IdlePeriod, share_time
 from hinterland_yard.methods.curves import LEAST_SAVING
@@ -13,7 +14,6 @@ from hinterland_yard.methods.front import Candidate, Outcome
 from hinterland_yard.methods.resources import Resources
 from hinterland_yard.report import bay_report, tidy
 from hinterland_yard.service.bay_view import BayView
-from hinterland_yard.service.published import BlockPlan, DrawnBay
 
 ROUTING_SECONDS = 1
 

@@ -5,16 +5,19 @@ Stacks and tiers count from 1, and a stack lists its containers from the ground 
 
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
+from hinterland.contracts.containers import ContainerWeight
 from hinterland.contracts.payload import Payload, Reference, Topic
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import Model, Moment, Name, Numeric
 from hinterland.validation import duplicate_ids
 
 MAX_BAYS, MAX_STACKS, MAX_HEIGHT = 500, 32, 15
+MAX_CONTAINERS = MAX_BAYS * MAX_STACKS * MAX_HEIGHT
+MAX_DISCHARGE_ORDER, MAX_NEARBY_BAYS = 999, 20
 DEFAULT_ALPHA = 0.5
 
 Height = Annotated[int, Field(ge=1, le=MAX_HEIGHT), Numeric]
@@ -22,6 +25,11 @@ StackNumber = Annotated[int, Field(ge=1, le=MAX_STACKS), Numeric]
 StackNumbers = Annotated[tuple[StackNumber, ...], Field(max_length=MAX_STACKS)]
 Alpha = Annotated[float, Field(ge=0, le=1), Numeric]
 Feet = Literal[20, 40]
+Aisle = Literal["first", "last", "both"]
+PropertyName = Literal["weight_kg", "empty", "reefer", "dangerous_goods", "leaves_on", "discharge_order"]
+StacksByBay = Annotated[dict[Name, StackNumbers], Field(max_length=MAX_BAYS)]
+OMITTED_IF_NONE: Any = Field(default=None, exclude_if=lambda value: value is None)
+"""The default of a field that most records lack, and that is then left out of their JSON."""
 
 
 class CraneTimes(Model):
@@ -34,6 +42,49 @@ class CraneTimes(Model):
 
     def trip(self, bays: int) -> float:
         return self.travel_seconds + self.seconds_per_bay * abs(bays) if bays else 0.0
+
+    def move(self, bays_away: int = 0) -> float:
+        """The seconds for one move. After one to another bay, the crane drives back."""
+        return self.move_seconds + 2 * self.trip(bays_away)
+
+
+class Properties(Model):
+    """What decides where a container may stand, and in which order exports leave."""
+
+    weight_kg: ContainerWeight | None = OMITTED_IF_NONE
+    empty: StrictBool | None = OMITTED_IF_NONE
+    reefer: StrictBool | None = OMITTED_IF_NONE
+    """It needs a plug, unless it is empty."""
+    dangerous_goods: Name | None = OMITTED_IF_NONE
+    """The IMDG class, or `yes`."""
+    leaves_on: Name | None = OMITTED_IF_NONE
+    """The voyage of the barge or train that takes an export away."""
+    discharge_order: Annotated[int, Field(ge=1, le=MAX_DISCHARGE_ORDER), Numeric] | None = OMITTED_IF_NONE
+    """At which call of that voyage it is discharged, from 1. Those discharged last are loaded first."""
+
+    def stated(self) -> dict[str, Any]:
+        """The properties that were given a value."""
+        return {name: value for name in Properties.model_fields if (value := getattr(self, name)) is not None}
+
+
+class StackingRules(Model):
+    """Where a container may be put. One that already stands against a rule may stay."""
+
+    reefer_plugs: StacksByBay | None = None
+    """The stacks with plugs, by bay. If not given, a reefer may stand anywhere."""
+    dangerous_zones: StacksByBay | None = None
+    """The stacks where dangerous goods may stand, by bay. If not given, they may stand anywhere."""
+    empties_apart: StrictBool = True
+    """No empty goes on a laden container, and no laden one on an empty."""
+    max_heavier_kg: ContainerWeight | None = 5_000
+    """By how much a container may outweigh the one that it is put on. None allows any weight."""
+    aisle: Aisle | None = None
+    """For a reach stacker: beside which stack of each bay it drives. A gantry crane has none."""
+    nearby_bays: Annotated[int, Field(ge=0, le=MAX_NEARBY_BAYS), Numeric] | None = None
+    """How many bays away a container may go when its own bay has no place for it.
+
+    By default that is 2 from a bay in which another rule applies, and 0 from any other.
+    """
 
 
 class BaySnapshot(Model):
@@ -82,6 +133,8 @@ class BlockSurveyed(Payload):
 
     bays: Annotated[tuple[BaySnapshot, ...], Field(max_length=MAX_BAYS)]
     partial: bool = False
+    containers: Annotated[dict[Name, Properties], Field(max_length=MAX_CONTAINERS)] = Field(default_factory=dict)
+    """By id. What is left out stays as it was known."""
 
     @model_validator(mode="after")
     def _names_each_once(self) -> Self:
@@ -104,6 +157,8 @@ class BlockConfigured(Payload):
     alpha: Alpha = DEFAULT_ALPHA
     """The weight of a move in advance, for the work lists made while the crane has no idle period."""
     crane: CraneTimes = CraneTimes()
+    rules: StackingRules | None = None
+    """If not given, the block keeps its rules."""
 
 
 class _AboutContainer(Reference):
@@ -112,12 +167,23 @@ class _AboutContainer(Reference):
     topic = Topic.YARD
 
 
-class ContainerAnnounced(_AboutContainer):
+class ContainerAnnounced(Properties, _AboutContainer):
     """It is on its way to the block, and wants a place."""
 
     event_type = "hinterland.container.announced.v1"
 
     length_ft: Feet
+    arrives: Moment | None = None
+    """Places are given in the order of these times. By default it is the event's time."""
+
+
+class ContainerDescribed(Properties, _AboutContainer):
+    """Changes the properties that it gives, before or after the container is stacked."""
+
+    event_type = "hinterland.container.described.v1"
+
+    clear: Annotated[tuple[PropertyName, ...], Field(max_length=len(Properties.model_fields))] = ()
+    """The properties that no longer hold, such as the voyage of an export that now goes by truck."""
 
 
 class AnnouncementCancelled(_AboutContainer):
@@ -132,7 +198,7 @@ class _Put(_AboutContainer):
     tier: Height | None = None
 
 
-class ContainerStacked(_Put):
+class ContainerStacked(Properties, _Put):
     event_type = "hinterland.container.stacked.v1"
 
     length_ft: Feet | None = None
@@ -195,6 +261,8 @@ class WorkMove(Model):
     container: str
     from_stack: int
     to_stack: int
+    to_bay: str | None = OMITTED_IF_NONE
+    """Given only if the container goes to another bay."""
     safe_to_stop: bool
     """Whether stopping after this move leaves the bay no worse than the list found it."""
 
@@ -246,6 +314,7 @@ INCOMING: tuple[type[Payload], ...] = (
     BlockConfigured,
     ContainerAnnounced,
     AnnouncementCancelled,
+    ContainerDescribed,
     ContainerStacked,
     ContainerMoved,
     ContainerRetrieved,

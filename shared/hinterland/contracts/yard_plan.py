@@ -1,15 +1,15 @@
-"""The plan that the service publishes."""
+"""The plan that the yard service publishes for a block."""
 
 from datetime import datetime
 from typing import Literal
 
-from hinterland.contracts.yard import Discrepancy, WorkList
+from hinterland.contracts.yard import OMITTED_IF_NONE, Aisle, Discrepancy, Properties, WorkList
 from hinterland.fields import Model
 
 Status = Literal["ready", "pending", "truck_waiting", "too_full", "in_doubt"]
 
 
-class DrawnContainer(Model):
+class DrawnContainer(Properties):
     id: str
     window: int
     """Its turn in this bay, from 1."""
@@ -18,6 +18,8 @@ class DrawnContainer(Model):
     truck_waiting: bool
     blocking: float
     """The chance that it must be relocated."""
+    misplaced: str | None = OMITTED_IF_NONE
+    """The stacking rule that it breaks where it stands."""
 
 
 class DrawnBay(Model):
@@ -30,6 +32,9 @@ class DrawnBay(Model):
     status: Status
     message: str | None
     discrepancies: tuple[Discrepancy, ...]
+    reefer_plugs: tuple[int, ...] | None = OMITTED_IF_NONE
+    dangerous_zone: tuple[int, ...] | None = OMITTED_IF_NONE
+    aisle: Aisle | None = OMITTED_IF_NONE
 
 
 class IdleCrane(Model):
@@ -54,6 +59,8 @@ class Relocation(Model):
     container: str
     from_stack: int
     to_stack: int
+    to_bay: str | None = OMITTED_IF_NONE
+    """Given only if the container goes to another bay."""
 
 
 class DigAdvice(Model):
@@ -72,6 +79,10 @@ class BlockPlan(Model):
     """The relocations expected once the work lists are done."""
     relocations_before: float
     expected_saving: float
+    moves_to_make: int | None = None
+    """The moves that the saving still takes. Null in a plan of storage format 1."""
+    seconds_to_make: float | None = None
+    """The crane's time for those moves, with its trips from one work list to the next."""
     crane: IdleCrane | None
     work_lists: tuple[WorkList, ...]
     digs: tuple[DigAdvice, ...]
