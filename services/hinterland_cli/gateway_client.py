@@ -13,7 +13,7 @@ from hinterland.errors import FatalError, Fault, InputError, quoted
 from hinterland.messaging import Message
 
 DEFAULT_URL = "http://127.0.0.1:8000"
-PAGE = 200
+PAGE, CHANGES_PAGE = 200, 1_000
 ATTEMPTS, TIMEOUT_SECONDS = 4, 30
 BATCH_EVENTS, BATCH_BYTES = 2_000, 4 * 2**20
 _TRY_AGAIN = (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
@@ -45,6 +45,24 @@ class GatewayClient:
 
     def plan(self, service: str, scope: str) -> Any:
         return self._call("GET", f"/plans/{quote(service, safe='')}/{quote(scope, safe='')}")
+
+    def tokens(self) -> list[dict[str, Any]]:
+        return list(self._call("GET", "/tokens"))
+
+    def create_token(self, wanted: dict[str, Any]) -> str:
+        """Gives its secret."""
+        return str(self._call("POST", "/tokens", json.dumps(wanted).encode())["token"])
+
+    def revoke_token(self, name: str) -> None:
+        self._call("DELETE", f"/tokens/{quote(name, safe='')}")
+
+    def changes(self, selection: dict[str, str]) -> Iterator[dict[str, Any]]:
+        """Who changed what, newest first."""
+        after = ""
+        while after is not None:
+            page = self._call("GET", "/audit?" + urlencode(selection | {"limit": CHANGES_PAGE, "after": after}))
+            yield from page["changes"]
+            after = page["cursor"]
 
     def deliver(self, messages: Iterable[Message]) -> set[str]:
         """Gives the scopes. Every event has its id, so a batch that is sent again does no harm."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from hinterland_cli import export, feeds, operations, platform
+from hinterland_cli import access, export, feeds, operations, platform
 from hinterland_cli.barge import commands as barge
 from hinterland_cli.matcher import commands as match
 from hinterland_cli.router import commands as route
@@ -24,6 +24,7 @@ app.command()(route.route)
 app.add_typer(feeds.app)
 app.add_typer(export.app)
 app.add_typer(operations.app)
+app.add_typer(access.app)
 app.add_typer(barge.app, name="barge")
 app.add_typer(yard.app, name="yard")
 app.add_typer(match.app, name="match")

@@ -1,93 +1,198 @@
-"""Who may call the gateway, and how often."""
+"""Recognises the gateway's callers by token or session, and logs and counts those that it refuses."""
 
+import asyncio
 import hmac
 import time
-from typing import Annotated, Literal
+from contextlib import suppress
+from typing import get_args
 
-from fastapi import Depends, HTTPException, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+import structlog
+from fastapi import HTTPException, Request
+from prometheus_client import Counter
 
+from hinterland.backend import OUTAGES
 from hinterland.errors import InputError
+from hinterland.logs import SECRET_PREFIX
 from hinterland.settings import Settings, split_tokens
+from hinterland.storage import Store
+from hinterland_gateway.accounts import Accounts, Session, hashed
+from hinterland_gateway.callers import Caller, Reason, RefusedError, Role, everywhere
 from hinterland_gateway.guard import Hosts, is_loopback
+from hinterland_gateway.limits import Allowances
+from hinterland_gateway.needs import Need
+from hinterland_gateway.oidc import Person, provider_of
+from hinterland_gateway.view import DecisionView
 
-Bearer = Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))]
-Right = Literal["read", "write"]
+log = structlog.get_logger(__name__)
+
 COOKIE = "hinterland_session"
 SESSION_SECONDS = 12 * 3_600
 SIGN_INS_PER_SECOND = 10
-
-
-class Allowance:
-    def __init__(self, per_second: int, advice: str) -> None:
-        self._rate, self._advice = per_second, advice
-        self._left = float(per_second)
-        self._counted_at = time.monotonic()
-
-    def take(self) -> None:
-        now = time.monotonic()
-        self._left = min(self._rate, self._left + (now - self._counted_at) * self._rate)
-        self._counted_at = now
-        if self._left < 1:
-            raise HTTPException(429, f"more than {self._rate} requests a second; {self._advice}", {"Retry-After": "1"})
-        self._left -= 1
+LOGGED_PER_SECOND = 20
+REFRESH_SECONDS, READ_SECONDS = 0.5, 5
+OUTAGE_SECONDS = 900
+"""For how long the accounts last read are trusted while the database is out of reach."""
+LOCAL = everywhere("", "administer")
 
 
 class Access:
-    """A browser holds no token, only an expiry time signed with one. Removing a token so ends its sessions."""
+    may_read = Need("read")
+    may_write = Need("plan", in_any_scope=True)
+    """Enough for a route that only publishes, since publishing checks the scopes."""
 
-    def __init__(self, settings: Settings) -> None:
-        self._rights: dict[bytes, Right] = {token.encode(): "read" for token in split_tokens(settings.read_tokens)}
-        self._rights |= {token.encode(): "write" for token in split_tokens(settings.write_tokens)}
-        if not self._rights and not is_loopback(settings.host):
+    accounts: Accounts
+
+    def __init__(self, settings: Settings, *, has_named_tokens: bool = False) -> None:
+        self._configured = _configured_tokens(settings)
+        self.provider = provider_of(settings)
+        self._is_closed = bool(self._configured or self.provider or has_named_tokens)
+        if not self._is_closed and not is_loopback(settings.host):
             cause = f"is not set, and the gateway listens on {settings.host} only with tokens; set it, or use 127.0.0.1"
             raise InputError.at("HINTERLAND_WRITE_TOKENS", cause)
-        self.needs_token = bool(self._rights)
         self.hosts = Hosts(settings)
-        self._requests = Allowance(settings.requests_per_second, "send batches")
-        self._sign_ins = Allowance(SIGN_INS_PER_SECOND, "try again")
+        self.sign_ins = Allowances(SIGN_INS_PER_SECOND)
+        self._requests = Allowances(settings.requests_per_second, "send batches")
+        self._log_lines = Allowances(LOGGED_PER_SECOND)
+        self._trusted_seconds: float = REFRESH_SECONDS
 
-    async def may_read(self, request: Request, bearer: Bearer) -> Right:
-        return self._admit(request, bearer, "read")
+    def attach(self, view: DecisionView) -> None:
+        """Use the gateway's database and metrics."""
+        self.accounts = Accounts(view.store)
+        about, registry = "Requests that access rules stopped, by reason", view.context.metrics.registry
+        self._refusals = Counter("hinterland_access_refusals", about, ["service", "outcome"], registry=registry)
+        for reason in get_args(Reason):
+            self._refusals.labels("gateway", reason)
 
-    async def may_write(self, request: Request, bearer: Bearer) -> Right:
-        return self._admit(request, bearer, "write")
+    async def watch_accounts(self) -> None:
+        """Run beside the server, so that no request waits for the database."""
+        self._trusted_seconds = OUTAGE_SECONDS
+        while True:
+            with suppress(HTTPException):
+                await self._refresh()
+            await asyncio.sleep(REFRESH_SECONDS)
 
-    def session_for(self, token: str) -> str | None:
-        self._sign_ins.take()
-        known = self._known(token)
-        return None if known is None else _signed(known, str(round(time.time()) + SESSION_SECONDS))
+    async def needs_token(self) -> bool:
+        if not self._is_closed:
+            await self._recent_accounts()
+        return self._is_closed or bool(self.accounts.tokens)
 
-    def _admit(self, request: Request, bearer: HTTPAuthorizationCredentials | None, needed: Right) -> Right:
-        right = self._right_of(request, bearer) if self.needs_token else "write"
-        if right is None:
-            raise HTTPException(
-                401, "send a valid token as 'Authorization: Bearer TOKEN'", {"WWW-Authenticate": "Bearer"}
+    async def admit(self, request: Request, token: str | None) -> Caller:
+        caller = request.state.caller = await self.recognise(request, token)
+        self._requests.take(caller.name)
+        return caller
+
+    async def recognise(self, request: Request, token: str | None) -> Caller:
+        if not await self.needs_token():
+            return LOCAL
+        caller = await (self._by_cookie(request) if token is None else self._by_secret(token, is_session=False))
+        if caller is None:
+            raise RefusedError("unknown", "send a valid token as 'Authorization: Bearer TOKEN'")
+        return caller
+
+    async def session_for(self, token: str) -> str | None:
+        """A cookie's value, which never holds the token, and ends with it. None if the token is unknown."""
+        if (caller := await self._by_secret(token, is_session=False)) is None:
+            return None
+        self.sign_ins.take(caller.name)
+        log.info("signed in", caller=caller.name)
+        expires = round(time.time()) + SESSION_SECONDS
+        if hashed(token) in self._configured:
+            return _signed(token, str(expires))
+        return await self.accounts.open_session(Session(name=caller.name, token_hash=hashed(token), expires=expires))
+
+    async def session_of(self, person: Person) -> str:
+        log.info("signed in", caller=person.name)
+        expires = time.time() + SESSION_SECONDS
+        return await self.accounts.open_session(Session(name=person.name, groups=person.groups, expires=expires))
+
+    def note(self, request: Request, refusal: RefusedError) -> None:
+        """The log names the route and not the address asked for, in which a caller may have put a secret."""
+        self._refusals.labels("gateway", refusal.reason).inc()
+        caller, address = getattr(request.state, "caller", LOCAL).name, address_of(request)
+        if self._log_lines.allows(caller or address):
+            route = getattr(request.scope.get("route"), "path", None)
+            who = {"caller": caller or None, "address": address}
+            log.warning(
+                "access refused", reason=refusal.reason, cause=refusal.detail, method=request.method, route=route, **who
             )
-        if needed == "write" and right == "read":
-            raise HTTPException(403, "this token may only read")
-        # Counted last, so that callers without a token cannot use up the others' allowance.
-        self._requests.take()
-        return right
 
-    def _right_of(self, request: Request, bearer: HTTPAuthorizationCredentials | None) -> Right | None:
-        if bearer is not None:
-            return self._rights.get(self._known(bearer.credentials) or b"")
+    async def _by_cookie(self, request: Request) -> Caller | None:
         # A browser names its origin on all but reads, and the guard has checked that name.
         if request.method != "GET" and "origin" not in request.headers:
             return None
         session = request.cookies.get(COOKIE, "")
+        if session.startswith(SECRET_PREFIX):
+            return await self._by_secret(session, is_session=True)
         expires = session.partition(".")[0]
         if not (expires.isascii() and expires.isdigit() and len(expires) < 15) or int(expires) < time.time():
             return None
-        signers = (
-            token for token in self._rights if hmac.compare_digest(_signed(token, expires).encode(), session.encode())
-        )
-        return self._rights.get(next(signers, b""))
+        for token, caller in self._configured.values():
+            if hmac.compare_digest(_signed(token, expires).encode(), session.encode()):
+                return caller
+        return None
 
-    def _known(self, given: str) -> bytes | None:
-        return next((token for token in self._rights if hmac.compare_digest(given.encode(), token)), None)
+    async def _by_secret(self, secret: str, *, is_session: bool) -> Caller | None:
+        key = hashed(secret)
+        if not is_session and key in self._configured:
+            return self._configured[key][1]
+        if not secret.startswith(SECRET_PREFIX):
+            return None
+        await self._recent_accounts()
+        if key not in self.accounts.tokens and key not in self.accounts.sessions:
+            # Another gateway may have made it a moment ago.
+            await self._refresh()
+        return self._session_holder(key) if is_session else self._token_holder(key)
+
+    def _token_holder(self, key: str) -> Caller | None:
+        token = self.accounts.tokens.get(key)
+        return None if token is None or token.revoked_at else Caller(f"token:{token.name}", (token,))
+
+    def _session_holder(self, key: str) -> Caller | None:
+        session = self.accounts.sessions.get(key)
+        if session is None or session.expires < time.time():
+            return None
+        if session.token_hash is not None:
+            return self._token_holder(session.token_hash)
+        grants = self.provider.grants_of(session.groups) if self.provider else ()
+        return Caller(session.name, grants) if grants else None
+
+    async def _recent_accounts(self) -> None:
+        if time.monotonic() - self.accounts.read_at > self._trusted_seconds:
+            await self._refresh()
+
+    async def _refresh(self) -> None:
+        try:
+            await asyncio.wait_for(self.accounts.refresh(), READ_SECONDS)
+        except OUTAGES as error:
+            log.warning("cannot read the accounts", error=repr(error)[:500])
+            raise HTTPException(503, "the accounts cannot be read; try again", {"Retry-After": "5"}) from None
 
 
-def _signed(token: bytes, expires: str) -> str:
-    return f"{expires}.{hmac.new(token, f'session until {expires}'.encode(), 'sha256').hexdigest()}"
+async def has_named_tokens(store: Store) -> bool:
+    """False also while the database is out of reach."""
+    accounts = Accounts(store)
+    with suppress(*OUTAGES):
+        await accounts.refresh()
+    return bool(accounts.tokens)
+
+
+def address_of(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def _configured_tokens(settings: Settings) -> dict[str, tuple[str, Caller]]:
+    """The tokens of the settings by their hashes. Each is named by its setting and its place there."""
+    lists: dict[str, tuple[Role, list[str]]] = {
+        "read": ("read", split_tokens(settings.read_tokens)),
+        "write": ("plan", split_tokens(settings.write_tokens)),
+        "admin": ("administer", split_tokens(settings.admin_tokens)),
+    }
+    return {
+        hashed(token): (token, everywhere(f"settings:{kind}-{place}", role))
+        for kind, (role, tokens) in lists.items()
+        for place, token in enumerate(tokens, start=1)
+    }
+
+
+def _signed(token: str, expires: str) -> str:
+    return f"{expires}.{hmac.new(token.encode(), f'session until {expires}'.encode(), 'sha256').hexdigest()}"

@@ -1,24 +1,28 @@
 """The gateway's routes."""
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Iterable, Sequence
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, FastAPI, HTTPException, Query, Request, Response
+from fastapi import APIRouter, FastAPI, HTTPException, Query, Request, Response
 from fastapi_offline import FastAPIOffline
 from pydantic import BaseModel, ConfigDict
 
 from hinterland.contracts.decisions import EventRefused, PlanChange
-from hinterland.errors import InputError, quoted
+from hinterland.errors import Fault, InputError, quoted
 from hinterland.messaging import Message
 from hinterland_gateway.access import Access
+from hinterland_gateway.callers import RefusedError
 from hinterland_gateway.guard import Guard
 from hinterland_gateway.intake import MAX_BODY_BYTES, read_events
-from hinterland_gateway.refusals import ErrorReply, answer_errors_alike
+from hinterland_gateway.needs import ANY_PLANNER, PUBLIC, AnyReader, Reader, current_caller, deny_by_default
+from hinterland_gateway.refusals import ErrorReply, answer_errors_alike, error_reply
 from hinterland_gateway.schemas import EVENTS_BODY, event_schemas
+from hinterland_gateway.stamping import check_scopes, stamped
 from hinterland_gateway.view import DecisionView
+from hinterland_gateway.visible import letters_for, plans_for
 
 BACKEND_SECONDS = 10
 
@@ -60,12 +64,12 @@ def create_app(view: DecisionView, access: Access, probes: APIRouter, *more_api:
         swagger_ui_parameters={"defaultModelsExpandDepth": 0, "validatorUrl": None},
     )
     answer_errors_alike(app)
-    app.add_middleware(Guard, hosts=access.hosts)
-    for router in (_writing(view, access), _reading(view, access), *more_api):
+    _limit_access(app, view, access)
+    for router in (_writing(view), _reading(view), *more_api):
         app.include_router(
             router, prefix="/api/v1", responses={"4XX": {"model": ErrorReply}, 503: {"model": ErrorReply}}
         )
-    app.include_router(probes)
+    app.include_router(probes, dependencies=[PUBLIC])
 
     document = app.openapi()
     document["components"]["schemas"].update(event_schemas())
@@ -73,8 +77,20 @@ def create_app(view: DecisionView, access: Access, probes: APIRouter, *more_api:
     return app
 
 
-def _writing(view: DecisionView, access: Access) -> APIRouter:
-    router = APIRouter(tags=["events"], dependencies=[Depends(access.may_write)])
+def _limit_access(app: FastAPI, view: DecisionView, access: Access) -> None:
+    access.attach(view)
+    app.state.access = access
+    app.add_middleware(Guard, hosts=access.hosts, note=access.note)
+    deny_by_default(app)
+
+    @app.exception_handler(RefusedError)
+    async def refused(request: Request, error: RefusedError) -> Response:
+        access.note(request, error)
+        return error_reply(error.status_code, [Fault("", error.detail)], error.headers)
+
+
+def _writing(view: DecisionView) -> APIRouter:
+    router = APIRouter(tags=["events"], dependencies=[ANY_PLANNER])
     for outcome in ("accepted", "refused"):
         view.context.metrics.posted.labels(view.name, outcome)
 
@@ -88,19 +104,19 @@ def _writing(view: DecisionView, access: Access) -> APIRouter:
     return router
 
 
-def _reading(view: DecisionView, access: Access) -> APIRouter:
-    router = APIRouter(dependencies=[Depends(access.may_read)])
+def _reading(view: DecisionView) -> APIRouter:
+    router = APIRouter()
     unavailable = "the database cannot be read; try again"
 
     @router.get("/plans", tags=["plans"], summary="List the plans", response_model=list[PlanEntry])
-    async def list_plans() -> Any:
+    async def list_plans(caller: AnyReader) -> Any:
         async with backend_call(view, unavailable):
-            return await view.plans()
+            return await plans_for(caller, view)
 
     @router.get(
         "/plans/{service}/{scope:path}", tags=["plans"], summary="Read the latest plan", response_model=LatestPlan
     )
-    async def read_plan(service: str, scope: str) -> Response:
+    async def read_plan(service: str, scope: str, caller: Reader) -> Response:
         async with backend_call(view, unavailable):
             plan = await view.plan(service, scope)
         if plan is None:
@@ -113,11 +129,12 @@ def _reading(view: DecisionView, access: Access) -> APIRouter:
         "/dead-letters", tags=["events"], summary="List refused events, newest first", response_model=list[DeadLetter]
     )
     async def list_dead_letters(
+        caller: AnyReader,
         limit: Annotated[int, Query(ge=1, le=200)] = 50,
         after: Annotated[str, Query(max_length=100, description="The `cursor` of the last one seen")] = "",
     ) -> Any:
         async with backend_call(view, unavailable):
-            return await view.dead_letters(after, limit)
+            return await letters_for(caller, view, after, limit)
 
     return router
 
@@ -132,7 +149,16 @@ async def accept_events(view: DecisionView, raw: bytes) -> int:
     return len(messages)
 
 
+async def permit(messages: Iterable[Message]) -> None:
+    """Refuse the request unless its caller may plan in every scope that the events name."""
+    if not (caller := current_caller()).may("plan", None):
+        await asyncio.to_thread(check_scopes, caller, messages)
+
+
 async def publish(view: DecisionView, messages: Sequence[Message], advice: str) -> None:
+    """The one way from a route to the topics. It checks the caller's scopes, and stamps the events with its name."""
+    await permit(messages)
+    messages = stamped(current_caller(), messages)
     async with backend_call(view, advice):
         await view.context.backend.bus.publish(messages)
     view.context.metrics.posted.labels(view.name, "accepted").inc(len(messages))
@@ -155,6 +181,8 @@ async def backend_call(view: DecisionView, advice: str) -> AsyncIterator[None]:
     try:
         async with asyncio.timeout(BACKEND_SECONDS):
             yield
+    except (HTTPException, InputError):
+        raise
     except Exception as error:
         view.log.warning("request failed", error=repr(error)[:500])
         raise HTTPException(503, advice, {"Retry-After": "5"}) from None

@@ -4,9 +4,12 @@ from fastapi import APIRouter, FastAPI
 from pydantic import BaseModel
 
 from hinterland_gateway.access import Access
+from hinterland_gateway.administration import Administration, administration_routes
 from hinterland_gateway.api import create_app
+from hinterland_gateway.audit import Audit
 from hinterland_gateway.dashboard.routes import mount_dashboard
 from hinterland_gateway.dashboard.site import Site
+from hinterland_gateway.decision_routes import decision_routes
 from hinterland_gateway.feeds.config import read_config
 from hinterland_gateway.files import Importer, file_routes
 from hinterland_gateway.history import History
@@ -20,11 +23,14 @@ def gateway_app(
 ) -> FastAPI:
     settings = view.context.settings
     importer, quoters = Importer(view, read_config(settings.feed_config)), Quoters(view, quoter_of)
+    administration = Administration(view, access, Audit(view.store, history.store))
     api = (
+        decision_routes(view, history, access),
+        administration_routes(administration),
         quote_routes(view, access, quoters, quote),
         file_routes(view, access, importer),
         schema_routes(settings.namespace),
     )
     app = create_app(view, access, probes, *api)
-    mount_dashboard(app, Site(view, history, access, importer, quoters))
+    mount_dashboard(app, Site(view, history, access, importer, quoters), administration)
     return app

@@ -1,13 +1,16 @@
 """Keeps other web sites out: by the Host and Origin of each request, and by the headers of each reply."""
 
 import ipaddress
+from collections.abc import Callable
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hinterland.errors import Fault
 from hinterland.settings import Settings
+from hinterland_gateway.callers import RefusedError
 from hinterland_gateway.refusals import error_reply
 
 POLICY = "default-src 'self'; base-uri 'none'; object-src 'none'; form-action 'self'; frame-ancestors 'none'"
@@ -53,8 +56,8 @@ class Hosts:
 
 
 class Guard:
-    def __init__(self, app: ASGIApp, hosts: Hosts) -> None:
-        self._app, self._hosts = app, hosts
+    def __init__(self, app: ASGIApp, hosts: Hosts, note: Callable[[Request, RefusedError], None]) -> None:
+        self._app, self._hosts, self._note = app, hosts, note
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def with_headers(message: Message) -> None:
@@ -66,5 +69,7 @@ class Guard:
             await send(message)
 
         objection = self._hosts.objection(scope["path"], Headers(scope=scope)) if scope["type"] == "http" else None
+        if objection is not None:
+            self._note(Request(scope), RefusedError("site", objection))
         app = self._app if objection is None else error_reply(403, [Fault("", objection)])
         await app(scope, receive, with_headers)

@@ -1,56 +1,90 @@
-"""What happened to each container, barge or request: the events about it and the decisions, as they came."""
+"""What happened, as the topics tell it: to each container, barge or request, at whose hands, and what was decided."""
 
 import asyncio
 import json
 import time
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any
 
 from hinterland.contracts.catalog import INCOMING
 from hinterland.contracts.decisions import EventRefused, Part, PlanPublished
 from hinterland.contracts.envelope import Envelope, digest
+from hinterland.contracts.parts import join
 from hinterland.contracts.payload import Topic
-from hinterland.fields import MAX_NAME_LENGTH
 from hinterland.messaging import Delivery
+from hinterland.runtime.dead_letters import delivery_id
 from hinterland.runtime.service import Context, Service
 from hinterland.state import Body
-from hinterland.storage import Record
-from hinterland_gateway.view import PARTS, newest_first, with_part
+from hinterland.storage import Address, Record, Transaction
+from hinterland_gateway import decisions
+from hinterland_gateway.mentions import as_text, details, is_name, mentions
+from hinterland_gateway.stamping import SENDER
+from hinterland_gateway.view import PART_SECONDS, PARTS, newest_first
 
-NAME, ENTRIES = "history", "entries"
+NAME, ENTRIES, CHANGES, REFUSED = "history", "entries", "changes", "refused"
 RECORDS_AT_ONCE = 500
-MAX_DETAILS = 12
+MAX_CHANGE_CHARACTERS = 2_000
+_UNREADABLE = (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError)
+
+
+@dataclass
+class _Reading:
+    """What a batch of messages adds."""
+
+    records: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
+    decisions: list[Body] = field(default_factory=list)
+    outcomes: Counter[str] = field(default_factory=Counter)
 
 
 class History(Service):
     """A consumer of its own, so that a flood of events never holds up the plans."""
 
     def __init__(self, context: Context) -> None:
-        super().__init__(NAME, context, tuple(Topic), (PARTS, ENTRIES))
+        super().__init__(NAME, context, tuple(Topic), (PARTS, ENTRIES, CHANGES, REFUSED, *decisions.COLLECTIONS))
+        self.decisions = decisions.DecisionList(self.store)
 
-    async def of(self, name: str, after: str, limit: int) -> list[Body]:
-        """Newest first. `after` is the `cursor` of the last one already seen."""
-        if not _is_name(name):
-            return []
-        async with self.store.transaction(write=False) as transaction:
-            records = await transaction.scan(ENTRIES, name, after=after, limit=limit)
-        return [{"cursor": record.key, **record.body} for record in records]
+    async def of(self, name: str, after: str, limit: int, may_see: Callable[[str], bool] | None = None) -> list[Body]:
+        """Newest first. `after` is the `cursor` of the last one already seen, and `may_see` takes a scope.
+
+        An event that its service refused appears only as a refusal.
+        """
+        found: list[Body] = []
+        while is_name(name) and len(found) < limit:
+            async with self.store.transaction(write=False) as transaction:
+                records = await transaction.scan(ENTRIES, name, after=after, limit=RECORDS_AT_ONCE)
+                entries = [{"cursor": record.key, "sender": "", "details": [], **record.body} for record in records]
+                entries = [entry for entry in entries if may_see is None or may_see(entry["scope"])]
+                refused = await refusals_of(transaction, entries)
+            found += [entry for entry in _without_unmarked_refused(entries) if entry.get("delivery") not in refused]
+            if len(records) < RECORDS_AT_ONCE:
+                break
+            after = records[-1].key
+        return found[:limit]
 
     async def handle(self, batch: Sequence[Delivery]) -> Counter[str]:
         """Keys come from the messages, so a batch that was stored in part can be stored again."""
         expires = time.time() + 86_400 * self.context.settings.retention_days
-        whole = [(delivery, await self._whole(delivery.value)) for delivery in batch]
-        found = await asyncio.to_thread(lambda: [list(_records(delivery, raw, expires)) for delivery, raw in whole])
-        records = [record for records in found for record in records]
-        for start in range(0, len(records), RECORDS_AT_ONCE):
+        used_parts: list[Address] = []
+        whole = [(delivery, await self._whole(delivery.value, used_parts)) for delivery in batch]
+        reading = await asyncio.to_thread(_read, whole, expires)
+        for collection, records in reading.records.items():
+            for start in range(0, len(records), RECORDS_AT_ONCE):
+                async with self.store.transaction() as transaction:
+                    await transaction.put(collection, records[start : start + RECORDS_AT_ONCE])
+        if reading.decisions or used_parts:
+            # The parts go last: after a failure, those of earlier batches would not come again.
             async with self.store.transaction() as transaction:
-                await transaction.put(ENTRIES, records[start : start + RECORDS_AT_ONCE])
-        return Counter("applied" if records else "ignored" for records in found)
+                await self.decisions.append(transaction, reading.decisions, expires)
+                await transaction.delete(PARTS, used_parts)
+            self.decisions.wake_readers()
+        return reading.outcomes
 
-    async def _whole(self, raw: bytes) -> bytes:
+    async def _whole(self, raw: bytes, used_parts: list[Address]) -> bytes:
+        """The message itself. For a part: nothing, or with the last one the event that they make up."""
         if Part.event_type.encode() not in raw[:3_000]:
             return raw
         try:
@@ -58,64 +92,109 @@ class History(Service):
             part = Part.model_validate(envelope.data)
         except ValueError:
             return raw
+        event = digest([envelope.source, part.event_id])
         async with self.store.transaction() as transaction:
-            return await with_part(transaction, envelope, part) or b""
+            # When a batch comes again, its earlier parts must not complete the event ahead of its turn.
+            kept = [record for record in await transaction.scan(PARTS, event) if record.body["index"] < part.index]
+            kept.append(Record(event, str(part.index), part.model_dump(), time.time() + PART_SECONDS))
+            await transaction.put(PARTS, kept[-1:])
+        if len(kept) < part.count:
+            return b""
+        used_parts += [(event, record.key) for record in kept]
+        try:
+            return join(Part(**record.body) for record in kept)
+        except (ValueError, OSError, EOFError, zlib.error):
+            return b""
 
 
-def _records(delivery: Delivery, raw: bytes, expires: float) -> Iterator[Record]:
-    # What cannot be read here is refused by its service, and comes by again as a dead letter.
-    with suppress(ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError):
-        event = json.loads(raw)
-        identity = digest([event["source"], event["id"]])
-        key = f"{newest_first(delivery.time)}-{10**15 - delivery.offset:016}-{identity[:12]}"
-        when = event.get("time") or datetime.fromtimestamp(delivery.time, UTC).isoformat()
-        common = {"identity": identity, "scope": _text(event["subject"]), "time": _text(when)}
-        for name, entry in dict(_entries(event["type"], event["data"], event["source"])).items():
-            if _is_name(name):
-                yield Record(name, key, common | entry, expires)
+async def refusals_of(transaction: Transaction, entries: Sequence[Body]) -> dict[str, str]:
+    """The reason for each of their deliveries that was refused."""
+    found = await transaction.get(REFUSED, {("", entry["delivery"]) for entry in entries if "delivery" in entry})
+    return {delivery: body["reason"] for (_, delivery), body in found.items()}
 
 
-def _entries(kind: str, data: Body, source: str) -> Iterator[tuple[str, Body]]:
+def _without_unmarked_refused(entries: Sequence[Body]) -> Iterator[Body]:
+    """Entries of storage format 1 name no delivery. A refusal bears its event's type and time of arrival."""
+    refused = set()
+    for entry in (entry for entry in entries if entry["what"] == "refusal"):
+        with suppress(ValueError):
+            refused.add((entry["type"], newest_first(datetime.fromisoformat(entry["time"]).timestamp())))
+    for entry in entries:
+        is_unmarked = entry["what"] == "event" and "delivery" not in entry
+        if not (is_unmarked and (entry["type"], entry["cursor"].partition("-")[0]) in refused):
+            yield entry
+
+
+def _read(messages: Sequence[tuple[Delivery, bytes]], expires: float) -> _Reading:
+    reading = _Reading()
+    for delivery, raw in messages:
+        outcome = "ignored"
+        # What cannot be read here is refused by its service, and comes by again as a dead letter.
+        with suppress(*_UNREADABLE):
+            event = json.loads(raw)
+            if delivery.topic == Topic.DECISIONS:
+                Envelope.model_validate(event)
+                # A value that JSON cannot hold would fail the batch for ever.
+                json.dumps(event["data"] | {"plan": None}, allow_nan=False)
+                reading.decisions.append(event)
+                outcome = "applied"
+            for collection, scope, key, body in _records(delivery, event):
+                reading.records[collection].append(Record(scope, key, body, expires))
+                outcome = "applied"
+        reading.outcomes[outcome] += 1
+    return reading
+
+
+def _records(delivery: Delivery, event: Body) -> Iterator[tuple[str, str, str, Body]]:
+    """Each as its collection, scope, key and body."""
+    kind, data = event["type"], event["data"]
+    identity = digest([event["source"], event["id"], *filter(None, [event.get(SENDER)])])
+    key = f"{newest_first(delivery.time)}-{10**15 - delivery.offset:016}-{identity[:12]}"
+    arrival = datetime.fromtimestamp(delivery.time, UTC).isoformat()
+    common = {"identity": identity, "scope": as_text(event["subject"]), "time": as_text(event.get("time") or arrival)}
+    entries: dict[str, Body] = {}
     if kind == PlanPublished.event_type:
-        for change in data["changes"]:
-            decision = {"what": "decision", "by": _text(data["service"]), "version": _text(data["version"])}
-            decision |= {side: _text(change[side] or "") for side in ("before", "after")}
-            yield change["id"], decision
-            # A round trip puts its own name before the container's.
-            if data["service"] == "barge":
-                yield change["id"].rpartition("/")[2], decision
-    elif kind == EventRefused.event_type:
-        original = json.loads(data["original"])
-        yield (
-            original["data"]["id"],
-            {"what": "refusal", "type": _text(original["type"]), "reason": _text(data["reason"])},
-        )
+        entries = dict(_decided(data))
+    elif kind == EventRefused.event_type and is_name(event["id"]):
+        refusal = {"reason": as_text(data["reason"])}
+        yield REFUSED, "", event["id"], refusal
+        entries = _told(json.loads(data["original"]), {"what": "refusal"} | refusal)
     elif kind in INCOMING:
-        about = {"what": "event", "type": kind, "by": _text(source)}
-        yield data.get("id", ""), about | {"details": _details(data)}
-        for listed in data.get("containers") or ():
-            facts: Body = {"id": listed, "barge": data.get("id")} if isinstance(listed, str) else listed
-            yield facts["id"], about | {"details": _details(facts)}
+        mark = {"delivery": delivery_id(delivery)}
+        yield CHANGES, "", key, _change(event) | mark | {"time": arrival}
+        entries = _told(event, {"what": "event"} | mark)
+    for name, entry in entries.items():
+        if is_name(name):
+            yield ENTRIES, name, key, common | entry
 
 
-def _details(data: Body) -> list[list[str]]:
-    plain = ((field, value) for field, value in data.items() if field != "id" and not isinstance(value, dict | None))
-    return [[_text(field), _in_words(value)] for field, value in plain][:MAX_DETAILS]
+def _decided(data: Body) -> Iterator[tuple[str, Body]]:
+    for change in data["changes"]:
+        decision = {"what": "decision", "by": as_text(data["service"]), "version": as_text(data["version"])}
+        decision |= {side: as_text(change[side] or "") for side in ("before", "after")}
+        yield change["id"], decision
+        # A round trip puts its own name before the container's.
+        if data["service"] == "barge":
+            yield change["id"].rpartition("/")[2], decision
 
 
-def _in_words(value: Any) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return (
-        f"{len(value)} listed"
-        if isinstance(value, list)
-        else _text(f"{value:.15g}" if isinstance(value, float) else value)
-    )
+def _told(event: Body, about: Body) -> dict[str, Body]:
+    about = about | {"type": as_text(event["type"]), "by": as_text(event.get("source")), "sender": _sender(event)}
+    return {name: about | {"details": details(facts)} for name, facts in mentions(event["data"]).items()}
 
 
-def _text(value: Any) -> str:
-    return str(value)[:500].encode(errors="replace").decode()
+def _change(event: Body) -> Body:
+    data = json.dumps(event["data"], ensure_ascii=False)
+    return {
+        "sender": _sender(event),
+        "scopes": [as_text(event["subject"])],
+        "type": event["type"],
+        "about": as_text(event["data"].get("id", "")),
+        "details": as_text(data, MAX_CHANGE_CHARACTERS) + ("…" if len(data) > MAX_CHANGE_CHARACTERS else ""),
+        "source": as_text(event["source"]),
+        "id": as_text(event["id"]),
+    }
 
 
-def _is_name(name: object) -> bool:
-    return isinstance(name, str) and 0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()
+def _sender(event: Body) -> str:
+    return as_text(event.get(SENDER) or "")

@@ -8,6 +8,7 @@ from fastapi import APIRouter, HTTPException
 from hinterland.contracts.catalog import INCOMING
 from hinterland.contracts.documents import REFERENCE, TYPES, asyncapi, components, json_schema
 from hinterland.errors import quoted
+from hinterland_gateway.needs import PUBLIC
 
 _EXAMPLE = {
     "specversion": "1.0",
@@ -43,7 +44,7 @@ def event_schemas() -> dict[str, Any]:
 
 def schema_routes(namespace: str) -> APIRouter:
     """Like the OpenAPI document, these need no token."""
-    router = APIRouter(tags=["events"])
+    router = APIRouter(tags=["events"], dependencies=[PUBLIC])
     document = cache(lambda: asyncapi(namespace))
 
     @router.get("/asyncapi.json", summary="The topics and their events, as AsyncAPI 3.0")

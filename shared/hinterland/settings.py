@@ -1,5 +1,7 @@
-"""Settings, from environment variables that start with HINTERLAND_. docs/operations.md describes each."""
+"""Settings, from environment variables that start with HINTERLAND_. The manual describes each."""
 
+import re
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -31,15 +33,23 @@ class Settings(BaseSettings):
     mongodb_password: SecretStr | None = None
     namespace: str = Field("hinterland", pattern=r"^[a-z0-9][a-z0-9-]{0,39}$")
     partitions: int = Field(12, ge=1, le=1_000)
-    replication_factor: int = Field(1, ge=1, le=10)
+    replication_factor: int | None = Field(None, ge=1, le=10)
     data_dir: Path = Path("hinterland-data")
 
     host: str = "127.0.0.1"
     port: int | None = Field(None, ge=0, le=65_535)
     read_tokens: SecretStr = SecretStr("")
     write_tokens: SecretStr = SecretStr("")
+    admin_tokens: SecretStr = SecretStr("")
     allowed_hosts: str = ""
     requests_per_second: int = Field(1_000, ge=1)
+    oidc_issuer: str | None = None
+    oidc_client_id: str | None = None
+    oidc_client_secret: SecretStr | None = None
+    oidc_groups: str = ""
+    oidc_groups_claim: str = "groups"
+    oidc_scopes: str = "openid profile email"
+    oidc_redirect_url: str | None = Field(None, pattern=r"^https?://")
 
     batch_size: int = Field(500, ge=1, le=10_000)
     workers: int = Field(2, ge=1, le=64)
@@ -58,7 +68,7 @@ class Settings(BaseSettings):
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["json", "text"] = "json"
 
-    @field_validator("read_tokens", "write_tokens")
+    @field_validator("read_tokens", "write_tokens", "admin_tokens")
     @classmethod
     def _hard_to_guess(cls, tokens: SecretStr) -> SecretStr:
         if any(len(token) < MIN_TOKEN_LENGTH for token in split_tokens(tokens)):
@@ -74,6 +84,12 @@ class Settings(BaseSettings):
     @classmethod
     def _as_kafka_spells_it(cls, name: str) -> str:
         return name.upper()
+
+    def secrets(self) -> list[str]:
+        """What must never reach a log."""
+        whole = [value.get_secret_value() for _, value in self if isinstance(value, SecretStr)]
+        tokens = [split_tokens(listed) for listed in (self.read_tokens, self.write_tokens, self.admin_tokens)]
+        return [*whole, *chain(*tokens), *re.findall(r"://[^:/@]*:([^@/]+)@", " ".join(whole))]
 
     def clock(self) -> Clock:
         if self.clock_start is None:

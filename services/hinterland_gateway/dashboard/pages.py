@@ -5,9 +5,9 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from datetime import datetime
-from typing import Annotated
+from functools import partial
 
-from fastapi import APIRouter, Depends, Request, Response
+from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
 from hinterland.contracts.envelope import digest
@@ -16,14 +16,16 @@ from hinterland.errors import InputError
 from hinterland.sheets import DELAY_PER_TEU_HOUR
 from hinterland.state import Body
 from hinterland.validation import validate
-from hinterland_gateway.access import Right
 from hinterland_gateway.api import backend_call
+from hinterland_gateway.callers import Caller
 from hinterland_gateway.dashboard import views
 from hinterland_gateway.dashboard.actions import Form
 from hinterland_gateway.dashboard.digest import PAGES, Concern
 from hinterland_gateway.dashboard.rendering import Query, address
 from hinterland_gateway.dashboard.site import UNAVAILABLE, Site
 from hinterland_gateway.feeds.convert import KINDS
+from hinterland_gateway.needs import AnyReader
+from hinterland_gateway.visible import letters_for
 
 RECENT_SECONDS = 86_400
 LETTERS_COUNTED, LETTERS_SHOWN, ENTRIES_SHOWN = 100, 15, 50
@@ -37,14 +39,13 @@ _VIEWS: dict[str, Callable[[Body, Query, datetime], Body]] = {
 
 def page_routes(site: Site) -> APIRouter:
     router = APIRouter(route_class=site.route_class())
-    reader = Depends(site.access.may_read)
 
     @router.get("/")
-    async def overview(request: Request, right: Annotated[Right, reader]) -> Response:
-        listed, now = [entry for entry in await site.versions() if entry["service"] in PAGES], site.now()
+    async def overview(request: Request, caller: AnyReader) -> Response:
+        listed, now = [entry for entry in await site.versions(caller) if entry["service"] in PAGES], site.now()
         async with backend_call(site.view, UNAVAILABLE):
             digests = [await site.plans.digest(**entry) for entry in listed]
-            letters = await site.view.dead_letters("", LETTERS_COUNTED)
+            letters = await letters_for(caller, site.view, "", LETTERS_COUNTED, only_recent=True)
         concerns = [concern for entry in digests for concern in entry.concerns] + _refusals(letters)
         for stale in (entry for entry in digests if entry.stale_from and entry.stale_from < now):
             advice = [f"Is the {stale.service} service running?"]
@@ -53,66 +54,68 @@ def page_routes(site: Site) -> APIRouter:
         for entry in digests:
             totals.update(entry.totals)
         concerns.sort(key=lambda concern: not concern.is_urgent)
-        return site.page("overview", request, right, digests=digests, concerns=concerns, totals=totals)
+        return site.page("overview", request, caller, digests=digests, concerns=concerns, totals=totals)
 
     def add_planner_page(service: str) -> None:
         @router.get(PAGES[service])
-        async def planner_page(request: Request, right: Annotated[Right, reader]) -> Response:
+        async def planner_page(request: Request, caller: AnyReader) -> Response:
             versions = {
-                entry["scope"]: entry["version"] for entry in await site.versions() if entry["service"] == service
+                entry["scope"]: entry["version"] for entry in await site.versions(caller) if entry["service"] == service
             }
             scope = request.query_params.get("scope")
-            if not scope and versions:
+            if scope:
+                caller.require("read", scope)
+            elif versions:
                 # The busiest, and by name, so that no update changes the scope under a planner's hands.
                 busiest = max(versions, key=versions.__getitem__)
                 return RedirectResponse(address(PAGES[service], request.query_params, scope=busiest), 303)
             if scope is None or scope not in versions:
-                return site.page("no_plan", request, right, 404 if scope else 200, service=service, scope=scope)
+                return site.page("no_plan", request, caller, 404 if scope else 200, service=service, scope=scope)
             async with backend_call(site.view, UNAVAILABLE):
                 plan = await site.plans.get(service, scope, versions[scope])
             shown = _VIEWS[service](plan, request.query_params, site.now())
             if service == "matcher":
                 shown |= await _quote(site, scope, request.query_params)
-            return site.page(service, request, right, plan=plan, scope=scope, scopes=list(versions), **shown)
+            return site.page(service, request, caller, plan=plan, scope=scope, scopes=list(versions), **shown)
 
     for service in PAGES:
         add_planner_page(service)
 
     @router.get("/container")
-    async def container(request: Request, right: Annotated[Right, reader], id: str = "", after: str = "") -> Response:
+    async def container(request: Request, caller: AnyReader, id: str = "", after: str = "") -> Response:
         async with backend_call(site.view, UNAVAILABLE):
             # People type a container's number with spaces, and in lower case.
             for name in dict.fromkeys((id.strip(), id.replace(" ", "").replace("-", "").upper())):
-                if found := await site.history.of(name, _cursor(after), ENTRIES_SHOWN + 1):
+                if found := await site.history.of(name, _cursor(after), ENTRIES_SHOWN + 1, partial(caller.may, "read")):
                     break
         # An event that was sent twice is shown once, where it first came.
         entries = {entry["identity"]: entry for entry in found[:ENTRIES_SHOWN]}
         earlier = found[ENTRIES_SHOWN - 1]["cursor"] if len(found) > ENTRIES_SHOWN else None
         in_order = sorted(entries.values(), key=lambda entry: entry["cursor"], reverse=True)
         return site.page(
-            "container", request, right, name=name if found else id, entries=in_order, earlier=earlier, pages=PAGES
+            "container", request, caller, name=name if found else id, entries=in_order, earlier=earlier, pages=PAGES
         )
 
     @router.get("/import")
-    async def import_page(request: Request, right: Annotated[Right, reader]) -> Response:
-        scopes = sorted({entry["scope"] for entry in await site.versions()})
-        return site.page("import", request, right, scopes=scopes, kinds=KINDS)
+    async def import_page(request: Request, caller: AnyReader) -> Response:
+        scopes = sorted({entry["scope"] for entry in await site.versions(caller)})
+        return site.page("import", request, caller, scopes=scopes, kinds=KINDS)
 
     @router.get("/dead-letters")
-    async def dead_letters(request: Request, right: Annotated[Right, reader], after: str = "") -> Response:
+    async def dead_letters(request: Request, caller: AnyReader, after: str = "") -> Response:
         async with backend_call(site.view, UNAVAILABLE):
-            letters = await site.view.dead_letters(_cursor(after), LETTERS_SHOWN + 1)
+            letters = await letters_for(caller, site.view, _cursor(after), LETTERS_SHOWN + 1)
         older = letters[LETTERS_SHOWN - 1]["cursor"] if len(letters) > LETTERS_SHOWN else None
-        return site.page("dead_letters", request, right, letters=letters[:LETTERS_SHOWN], older=older)
+        return site.page("dead_letters", request, caller, letters=letters[:LETTERS_SHOWN], older=older)
 
     return router
 
 
-async def stamp_of(site: Site) -> str:
+async def stamp_of(site: Site, caller: Caller) -> str:
     """Changes when a page may have: with a plan, a dead letter, or the minute."""
     async with backend_call(site.view, UNAVAILABLE):
-        newest = [letter["cursor"] for letter in await site.view.dead_letters("", 1)]
-    return digest([await site.versions(), newest, time.time() // 60])
+        newest = [letter["cursor"] for letter in await letters_for(caller, site.view, "", 1, only_recent=True)]
+    return digest([await site.versions(caller), newest, time.time() // 60])
 
 
 def _cursor(text: str) -> str:

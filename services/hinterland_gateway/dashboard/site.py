@@ -12,8 +12,9 @@ from fastapi.routing import APIRoute
 
 from hinterland.errors import InputError
 from hinterland.state import Body
-from hinterland_gateway.access import Access, Right
+from hinterland_gateway.access import Access
 from hinterland_gateway.api import backend_call, read_body
+from hinterland_gateway.callers import Caller, RefusedError
 from hinterland_gateway.dashboard.actions import Form
 from hinterland_gateway.dashboard.plans import Plans
 from hinterland_gateway.dashboard.rendering import address, environment
@@ -21,6 +22,7 @@ from hinterland_gateway.files import Importer
 from hinterland_gateway.history import History
 from hinterland_gateway.quotes import Quoters
 from hinterland_gateway.view import DecisionView
+from hinterland_gateway.visible import plans_for
 
 MAX_FORM_BYTES, MAX_FORM_FIELDS = 4 * 2**20, 2_000
 UNAVAILABLE = "The database cannot be read just now. This page will try again by itself."
@@ -38,17 +40,20 @@ class Site:
     def now(self) -> datetime:
         return self.view.context.clock.now().astimezone(self.zone)
 
-    async def versions(self) -> list[Body]:
+    async def versions(self, caller: Caller) -> list[Body]:
         async with backend_call(self.view, UNAVAILABLE):
-            return await self.view.plans()
+            return await plans_for(caller, self.view)
 
-    def page(self, template: str, request: Request, right: Right | None, status: int = 200, **values: Any) -> Response:
+    def page(
+        self, template: str, request: Request, caller: Caller | None, status: int = 200, **values: Any
+    ) -> Response:
+        scope = values.get("scope")
         common = {
             "path": request.url.path,
             "query": dict(request.query_params),
-            "may_write": right == "write",
-            "is_signed_in": right is not None and self.access.needs_token,
-            "shows_menu": right is not None or status >= 404,
+            "caller": caller,
+            "may_write": caller is not None and (caller.may("plan", scope) if scope else caller.has("plan")),
+            "shows_menu": caller is not None or status >= 404,
             "now": self.now(),
         }
         return HTMLResponse(self.templates.get_template(f"{template}.html").render(common | values), status)
@@ -74,9 +79,12 @@ class Site:
                     try:
                         return await handle(request)
                     except HTTPException as error:
+                        if isinstance(error, RefusedError):
+                            site.access.note(request, error)
                         if error.status_code == 401:
                             return RedirectResponse(address("/sign-in", next=request.url.path), 303)
-                        return site.page("error", request, None, error.status_code, cause=error.detail)
+                        caller = getattr(request.state, "caller", None)
+                        return site.page("error", request, caller, error.status_code, cause=error.detail)
 
                 return answer
 

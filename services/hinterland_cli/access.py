@@ -1,0 +1,176 @@
+"""`hinterland tokens` and `hinterland audit`: who may call the gateway, and who changed what."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from datetime import datetime
+from enum import StrEnum
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+import typer
+
+from hinterland import jsonio
+from hinterland.errors import FatalError, InputError, quoted
+from hinterland.summaries import counted
+from hinterland.validation import validate
+from hinterland_cli.gateway_client import DEFAULT_URL, GatewayClient
+from hinterland_cli.options import Token, Url
+from hinterland_cli.output import check_output_path, exit_codes, say, write_file
+
+# The gateway is imported inside the commands, so that solver commands start without it.
+if TYPE_CHECKING:
+    from hinterland_gateway.accounts import Accounts
+    from hinterland_gateway.callers import Caller
+
+T = TypeVar("T")
+CHANGES_SHOWN = 50
+
+app = typer.Typer()
+tokens = typer.Typer(help="Make, list and revoke the gateway's tokens.", no_args_is_help=True)
+app.add_typer(tokens, name="tokens")
+
+
+class Role(StrEnum):
+    READ = "read"
+    PLAN = "plan"
+    ADMINISTER = "administer"
+
+
+Name = Annotated[str, typer.Argument(help="The token's name, such as booking-system.")]
+Direct = Annotated[
+    bool, typer.Option("--direct", help="Use the database, not a gateway. An embedded platform must be stopped.")
+]
+DataDir = Annotated[Path | None, typer.Option(metavar="DIR", help="The embedded platform's folder. Implies --direct.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print a JSON list.")]
+Day = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="DAY", help="In UTC, and included.")]
+
+
+@tokens.command()
+def create(
+    name: Name,
+    role: Annotated[Role, typer.Option(help="Each role includes those before it.")],
+    scope: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="A terminal, block or network. May be repeated.")
+    ] = None,
+    all_scopes: Annotated[bool, typer.Option("--all-scopes", help="Every scope, future ones too.")] = False,
+    url: Url = DEFAULT_URL,
+    token: Token = None,
+    direct: Direct = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Make a token and print it. It cannot be shown again."""
+    from hinterland_gateway.accounts import NewToken
+
+    with exit_codes():
+        if bool(scope) == all_scopes:
+            raise InputError.at("", "name each scope with --scope, or pass --all-scopes, but not both")
+        wanted = validate(NewToken, {"name": name, "role": role.value, "scopes": scope or "all"})
+        if direct or data_dir:
+            _, secret = _directly(data_dir, lambda accounts, caller: accounts.create(wanted, caller))
+        else:
+            secret = GatewayClient(url, token).create_token(wanted.model_dump(mode="json"))
+    typer.echo(f"Made {name}. Keep this token now, since it cannot be shown again.", err=True)
+    typer.echo(secret)
+
+
+@tokens.command("list")
+def list_tokens(
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+    token: Token = None,
+    direct: Direct = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Show the tokens that you administer, without their secrets."""
+    with exit_codes():
+        if direct or data_dir:
+            stored = _directly(data_dir, lambda accounts, caller: accounts.visible_to(caller), read_only=True)
+            found = [entry.model_dump(mode="json") for entry in stored]
+        else:
+            found = GatewayClient(url, token).tokens()
+    if as_json:
+        typer.echo(jsonio.dumps(found).decode())
+        return
+    width = max((len(entry["name"]) for entry in found), default=0)
+    for entry in found:
+        scopes = "all scopes" if entry["scopes"] == "all" else ", ".join(entry["scopes"])
+        state = f"revoked {entry['revoked_at'][:10]}" if entry["revoked_at"] else f"made {entry['created_at'][:10]}"
+        typer.echo(f"{entry['name']:{width}}  {entry['role']:10}  {state:18}  {scopes}")
+    say(f"{counted(sum(not entry['revoked_at'] for entry in found), 'token')} in use.")
+
+
+@tokens.command()
+def revoke(
+    name: Name, url: Url = DEFAULT_URL, token: Token = None, direct: Direct = False, data_dir: DataDir = None
+) -> None:
+    """End a token and its browser sessions, on every gateway."""
+    with exit_codes():
+        if not (direct or data_dir):
+            GatewayClient(url, token).revoke_token(name)
+        elif _directly(data_dir, lambda accounts, caller: accounts.revoke(name, caller)) is None:
+            raise InputError.at("", f"no token in use is named {quoted(name)}")
+    say(f"Revoked {name}.")
+
+
+@app.command()
+def audit(
+    scope: Annotated[str, typer.Option(metavar="NAME", help="Only this terminal, block or network.")] = "",
+    sender: Annotated[str, typer.Option(metavar="TEXT", help="Only senders with this in their name.")] = "",
+    about: Annotated[str, typer.Option(metavar="ID", help="Only this container, barge, request or token.")] = "",
+    since: Day = None,
+    until: Day = None,
+    limit: Annotated[
+        int | None, typer.Option(min=1, max=10**9, metavar="N", help=f"{CHANGES_SHOWN} by default, and all in a file.")
+    ] = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write them as CSV.")] = None,
+    as_json: AsJson = False,
+    url: Url = DEFAULT_URL,
+    token: Token = None,
+) -> None:
+    """Show or export who changed what, newest first. Needs an administrator's token."""
+    from hinterland_gateway.audit import Change, as_csv
+
+    days = {name: day.date().isoformat() for name, day in (("since", since), ("until", until)) if day}
+    with exit_codes():
+        changes = GatewayClient(url, token).changes({"scope": scope, "sender": sender, "about": about} | days)
+        if output is not None:
+            check_output_path("--output", output)
+            write_file(output, as_csv(map(Change.model_validate, islice(changes, limit))))
+            say(f"Wrote {output}.")
+            return
+        shown = list(islice(changes, limit or CHANGES_SHOWN))
+        has_more = next(changes, None) is not None
+    if as_json:
+        typer.echo(jsonio.dumps(shown).decode())
+        return
+    for change in shown:
+        typer.echo(_line(change))
+    say("There are more; raise --limit, or pass --output." if has_more else f"{counted(len(shown), 'change')}.")
+
+
+def _line(change: dict[str, Any]) -> str:
+    what = f"{change['type'].removeprefix('hinterland.').removesuffix('.v1')} {change['about']}".strip()
+    cells = [f"{change['time'][:19].replace('T', ' ')} UTC", change["sender"] or "no stamp"]
+    cells += [", ".join(change["scopes"]) or "all scopes", what]
+    cells += [f"refused: {change['refused']}"] if change["refused"] else []
+    return "".join(character if character.isprintable() else " " for character in "  ".join(cells))
+
+
+def _directly(
+    data_dir: Path | None, work: Callable[["Accounts", "Caller"], Awaitable[T]], *, read_only: bool = False
+) -> T:
+    """Whoever can open the database may administer everything."""
+    from hinterland.backend import OUTAGES, open_backend
+    from hinterland.settings import load_settings
+    from hinterland_gateway.accounts import Accounts
+    from hinterland_gateway.callers import everywhere
+
+    async def run() -> T:
+        async with open_backend(load_settings(data_dir=data_dir), read_only=read_only) as backend:
+            return await work(Accounts(backend.store_for("gateway")), everywhere("database", "administer"))
+
+    try:
+        return asyncio.run(run())
+    except OUTAGES as error:
+        raise FatalError(f"cannot use the database: {str(error)[:300]}") from None

@@ -1,0 +1,62 @@
+"""Finds the containers, barges and requests that an event is about, by its shape and not by its type."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from hinterland.fields import MAX_NAME_LENGTH
+from hinterland.state import Body
+
+MAX_DETAILS = 12
+_CONTAINER_NUMBER = re.compile("[A-Z]{3}[UJZ][0-9]{7}")
+
+
+def mentions(data: Body) -> dict[str, Body]:
+    """Each name, with the part of the event that tells of it.
+
+    These count: the event's `id`, whatever stands under a field whose name ends in "container" or "containers", and
+    any text that has the form of a container number.
+    """
+    found = [*_within(data, "", {}), (data.get("id"), data)]
+    return {name: facts for name, facts in found if is_name(name)}
+
+
+def _within(part: Any, field: str, holder: Body) -> Iterator[tuple[Any, Body]]:
+    if isinstance(part, str):
+        if field.endswith(("container", "containers")) or _CONTAINER_NUMBER.fullmatch(part):
+            owner = {} if field == "id" else {"of": holder.get("id")}
+            yield (
+                part,
+                owner | {name: value for name, value in islice(holder.items(), 2 * MAX_DETAILS) if value != part},
+            )
+    elif isinstance(part, list):
+        for item in part:
+            yield from _within(item, field, holder)
+    elif isinstance(part, dict):
+        for name, value in part.items():
+            yield from _within(value, name, part)
+        if field.endswith(("container", "containers")):
+            yield part.get("id"), part
+
+
+def details(facts: Body) -> list[list[str]]:
+    plain = ((field, value) for field, value in facts.items() if field != "id" and not isinstance(value, dict | None))
+    return [[as_text(field), _in_words(value)] for field, value in plain][:MAX_DETAILS]
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return f"{len(value)} listed"
+    return as_text(f"{value:.15g}" if isinstance(value, float) else value)
+
+
+def as_text(value: Any, most: int = 500) -> str:
+    """Short, and fit to store."""
+    return str(value)[:most].encode(errors="replace").decode()
+
+
+def is_name(name: object) -> bool:
+    return isinstance(name, str) and 0 < len(name) <= MAX_NAME_LENGTH and name.isprintable()
