@@ -108,6 +108,11 @@ def _reading(view: DecisionView) -> APIRouter:
     router = APIRouter()
     unavailable = "the database cannot be read; try again"
 
+    @router.get("/status", tags=["plans"], summary="Which services are still warming up")
+    async def read_status(caller: AnyReader) -> dict[str, list[str]]:
+        async with backend_call(view, unavailable):
+            return {"warming_up": await view.warming_up()}
+
     @router.get("/plans", tags=["plans"], summary="List the plans", response_model=list[PlanEntry])
     async def list_plans(caller: AnyReader) -> Any:
         async with backend_call(view, unavailable):

@@ -8,12 +8,11 @@ from pydantic import BaseModel
 
 from hinterland import jsonio
 from hinterland.contracts.catalog import OUTGOING
-from hinterland.contracts.decisions import Part
 from hinterland.contracts.payload import Topic
 from hinterland.errors import InputError, quoted
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import backend_call
-from hinterland_gateway.decisions import CURSOR_PATTERN, LATEST, Page
+from hinterland_gateway.decisions import CURSOR_PATTERN, LATEST, UNLISTED, Page
 from hinterland_gateway.history import History
 from hinterland_gateway.limits import Places
 from hinterland_gateway.needs import AnyReader, Bearer
@@ -78,7 +77,7 @@ def decision_routes(view: DecisionView, history: History, access: Access) -> API
 
 
 def _full_type(name: str) -> str:
-    types = [kind for kind, payload in OUTGOING.items() if payload.topic == Topic.DECISIONS and payload is not Part]
+    types = [kind for kind, payload in OUTGOING.items() if payload.topic == Topic.DECISIONS and kind not in UNLISTED]
     for kind in (name, f"hinterland.{name}.v1"):
         if kind in types:
             return kind

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from hinterland import jsonio
-from hinterland.contracts.decisions import PlanPublished
-from hinterland.contracts.envelope import digest
+from hinterland.contracts.decisions import Part, PlanPublished, WarmUpReported
+from hinterland.contracts.envelope import Envelope, digest
 from hinterland.contracts.parts import pack, unpack
 from hinterland.runtime.service import wait_briefly
 from hinterland.state import Body
@@ -15,6 +15,8 @@ from hinterland.storage import Record, Store, Transaction, get_one
 
 END, INDEX, EVENTS = "decisions_end", "decisions_index", "decisions"
 COLLECTIONS = (END, INDEX, EVENTS)
+UNLISTED = (Part.event_type, WarmUpReported.event_type)
+"""These travel with the decisions, and decide nothing."""
 LATEST = "latest"
 CURSOR_PATTERN = rf"^(|{LATEST}|[0-9]{{1,15}}-[0-9a-f]{{1,32}})$"
 MAX_SCANNED = 2_000
@@ -25,6 +27,27 @@ _START: Body = {"number": 0, "cursor": "0-0", "expires": 0}
 
 Filter = Callable[[str, str], bool]
 """Takes a decision's scope and type."""
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A decision, ready to store."""
+
+    key: str
+    scope: str
+    type: str
+    size: int
+    packed: str
+
+    @classmethod
+    def of(cls, event: Body) -> "Listed":
+        """Raises ValueError if it is no event."""
+        envelope = Envelope.model_validate({name: event[name] for name in Envelope.model_fields if name in event})
+        if envelope.type == PlanPublished.event_type:
+            # Every version of every plan would fill the disk. Its changes stay, and the latest plan has a route.
+            event = event | {"data": event["data"] | {"plan": {}}}
+        raw, key = jsonio.dumps(event), digest([envelope.source, envelope.id, event.get("time")])
+        return cls(key, envelope.subject, envelope.type, len(raw), pack(raw))
 
 
 @dataclass(frozen=True)
@@ -41,24 +64,23 @@ class DecisionList:
         self._store = store
         self._grown = asyncio.Event()
 
-    async def append(self, transaction: Transaction, events: Sequence[Body], expires: float) -> None:
+    async def append(self, transaction: Transaction, decisions: Sequence[Listed], expires: float) -> None:
         """Every writer changes the end's record, so the numbers become visible in their order on any gateway."""
-        by_key = {digest([event["source"], event["id"], event.get("time")]): event for event in events}
+        by_key = {decision.key: decision for decision in decisions}
         known = await transaction.get(EVENTS, [("", key) for key in by_key])
-        new = {key: event for key, event in by_key.items() if ("", key) not in known}
+        new = {key: decision for key, decision in by_key.items() if ("", key) not in known}
         if not new:
             return
         end = await get_one(transaction, END, "") or _START
         # Decisions expire oldest first, whatever the gateways' clocks say.
         number, cursor, expires = end["number"], end["cursor"], max(expires, end["expires"])
         index, bodies = [], []
-        for key, event in new.items():
-            raw = jsonio.dumps(_without_plan(event))
+        for key, decision in new.items():
             number, previous = number + 1, cursor
             cursor = f"{number}-{digest([previous, key])[:12]}"
-            about = {"scope": event["subject"], "type": event["type"], "bytes": len(raw), "event": key}
+            about = {"scope": decision.scope, "type": decision.type, "bytes": decision.size, "event": key}
             index.append(Record("", _key(number), about | {"previous": previous, "cursor": cursor}, expires))
-            bodies.append(Record("", key, {"packed": pack(raw)}, expires))
+            bodies.append(Record("", key, {"packed": decision.packed}, expires))
         await transaction.put(END, [Record("", "", {"number": number, "cursor": cursor, "expires": expires})])
         await transaction.put(INDEX, index)
         await transaction.put(EVENTS, bodies)
@@ -97,8 +119,3 @@ class DecisionList:
 
 def _key(number: int) -> str:
     return f"{number:016}"
-
-
-def _without_plan(event: Body) -> Body:
-    """Every version of every plan would fill the disk. Its changes stay, and the latest plan has a route."""
-    return event | {"data": event["data"] | {"plan": {}}} if event["type"] == PlanPublished.event_type else event

@@ -3,7 +3,6 @@
 import asyncio
 import json
 import time
-import zlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -13,8 +12,9 @@ from datetime import UTC, datetime
 from hinterland.contracts.catalog import INCOMING
 from hinterland.contracts.decisions import EventRefused, Part, PlanPublished
 from hinterland.contracts.envelope import Envelope, digest
-from hinterland.contracts.parts import join
+from hinterland.contracts.parts import join, whole_name
 from hinterland.contracts.payload import Topic
+from hinterland.errors import InputError
 from hinterland.messaging import Delivery
 from hinterland.runtime.dead_letters import delivery_id
 from hinterland.runtime.service import Context, Service
@@ -36,7 +36,7 @@ class _Reading:
     """What a batch of messages adds."""
 
     records: dict[str, list[Record]] = field(default_factory=lambda: defaultdict(list))
-    decisions: list[Body] = field(default_factory=list)
+    decided: list[decisions.Listed] = field(default_factory=list)
     outcomes: Counter[str] = field(default_factory=Counter)
 
 
@@ -75,10 +75,10 @@ class History(Service):
             for start in range(0, len(records), RECORDS_AT_ONCE):
                 async with self.store.transaction() as transaction:
                     await transaction.put(collection, records[start : start + RECORDS_AT_ONCE])
-        if reading.decisions or used_parts:
+        if reading.decided or used_parts:
             # The parts go last: after a failure, those of earlier batches would not come again.
             async with self.store.transaction() as transaction:
-                await self.decisions.append(transaction, reading.decisions, expires)
+                await self.decisions.append(transaction, reading.decided, expires)
                 await transaction.delete(PARTS, used_parts)
             self.decisions.wake_readers()
         return reading.outcomes
@@ -92,19 +92,17 @@ class History(Service):
             part = Part.model_validate(envelope.data)
         except ValueError:
             return raw
-        event = digest([envelope.source, part.event_id])
+        name = whole_name(envelope.source, part)
         async with self.store.transaction() as transaction:
-            # When a batch comes again, its earlier parts must not complete the event ahead of its turn.
-            kept = [record for record in await transaction.scan(PARTS, event) if record.body["index"] < part.index]
-            kept.append(Record(event, str(part.index), part.model_dump(), time.time() + PART_SECONDS))
-            await transaction.put(PARTS, kept[-1:])
-        if len(kept) < part.count:
-            return b""
-        used_parts += [(event, record.key) for record in kept]
+            await transaction.put(PARTS, [Record(name, str(part.index), part.model_dump(), time.time() + PART_SECONDS)])
+            kept = await transaction.scan(PARTS, name)
         try:
-            return join(Part(**record.body) for record in kept)
-        except (ValueError, OSError, EOFError, zlib.error):
-            return b""
+            whole = join(Part(**record.body) for record in kept)
+        except InputError:
+            whole = b""
+        if whole is not None:
+            used_parts += [(name, record.key) for record in kept]
+        return whole or b""
 
 
 async def refusals_of(transaction: Transaction, entries: Sequence[Body]) -> dict[str, str]:
@@ -132,11 +130,8 @@ def _read(messages: Sequence[tuple[Delivery, bytes]], expires: float) -> _Readin
         # What cannot be read here is refused by its service, and comes by again as a dead letter.
         with suppress(*_UNREADABLE):
             event = json.loads(raw)
-            if delivery.topic == Topic.DECISIONS:
-                Envelope.model_validate(event)
-                # A value that JSON cannot hold would fail the batch for ever.
-                json.dumps(event["data"] | {"plan": None}, allow_nan=False)
-                reading.decisions.append(event)
+            if delivery.topic == Topic.DECISIONS and event["type"] not in decisions.UNLISTED:
+                reading.decided.append(decisions.Listed.of(event))
                 outcome = "applied"
             for collection, scope, key, body in _records(delivery, event):
                 reading.records[collection].append(Record(scope, key, body, expires))
