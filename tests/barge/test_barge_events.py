@@ -3,6 +3,7 @@ from itertools import permutations
 import pytest
 
 from hinterland.errors import InputError
+from hinterland.facts import Facts
 from hinterland_barge.service import BargePlanner
 from tests.support.builders import TARIFFS, barge, container, day, event
 from tests.support.scope import Scope
@@ -82,7 +83,7 @@ def test_any_order_of_events_gives_the_same_state():
         states.append(scope.documents)
     assert all(state == states[0] for state in states)
     assert scope.says() == {"C1": BY_TRUCK}
-    assert scope.documents["containers", "C1"].body["values"]["eta"] == day(2)
+    assert Facts.of(scope.documents["containers", "C1"].body).values["eta"] == day(2)
 
 
 def test_a_change_without_a_booking_is_listed_as_incomplete(terminal):

@@ -1,4 +1,4 @@
-"""The barge planner as a service. Each desk has its own events, its own documents and its own part of the plan."""
+"""The barge planner as a service. Each handler has its own events, its own documents and its own part of the plan."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,23 +11,23 @@ from hinterland.planner import Decision, Needs
 from hinterland.state import Body, State
 from hinterland_barge.imports.solving import DEFAULT_METHOD, Method, load_search
 from hinterland_barge.round_trip import solving as trip_solving
-from hinterland_barge.service.allocations import AllocationDesk
-from hinterland_barge.service.desk import Desk, Turn
-from hinterland_barge.service.imports import ImportDesk
-from hinterland_barge.service.reports import ReportDesk
-from hinterland_barge.service.round_trips import RoundTripDesk
-from hinterland_barge.service.what_ifs import WhatIfDesk
+from hinterland_barge.service.allocations import AllocationHandler
+from hinterland_barge.service.handler import Handler, PendingDecision
+from hinterland_barge.service.imports import ImportHandler
+from hinterland_barge.service.reports import ReportHandler
+from hinterland_barge.service.round_trips import RoundTripHandler
+from hinterland_barge.service.what_ifs import WhatIfHandler
 
-DESKS: tuple[Desk, ...] = (ImportDesk(), WhatIfDesk(), RoundTripDesk(), AllocationDesk(), ReportDesk())
+HANDLERS: tuple[Handler, ...] = (ImportHandler(), WhatIfHandler(), RoundTripHandler(), AllocationHandler(), ReportHandler())
 """They decide in this order, and each sees what the ones before it put in the plan."""
-_DESK_FOR = {payload: desk for desk in DESKS for payload in desk.events}
+_HANDLER_FOR = {payload: handler for handler in HANDLERS for payload in handler.events}
 
 
 @dataclass(frozen=True)
 class BargePlanner:
     name: ClassVar[str] = "barge"
-    kinds: ClassVar[tuple[str, ...]] = tuple(kind for desk in DESKS for kind in desk.kinds)
-    events: ClassVar[tuple[type[Payload], ...]] = tuple(_DESK_FOR)
+    kinds: ClassVar[tuple[str, ...]] = tuple(kind for handler in HANDLERS for kind in handler.kinds)
+    events: ClassVar[tuple[type[Payload], ...]] = tuple(_HANDLER_FOR)
     method: Method = DEFAULT_METHOD
 
     def warm_up(self) -> None:
@@ -35,16 +35,23 @@ class BargePlanner:
         trip_solving.load_search(trip_solving.DEFAULT_METHOD)
 
     def needs(self, payload: Payload) -> Needs:
-        return _DESK_FOR[type(payload)].needs(payload)
+        return _HANDLER_FOR[type(payload)].needs(payload)
 
     def apply(self, event: Event, state: State, now: datetime) -> None:
-        _DESK_FOR[type(event.payload)].apply(event, state)
+        _HANDLER_FOR[type(event.payload)].apply(event, state)
 
     def decide(self, state: State, now: datetime, previous: Body | None, time_limit: float) -> Decision:
-        turn = Turn(state, now, previous, time_limit, self.method)
-        for desk in DESKS:
-            desk.decide(turn)
-        return Decision(turn.plan, min(turn.due, default=None), turn.relies_on, turn.events)
+        pending = PendingDecision(state, now, previous, time_limit, self.method)
+        for handler in HANDLERS:
+            handler.decide(pending)
+        is_news = bool(pending.events) or previous is None or _lasting(pending.plan) != _lasting(previous)
+        plan = pending.plan if is_news or previous is None else previous
+        return Decision(plan, min(pending.due, default=None), pending.relies_on, pending.events, is_news=is_news)
 
     def describe(self, plan: Body) -> Mapping[str, str]:
-        return {name: words for desk in DESKS for name, words in desk.describe(plan).items()}
+        return {name: words for handler in HANDLERS for name, words in handler.describe(plan).items()}
+
+
+def _lasting(plan: Body) -> Body:
+    """`changed` only compares a plan with the one before."""
+    return plan | {"changed": None}

@@ -9,13 +9,13 @@ from hinterland.contracts.payload import Payload
 from hinterland.planner import Needs
 from hinterland.state import Body, State
 from hinterland_barge.allocation import allocate
-from hinterland_barge.service.desk import Turn
+from hinterland_barge.service.handler import PendingDecision
 from hinterland_barge.service.questions import Questions
 
 _QUESTIONS = Questions("allocations", max_waiting=20, max_shown=3)
 
 
-class AllocationDesk:
+class AllocationHandler:
     kinds: ClassVar[tuple[str, ...]] = (_QUESTIONS.kind,)
     events: ClassVar[tuple[type[Payload], ...]] = allocation.INCOMING
 
@@ -25,12 +25,12 @@ class AllocationDesk:
     def apply(self, event: Event, state: State) -> None:
         _QUESTIONS.ask(event, state)
 
-    def decide(self, turn: Turn) -> None:
-        for name, question in _QUESTIONS.due(turn):
+    def decide(self, pending: PendingDecision) -> None:
+        for name, question in _QUESTIONS.due(pending):
             asked = allocation.AllocationRequested.model_validate({"id": name, **question})
-            plan = allocate(asked.problem, method=asked.method, time_limit=turn.time_limit).model_dump(mode="json")
-            turn.events.append(allocation.AllocationDecided(request=name, allocation=plan))
-            _QUESTIONS.show(turn, {"id": name, **plan})
+            plan = allocate(asked.problem, method=asked.method, time_limit=pending.time_limit).model_dump(mode="json")
+            pending.events.append(allocation.AllocationDecided(request=name, allocation=plan))
+            _QUESTIONS.show(pending, {"id": name, **plan})
 
     def describe(self, plan: Body) -> Mapping[str, str]:
         return {}

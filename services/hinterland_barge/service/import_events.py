@@ -1,29 +1,41 @@
-"""Events about imports become state. A pin lives with its container, and a load or call rule with its barge."""
+"""Events about containers, and about the day plan's barges and settings, become facts.
+
+A pin lives with its container, and an accepted load or a call rule with its barge.
+"""
 
 from typing import Any
 
 from hinterland.contracts import barge as events
 from hinterland.contracts import barge_steering as steering
-from hinterland.contracts.barge import Barge, Container
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Change, Payload, Reference
-from hinterland.errors import InputError, quoted
-from hinterland.latest_values import Facts, Status
+from hinterland.errors import InputError, NotInEffectError, quoted
+from hinterland.facts import RESTATES, Fact, Facts, Status, Trip
+from hinterland.facts.trips import CHANGED, CLOSED
 from hinterland.planner import Needs
 from hinterland.state import Key, State
 from hinterland.validation import unknown_terminal
-from hinterland_barge.imports.rules import is_available
+from hinterland_barge.service.kinds import (
+    ACCEPTED,
+    BARGE,
+    CALL,
+    CONTAINER,
+    LOAD_LIST,
+    PIN,
+    SITE,
+    STEERING,
+    TARIFFS,
+    TERMINAL,
+)
+from hinterland_barge.service.load_lists import load_at
+from hinterland_barge.service.records import ENDED_ELSEWHERE, save_record, terminal_check, trip_of, unix_time
+from hinterland_barge.service.reported import PLANNED_ON
 
-CONTAINER, BARGE, LOAD_LIST, TERMINAL = "containers", "barges", "load_lists", "terminal_rules"
-TARIFFS, STEERING = ("tariffs", "current"), ("steering", "current")
-PIN, ACCEPTED, CALL, ENDED = "pin", "accepted", "call/", "ended"
-"""Fields beside a record's own. ENDED is the time at which the last trip under its id ended."""
-
-_OPTIONAL = {name: field.default for name, field in Container.model_fields.items() if not field.is_required()}
 _ABOUT_BARGES = (
     events.BargeScheduled,
     events.BargeChanged,
     events.BargeCancelled,
+    events.BargeResumed,
     events.BargeDeparted,
     steering.LoadAccepted,
     steering.LoadReopened,
@@ -31,7 +43,7 @@ _ABOUT_BARGES = (
 
 
 def needs(payload: Payload) -> Needs:
-    keys = [TARIFFS, _home(payload)]
+    keys = [TARIFFS, SITE, _home(payload)]
     if isinstance(payload, steering.LoadAccepted):
         return Needs([*keys, (LOAD_LIST, payload.id)])
     if not isinstance(payload, events.BargeDeparted):
@@ -43,24 +55,52 @@ def needs(payload: Payload) -> Needs:
 
 def apply(event: Event, state: State) -> None:
     payload, home = event.payload, _home(event.payload)
-    _check_terminal(state, payload)
     facts = Facts.load(state, *home)
+    is_provisional = home[0] == CONTAINER and state.get(*SITE) is not None
     match payload:
         case events.ContainerBooked() | events.ContainerAnnounced():
-            facts = facts.opened(event, instead=events.ContainerChanged.event_type, keep_unsaid=True)
+            facts = _booked(facts, event, state, home)
         case events.BargeScheduled():
-            facts = facts.opened(event, instead=events.BargeChanged.event_type)
-        case events.ContainerCancelled() | events.BargeCancelled():
-            facts = _closed(facts, home[0], "cancelled", event)
-        case events.ContainerPickedUp():
-            facts = _closed(facts, CONTAINER, "finished", event)
+            day = unix_time(payload.port_day.isoformat())
+            trip = Trip(_trip_key(event) or str(day), day, day)
+            facts = facts.opened(event, instead=events.BargeChanged.event_type, trip=trip)
+        case events.TripEnded():
+            status: Status = "cancelled" if isinstance(payload, events.ContainerCancelled) else "finished"
+            facts = facts.closed(status, event, trip=Trip("", kind=payload.direction) if payload.direction else None)
+        case events.BargeCancelled():
+            facts = facts.closed("cancelled", event)
+        case events.ContainerResumed() | events.BargeResumed():
+            facts = facts.resumed(event)
         case events.BargeDeparted():
-            for name in _aboard(state, payload, facts, event):
-                _closed(Facts.load(state, CONTAINER, name), CONTAINER, "finished", event).save(state, CONTAINER, name)
-            facts = _closed(facts, BARGE, "finished", event)
+            _end_the_trips_aboard(state, payload, facts, event)
+            facts, is_provisional = facts.closed("finished", event), payload.containers is None
         case _:
-            facts = facts.changed(_new_values(payload, state), event)
-    facts.save(state, *home)
+            facts = facts.changed(_new_values(event, state), event)
+    save_record(state, *home, facts, provisional=is_provisional)
+    _check_terminal(state, event)
+    if facts.refusal is not None:
+        raise NotInEffectError.at("data.id", facts.refusal)
+
+
+def _booked(facts: Facts, event: Event, state: State, home: Key) -> Facts:
+    """Whether it is a duplicate is judged as a decision would, as far as this record alone shows."""
+    trip = trip_of(event.payload.model_dump(mode="json", exclude_unset=True), _trip_key(event))
+
+    def add_to(record: Facts) -> Facts:
+        return record.opened(event, instead=events.ContainerChanged.event_type, keep_unsaid=True, trip=trip)
+
+    booked = add_to(facts)
+    if booked.refusal is None:
+        return booked
+    effective = facts.keeping(terminal_check(state))
+    if (ended := (state.get(*home) or {}).get(ENDED_ELSEWHERE)) is not None:
+        effective = effective.including([Fact(ended, CLOSED, "", {"status": "finished"})])
+    return Facts(booked.log, add_to(effective).refusal)
+
+
+def _trip_key(event: Event) -> str | None:
+    """Any different booking by event is another trip. A sheet's row is told by its dates alone."""
+    return None if event.extensions.get(RESTATES) is True else event.content
 
 
 def _home(payload: Payload) -> Key:
@@ -76,7 +116,8 @@ def _home(payload: Payload) -> Key:
     return TARIFFS
 
 
-def _new_values(payload: Payload, state: State) -> dict[str, Any]:
+def _new_values(event: Event, state: State) -> dict[str, Any]:
+    payload = event.payload
     fields = payload.model_dump(mode="json", exclude={"id"})
     match payload:
         case Change():
@@ -88,9 +129,9 @@ def _new_values(payload: Payload, state: State) -> dict[str, Any]:
         case steering.ContainerPinned() | steering.ContainerUnpinned():
             return {PIN: fields or None}
         case steering.LoadAccepted(containers=None):
-            if (load_list := state.get(LOAD_LIST, payload.id)) is None:
+            if (load := load_at(state, payload.id, event.time.timestamp())) is None:
                 raise InputError.at("data.id", f"no plan has a barge {quoted(payload.id)} yet; name the containers")
-            return {ACCEPTED: load_list["containers"]}
+            return {ACCEPTED: load}
         case steering.LoadAccepted() | steering.LoadReopened():
             return {ACCEPTED: fields.get("containers")}
         case steering.CallRuleSet():
@@ -98,35 +139,23 @@ def _new_values(payload: Payload, state: State) -> dict[str, Any]:
     return fields
 
 
-def _closed(facts: Facts, kind: str, status: Status, event: Event) -> Facts:
-    """An id may come back on another trip, so what was ordered or optionally said for this one ends here."""
-    if kind == CONTAINER:
-        return facts.changed({**_OPTIONAL, PIN: None, ENDED: event.time.timestamp()}, event).closed(status, event)
-    orders = dict.fromkeys([ACCEPTED, *(name for name in facts.values if name.startswith(CALL))])
-    return facts.changed({**orders, ENDED: event.time.timestamp()}, event).closed(status, event)
+def _check_terminal(state: State, event: Event) -> None:
+    field = "id" if isinstance(event.payload, steering.TerminalRulesSet) else "terminal"
+    if (terminal := getattr(event.payload, field, None)) is None:
+        return
+    if not terminal_check(state)(Fact.of(event, CHANGED, {"values": {"terminal": terminal}})):
+        known = Facts.load(state, *TARIFFS).values["terminals"]
+        raise NotInEffectError.at(f"data.{field}", unknown_terminal(terminal, known))
 
 
-def _check_terminal(state: State, payload: Payload) -> None:
-    field = "id" if isinstance(payload, steering.TerminalRulesSet) else "terminal"
-    terminal, known = getattr(payload, field, None), Facts.load(state, *TARIFFS).values.get("terminals")
-    if terminal is not None and known is not None and terminal not in known:
-        raise InputError.at(f"data.{field}", unknown_terminal(terminal, known))
-
-
-def _aboard(state: State, departed: events.BargeDeparted, facts: Facts, event: Event) -> list[str]:
-    """The containers named, or else those of the barge's last plan that could still have boarded."""
-    if departed.containers is not None:
-        return list(departed.containers)
-    load_list = state.get(LOAD_LIST, departed.id)
-    leaves_now = facts.status == "open" and facts.closed("finished", event).status == "finished"
-    if load_list is None or not leaves_now or facts.missing(Barge):
-        return []
-    barge = Barge(id=departed.id, **facts.values)
-    planned = {name: Facts.load(state, CONTAINER, name) for name in load_list["containers"]}
-    return [
-        name
-        for name, known in planned.items()
-        if known.status == "open"
-        # What only feeds know of a container is not at hand here, and then the plan's word stands.
-        if known.missing(Container) or is_available(Container(id=name, **known.values), barge.port_day)
-    ]
+def _end_the_trips_aboard(state: State, departed: events.BargeDeparted, barge: Facts, event: Event) -> None:
+    """Without a list, each decision works out which of the planned containers could still have boarded."""
+    time, is_listed = event.time.timestamp(), departed.containers is not None
+    aboard = departed.containers if is_listed else load_at(state, departed.id, time)
+    if aboard is None:
+        aboard = barge.until(time).values.get(ACCEPTED) or ()
+    ending = Fact.of(event, CLOSED, {"status": "finished"} | ({} if is_listed else {PLANNED_ON: departed.id}))
+    for name in aboard:
+        if is_listed or state.get(CONTAINER, name) is not None:
+            facts = Facts.load(state, CONTAINER, name).including([ending])
+            save_record(state, CONTAINER, name, facts, provisional=not is_listed)

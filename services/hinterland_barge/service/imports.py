@@ -6,19 +6,23 @@ from typing import ClassVar
 from hinterland.contracts.barge import IMPORT_EVENTS
 from hinterland.contracts.envelope import Event, digest
 from hinterland.contracts.payload import Payload
+from hinterland.facts import Facts
 from hinterland.planner import Needs
 from hinterland.state import Body, State
 from hinterland_barge.imports.conflicts import Conflict, ConflictError, set_aside
 from hinterland_barge.imports.plan import ImportPlan, Published
 from hinterland_barge.imports.problem import ImportProblem
+from hinterland_barge.imports.rules import DAY, last_day_out_of_reach
 from hinterland_barge.imports.solving import solve, usual_time_limit
 from hinterland_barge.service import import_events
-from hinterland_barge.service.desk import Turn
-from hinterland_barge.service.import_events import BARGE, CONTAINER, LOAD_LIST, STEERING, TARIFFS, TERMINAL
+from hinterland_barge.service.handler import PendingDecision
+from hinterland_barge.service.kinds import BARGE, CONTAINER, LOAD_LIST, STEERING, TARIFFS, TERMINAL
+from hinterland_barge.service.load_lists import keep_load_lists
+from hinterland_barge.service.records import SETTLING_SECONDS
 from hinterland_barge.service.situation import situation
 
 
-class ImportDesk:
+class ImportHandler:
     kinds: ClassVar[tuple[str, ...]] = (CONTAINER, BARGE, LOAD_LIST, TERMINAL, TARIFFS[0], STEERING[0])
     events: ClassVar[tuple[type[Payload], ...]] = IMPORT_EVENTS
 
@@ -28,20 +32,22 @@ class ImportDesk:
     def apply(self, event: Event, state: State) -> None:
         import_events.apply(event, state)
 
-    def decide(self, turn: Turn) -> None:
-        now = situation(turn.state, turn.now)
-        basis = digest([turn.method, now.problem.model_dump_json()])
+    def decide(self, pending: PendingDecision) -> None:
+        now = situation(pending.state, pending.now, pending.containers)
+        basis = digest([pending.method, now.problem.model_dump_json()])
         # A question or a round trip must not stir up the imports, as a second search might.
-        if turn.previous is not None and turn.previous.get("basis") == basis:
-            plan: Body = {name: turn.previous[name] for name in (*ImportPlan.model_fields, "conflicts")} | {
+        if pending.previous is not None and pending.previous.get("basis") == basis:
+            plan: Body = {name: pending.previous[name] for name in (*ImportPlan.model_fields, "conflicts")} | {
                 "changed": []
             }
         else:
-            plan = _plan(now.problem, turn)
-        turn.plan |= plan | now.notices | {"basis": basis}
-        _keep_load_lists(turn.state, turn.plan)
+            plan = _plan(now.problem, pending)
+        pending.plan |= plan | now.notices | {"basis": basis}
+        pending.plan["waiting"] = _waiting(now.problem, plan)
+        keep_load_lists(pending.state, pending.plan, pending.now)
+        _archive_departed_barges(pending)
         if now.changes_at is not None:
-            turn.due.append(now.changes_at)
+            pending.due.append(now.changes_at)
 
     def describe(self, plan: Body) -> Mapping[str, str]:
         return {
@@ -50,15 +56,15 @@ class ImportDesk:
         }
 
 
-def _plan(problem: ImportProblem, turn: Turn) -> Body:
+def _plan(problem: ImportProblem, pending: PendingDecision) -> Body:
     """While pins conflict, the last good plan stays, and only what is new or has lost its place is planned."""
-    previous = None if turn.previous is None else Published.model_validate(turn.previous)
-    limit = min(turn.time_limit, usual_time_limit(problem, turn.method, previous))
+    previous = None if pending.previous is None else Published.model_validate(pending.previous)
+    limit = min(pending.time_limit, usual_time_limit(problem, pending.method, previous))
     conflicts: list[Conflict] = []
     while True:
         try:
             plan = solve(
-                problem, method=turn.method, time_limit=limit, previous=previous, keep_previous=bool(conflicts)
+                problem, method=pending.method, time_limit=limit, previous=previous, keep_previous=bool(conflicts)
             )
         except ConflictError as error:
             conflicts += error.conflicts
@@ -67,13 +73,21 @@ def _plan(problem: ImportProblem, turn: Turn) -> Body:
             return plan.model_dump(mode="json") | {"conflicts": [c.model_dump(mode="json") for c in conflicts]}
 
 
-def _keep_load_lists(state: State, plan: Body) -> None:
-    """A barge's departure may be reported after its day has left the plan, so its last list is kept."""
-    lists: dict[str, list[str]] = {voyage["id"]: [] for voyage in plan["barges"]}
-    for assignment in plan["assignments"]:
-        if assignment["barge"] is not None:
-            lists[assignment["barge"]].append(assignment["container"])
-    for name in state.live(LOAD_LIST).keys() - lists.keys() - set(plan["overdue_barges"]):
-        state.delete(LOAD_LIST, name)
-    for name, containers in lists.items():
-        state.put(LOAD_LIST, name, {"containers": containers})
+def _waiting(problem: ImportProblem, plan: Body) -> Body:
+    """Waiting costs nothing in the plan, but its demurrage is invoiced all the same."""
+    waiting = {assignment["container"] for assignment in plan["assignments"] if assignment["mode"] == "wait"}
+    so_far, ahead = 0.0, {}
+    for container in problem.containers:
+        if container.id in waiting:
+            pickup = max(problem.horizon_end, last_day_out_of_reach(container)) + DAY
+            so_far += container.demurrage_per_day * max(0, (problem.today - container.free_until).days)
+            if amount := container.demurrage_per_day * max(0, (pickup - container.free_until).days):
+                ahead[container.id] = amount
+    return {"containers": len(waiting), "demurrage_so_far": so_far, "demurrage": sum(ahead.values()), "by_container": ahead}
+
+
+def _archive_departed_barges(pending: PendingDecision) -> None:
+    """A barge outlasts the containers whose ending rests on its departure."""
+    for name, facts in Facts.live(pending.state, BARGE).items():
+        if facts.status != "open" and facts.status_time < pending.now.timestamp() - 2 * SETTLING_SECONDS:
+            facts.save(pending.state, BARGE, name)

@@ -7,7 +7,7 @@ from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Reference
 from hinterland.errors import InputError, quoted
 from hinterland.state import Body, State
-from hinterland_barge.service.desk import Turn
+from hinterland_barge.service.handler import PendingDecision
 
 
 @dataclass(frozen=True)
@@ -27,14 +27,14 @@ class Questions:
             raise InputError.at("", f"{self.max_waiting} questions wait for an answer already, which is the limit")
         state.put(self.kind, asked.id, {"question": question, "time": event.time.timestamp()})
 
-    def due(self, turn: Turn) -> Iterator[tuple[str, Body]]:
+    def due(self, pending: PendingDecision) -> Iterator[tuple[str, Body]]:
         """The oldest question, if this decision has time for one."""
-        turn.plan[self.kind] = (turn.previous or {}).get(self.kind, [])
-        for name, body in sorted(turn.state.live(self.kind).items(), key=lambda item: item[1]["time"]):
-            if turn.take_request():
-                turn.state.delete(self.kind, name)
+        pending.plan[self.kind] = (pending.previous or {}).get(self.kind, [])
+        for name, body in sorted(pending.state.live(self.kind).items(), key=lambda item: item[1]["time"]):
+            if pending.take_request():
+                pending.state.delete(self.kind, name)
                 yield name, body["question"]
 
-    def show(self, turn: Turn, answer: Body) -> None:
-        others = (earlier for earlier in turn.plan[self.kind] if earlier["id"] != answer["id"])
-        turn.plan[self.kind] = [*others, answer][-self.max_shown :]
+    def show(self, pending: PendingDecision, answer: Body) -> None:
+        others = (earlier for earlier in pending.plan[self.kind] if earlier["id"] != answer["id"])
+        pending.plan[self.kind] = [*others, answer][-self.max_shown :]

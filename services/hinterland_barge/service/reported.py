@@ -1,94 +1,160 @@
-"""What is known of each container once its own events and the feeds' reports are merged.
+"""What is known of each container once its own facts, the feeds' reports and its vessel's times are folded together."""
 
-For each field the latest word wins. A discharge settles the ETA; until then the container follows its vessel.
-"""
-
-import re
 from collections import defaultdict
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from pydantic import ValidationError
 
 from hinterland.contracts.barge import Container
-from hinterland.latest_values import NEVER, Facts
+from hinterland.facts import NEVER, Fact, Facts, Trip
+from hinterland.facts.trips import CHANGED, CLOSED
 from hinterland.sheets import usual_demurrage
 from hinterland.state import Body, State
-from hinterland_barge.service.import_events import CONTAINER, ENDED
+from hinterland.validation import faults_of
+from hinterland_barge.service.container_fields import days_between, days_later, for_day_plan, reconciled
+from hinterland_barge.service.kinds import BARGE, CONTAINER, ENDED, REPORT
+from hinterland_barge.service.records import (
+    DAY_SECONDS,
+    SAME_TRIP_DAYS,
+    SETTLING_SECONDS,
+    terminal_check,
+    time_zone,
+    trip_of,
+    unix_time,
+)
+from hinterland_barge.service.vessels import Vessels
 
-REPORT = "reports"
-SAME_TRIP_DAYS = 21
-"""Without voyage numbers to compare, dates further apart than this belong to different trips."""
-Timed = tuple[float, Body]
+PLANNED_ON = "planned_on"
+"""In an ending: the barge that left without a list. The ending holds only if the container could have boarded."""
+_ENDINGS = {"left": "import", "delivered": "export"}
+_REQUIRED = [name for name, info in Container.model_fields.items() if info.is_required() and name != "id"]
 
 
-def known_containers(state: State) -> tuple[list[Container], list[Body]]:
-    """Those that can be planned, and a note on each that still lacks fields."""
-    complete, incomplete = [], []
-    for name, values in merged_containers(state).items():
-        if "left" in values or not values.keys() - {ENDED}:
+@dataclass(frozen=True)
+class KnownContainer:
+    id: str
+    facts: Facts
+    """Its own and the reported ones."""
+    values: Body
+    """Reconciled, and without those that are None."""
+
+    @property
+    def is_open(self) -> bool:
+        return self.facts.status == "open" and bool(self.values)
+
+
+class KnownContainers:
+    """Every live container of a scope, including those that have just ended."""
+
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.zone = time_zone(state)
+        self._vessels = Vessels(state, self.zone)
+        self._counts = terminal_check(state)
+        self._sightings: dict[str, list[tuple[float, Body]]] = defaultdict(list)
+        for report in sorted(state.live(REPORT).values(), key=lambda report: report["since"]):
+            for sighting in report["said"]["containers"]:
+                self._sightings[sighting["id"]].append((report["since"], sighting))
+        self.by_id = {name: self._read(name, own) for name, own in Facts.live(state, CONTAINER).items()}
+
+    def known(self, name: str, facts: Facts) -> KnownContainer:
+        """A container as some facts show it, such as those up to the end of an earlier trip."""
+        values = reconciled(facts.values, self.zone)
+        values.pop(ENDED, None)
+        if "vessel" in values:
+            self._vessels.follow(values, facts.times)
+        return KnownContainer(name, facts, values)
+
+    def include(self, name: str, facts: Iterable[Fact]) -> None:
+        self.by_id[name] = self.known(name, self.by_id[name].facts.including(facts))
+
+    def archive_settled(self, now: datetime, in_use: Collection[str] = ()) -> None:
+        """A settled record takes the reported facts with it, so that a late fact still finds them."""
+        settled = now.timestamp() - SETTLING_SECONDS
+        for name, known in self.by_id.items():
+            if known.is_open or name in in_use:
+                continue
+            own = Facts.load(self._state, CONTAINER, name)
+            if not own.log.facts and not own.values and name not in self._sightings:
+                self._state.delete(CONTAINER, name)
+            elif max([known.facts.status_time, *(fact.time for fact in own.log.facts[-1:])]) < settled:
+                self._state.put(CONTAINER, name, known.facts.body(), archived=True)
+
+    def _read(self, name: str, own: Facts) -> KnownContainer:
+        facts = own
+        if sightings := self._sightings.get(name):
+            facts = own.including(fact for said in sightings if _bears_on(own, *said) for fact in sighting_facts(*said))
+        facts = self._vessels.with_free_time_moved(facts.keeping(self._counts))
+        for ending in [fact for fact in facts.log.facts if PLANNED_ON in fact.data]:
+            if not self._could_board(self.known(name, facts.before(ending)), ending):
+                facts = facts.keeping(ending.__ne__)
+        return self.known(name, facts)
+
+    def _could_board(self, container: KnownContainer, ending: Fact) -> bool:
+        barge = Facts.load(self._state, BARGE, ending.data[PLANNED_ON])
+        departures = [fact for fact in barge.log.facts if fact.kind == CLOSED and fact.time == ending.time]
+        if not departures:
+            return True
+        barge = barge.before(departures[-1])
+        leaves_now = barge.status == "open" and "port_day" in barge.values
+        return leaves_now and container.is_open and could_board(container.values, barge.values["port_day"])
+
+
+def could_board(values: Body, port_day: str) -> bool:
+    """By the day plan's rule. What is not known of a container does not stand in its way."""
+    is_held = values.get("customs_hold") and "hold_until" not in values
+    is_there = max(values.get("eta", ""), values.get("hold_until", "")) < port_day
+    return is_there and not is_held and port_day < values.get("call_date", days_later(port_day, 1))
+
+
+def sighting_facts(time: float, sighting: Body) -> Iterator[Fact]:
+    """An ending counts from the day on which it happened, so that a late report of it ends no later trip."""
+    values = {name: value for name, value in sighting.items() if name not in ("id", "cancelled", *_ENDINGS)}
+    trip = trip_of(values | ({"eta": values["discharged"]} if "discharged" in values else {}))
+    for field, kind in _ENDINGS.items():
+        if (day := unix_time(sighting.get(field))) is not None:
+            time, ended = min(time, day + DAY_SECONDS - 1), list(Trip("", kind=kind))
+            yield Fact(time, CHANGED, REPORT, {"values": values, "trip": ended})
+            yield Fact(time, CLOSED, REPORT, {"status": "finished", "trip": ended})
+            return
+    yield Fact(time, CHANGED, REPORT, {"values": values, "trip": list(trip)})
+    if sighting.get("cancelled"):
+        yield Fact(time, CLOSED, REPORT, {"status": "cancelled", "trip": list(trip)})
+
+
+def _bears_on(own: Facts, time: float, sighting: Body) -> bool:
+    """A report of something long before the booked arrival, or from before an archived ending, is of an old trip."""
+    happened, eta = sighting.get("left") or sighting.get("discharged"), own.values.get("eta")
+    if happened and eta and own.opened_with and days_between(happened, eta) > 2 * SAME_TRIP_DAYS:
+        return time < own.status_time
+    return bool(time >= own.log.start.get("values", {}).get(ENDED, NEVER))
+
+
+def for_imports(containers: Iterable[KnownContainer]) -> tuple[list[Container], list[Body], list[str]]:
+    """Those that the day plan can take, a note on each that it cannot yet, and the ids of the exports and empties."""
+    complete, set_aside, left_out = [], list[Body](), []
+    for known in containers:
+        if not known.is_open:
+            continue
+        values = for_day_plan(known.values)
+        if values.get("direction") == "export" or values.get("empty"):
+            left_out.append(known.id)
             continue
         if "teu" in values:
             values.setdefault("demurrage_per_day", usual_demurrage(values["teu"]))
-        if missing := Facts(values).missing(Container):
-            incomplete.append({"kind": CONTAINER, "id": name, "missing": missing})
-        else:
-            complete.append(Container.model_validate({"id": name, **values}))
-    return complete, incomplete
+        if missing := [name for name in _REQUIRED if name not in values]:
+            set_aside.append({"kind": CONTAINER, "id": known.id, "missing": missing})
+            continue
+        try:
+            complete.append(Container.model_validate({"id": known.id, **values}))
+        except ValidationError as error:
+            reason = "; ".join(map(str, faults_of(error)))
+            set_aside.append({"kind": CONTAINER, "id": known.id, "missing": [], "reason": reason})
+    return complete, set_aside, left_out
 
 
-def merged_containers(state: State) -> dict[str, Body]:
-    sightings: dict[str, list[Timed]] = defaultdict(list)
-    calls: dict[str, list[Timed]] = defaultdict(list)
-    for report in sorted(state.live(REPORT).values(), key=lambda report: report["since"]):
-        for sighting in report["said"]["containers"]:
-            sightings[sighting["id"]].append((report["since"], sighting))
-        for call in report["said"]["calls"]:
-            for name in call["vessel"]:
-                calls[_plain(name)].append((report["since"], call))
-    return {name: _merged(body, sightings.get(name, ()), calls) for name, body in state.live(CONTAINER).items()}
-
-
-def _merged(own: Body, sightings: Sequence[Timed], calls: dict[str, list[Timed]]) -> Body:
-    values: Body = dict(own["values"])
-    if not sightings and not values.get("vessel"):
-        return values
-    times = dict(own["times"])
-    for time, sighting in sightings:
-        if time >= values.get(ENDED, NEVER):
-            for field, value in sighting.items():
-                if field != "id" and (time >= times.get(field, NEVER) or values.get(field) is None):
-                    values[field], times[field] = value, time
-    for field in ("discharged", "left"):
-        if (
-            field in values
-            and "eta" in own["values"]
-            and _days(values[field], own["values"]["eta"]) > 2 * SAME_TRIP_DAYS
-        ):
-            del values[field]
-    matching = [
-        (call["arrived"], time, call["eta"])
-        for time, call in calls.get(_plain(values.get("vessel") or ""), ())
-        if _carries(call, values)
-    ]
-    if "discharged" in values:
-        values["eta"] = values["discharged"]
-    elif matching and (latest := max(matching))[1] >= times.get("eta", NEVER):
-        values["eta"] = latest[2]
-    return values
-
-
-def _carries(call: Body, container: Body) -> bool:
-    terminal = container.get("terminal")
-    if terminal is None or not any(terminal == at or terminal.startswith(f"{at}/") for at in call["terminals"]):
-        return False
-    if container.get("voyage") and call["voyages"]:
-        return _plain(container["voyage"]) in map(_plain, call["voyages"])
-    return "eta" not in container or abs(_days(container["eta"], call["eta"])) <= SAME_TRIP_DAYS
-
-
-def _days(earlier: str, later: str) -> int:
-    return (date.fromisoformat(later) - date.fromisoformat(earlier)).days
-
-
-def _plain(name: str) -> str:
-    """`Cosco Africa` is `COSCO AFRICA`, and voyage `031W` is `31 W`."""
-    return re.sub(r"[\W_]", "", name.casefold()).lstrip("0") or name
+def known_containers(state: State) -> tuple[list[Container], list[Body]]:
+    """The imports that the day plan can take, and a note on each that it cannot yet."""
+    return for_imports(KnownContainers(state).by_id.values())[:2]

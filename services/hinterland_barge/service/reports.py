@@ -1,70 +1,62 @@
-"""Reports from feeds are stored whole, so that each can be replaced or withdrawn. `reported.py` merges them."""
+"""Reports from feeds are stored whole, so that each can be replaced or withdrawn. `reported.py` folds them in."""
 
 from collections.abc import Mapping
-from datetime import UTC, date, datetime, timedelta
+from datetime import timedelta
+from itertools import takewhile
 from typing import ClassVar
 
 from hinterland.contracts import reports
-from hinterland.contracts.envelope import Event
+from hinterland.contracts.barge import VesselChanged
+from hinterland.contracts.envelope import Event, digest
 from hinterland.contracts.payload import Payload, Reference
-from hinterland.errors import InputError
-from hinterland.latest_values import NEVER, Facts
+from hinterland.errors import Fault, NotInEffectError
+from hinterland.facts import NEVER, Fact, FactLog, Facts
+from hinterland.facts.trips import CLOSED
 from hinterland.planner import Needs
 from hinterland.state import Body, State
 from hinterland.validation import unknown_terminal
-from hinterland_barge.service.desk import Turn
-from hinterland_barge.service.import_events import CONTAINER, ENDED, TARIFFS
-from hinterland_barge.service.reported import REPORT, merged_containers
+from hinterland_barge.service import vessels
+from hinterland_barge.service.handler import PendingDecision
+from hinterland_barge.service.kinds import CONTAINER, REPORT, SITE, TARIFFS, VESSEL
+from hinterland_barge.service.records import ENDED_ELSEWHERE, PROVISIONAL, terminal_check
+from hinterland_barge.service.reported import sighting_facts
 
-RETRACTION_DAYS = 7
-"""How long a container that was reported gone is kept, in case the report is withdrawn."""
 CALL_DAYS = 30
+MAX_VERSIONS = 10
 
 
-class ReportDesk:
-    kinds: ClassVar[tuple[str, ...]] = (REPORT,)
-    events: ClassVar[tuple[type[Payload], ...]] = reports.INCOMING
+class ReportHandler:
+    kinds: ClassVar[tuple[str, ...]] = (REPORT, VESSEL)
+    events: ClassVar[tuple[type[Payload], ...]] = (*reports.INCOMING, VesselChanged)
 
     def needs(self, payload: Payload) -> Needs:
+        if isinstance(payload, VesselChanged):
+            return Needs([(VESSEL, vessels.vessel_key(payload))])
         assert isinstance(payload, Reference)
         keys = [(REPORT, name) for name in _names(payload)]
         if not isinstance(payload, reports.FeedReported):
             return Needs(keys, kinds=[REPORT])
-        keys += [TARIFFS, *((CONTAINER, sighting.id) for sighting in payload.containers)]
+        keys += [TARIFFS, SITE, *((CONTAINER, sighting.id) for sighting in payload.containers)]
         return Needs(keys, kinds=[REPORT] if payload.replaces else [])
 
     def apply(self, event: Event, state: State) -> None:
         payload, time = event.payload, event.time.timestamp()
-        assert isinstance(payload, Reference)
-        if not isinstance(payload, reports.FeedReported):
+        if isinstance(payload, VesselChanged):
+            vessels.note_change(state, payload, event)
+        elif isinstance(payload, reports.FeedReported):
+            _report(payload, time, state)
+        else:
+            assert isinstance(payload, Reference)
             _withdraw(payload.id, time, state)
-            return
-        if any((state.get(REPORT, name) or {}).get("time", NEVER) > time for name in _names(payload)):
-            return
-        _check_terminals(payload, state)
-        said = payload.model_dump(mode="json", exclude={"id"}, exclude_none=True)
-        # A schedule that is fetched again keeps its age, and so does not undo what a planner has entered since.
-        if (stored := state.get(REPORT, payload.id)) is not None and stored.get("said") == said:
-            state.put(REPORT, payload.id, stored | {"time": time})
-            return
-        if payload.replaces:
-            _withdraw(payload.replaces, time, state)
-        state.put(REPORT, payload.id, {"time": time, "since": time, "said": said})
-        for sighting in payload.containers:
-            _make_known(sighting, state)
 
-    def decide(self, turn: Turn) -> None:
+    def decide(self, pending: PendingDecision) -> None:
         """Archives what no longer bears on a plan."""
-        state, today = turn.state, turn.now.date()
-        if not (stored := state.live(REPORT)) and all(body["values"] for body in state.live(CONTAINER).values()):
+        state = pending.state
+        pending.containers.archive_settled(pending.now, pending.containers_in_use)
+        vessels.forget_old_vessels(state, pending.now)
+        if not (stored := state.live(REPORT)):
             return
-        for name, values in merged_containers(state).items():
-            if not values.keys() - {ENDED}:
-                state.delete(CONTAINER, name)
-            elif "left" in values and date.fromisoformat(values["left"]) < today - timedelta(days=RETRACTION_DAYS):
-                ended = datetime.fromisoformat(values["left"]).replace(tzinfo=UTC) + timedelta(days=RETRACTION_DAYS)
-                Facts({ENDED: ended.timestamp()}, {}, "finished", ended.timestamp()).save(state, CONTAINER, name)
-        live, long_ago = state.live(CONTAINER), (today - timedelta(days=CALL_DAYS)).isoformat()
+        live, long_ago = state.live(CONTAINER), (pending.now.date() - timedelta(days=CALL_DAYS)).isoformat()
         for name, body in stored.items():
             containers, calls = body["said"]["containers"], body["said"]["calls"]
             if not any(c["id"] in live for c in containers) and all(call["eta"] < long_ago for call in calls):
@@ -79,26 +71,56 @@ def _names(payload: Reference) -> set[str]:
     return {payload.id, payload.id.partition(reports.SENDER_MARK)[0], getattr(payload, "replaces", None) or payload.id}
 
 
-def _withdraw(target: str, time: float, state: State) -> None:
+def _report(report: reports.FeedReported, time: float, state: State) -> None:
+    others = (state.get(REPORT, name) for name in _names(report) - {report.id})
+    overtaken_at = max((other["time"] for other in others if other), default=NEVER)
+    if report.replaces:
+        _withdraw(report.replaces, time, state, sparing=report.id)
+    said = report.model_dump(mode="json", exclude={"id"}, exclude_none=True)
+    _add_version(state, report.id, time, said)
+    if overtaken_at > time:
+        _add_version(state, report.id, overtaken_at, None)
+    if (state.get(REPORT, report.id) or {}).get("said") != said:
+        return
+    counts, faults = terminal_check(state), []
+    for index, sighting in enumerate(said["containers"]):
+        facts = list(sighting_facts(time, sighting))
+        body = state.get(CONTAINER, sighting["id"])
+        marks = {PROVISIONAL: True} | ({ENDED_ELSEWHERE: facts[-1].time} if facts[-1].kind == CLOSED else {})
+        state.put(CONTAINER, sighting["id"], (body if body and "facts" in body else Facts.of(body).body()) | marks)
+        if not counts(facts[0]):
+            cause = unknown_terminal(sighting["terminal"], Facts.load(state, *TARIFFS).values["terminals"])
+            faults.append(Fault(f"data.containers[{index}].terminal", cause))
+    if faults:
+        raise NotInEffectError(*faults)
+
+
+def _withdraw(target: str, time: float, state: State, sparing: str | None = None) -> None:
     live = state.live(REPORT)
     heirs = (n for n in live if target in (n.partition(reports.SENDER_MARK)[0], live[n]["said"].get("replaces")))
-    for name in {target, *heirs}:
-        if (state.get(REPORT, name) or {}).get("time", NEVER) <= time:
-            state.put(REPORT, name, {"time": time}, archived=True)
+    for name in {target, *heirs} - {sparing}:
+        _add_version(state, name, time, None)
 
 
-def _make_known(sighting: reports.Sighting, state: State) -> None:
-    """A container that is done with comes back only on a new trip: one that arrives after the last one ended."""
-    facts = Facts.load(state, CONTAINER, sighting.id)
-    arrival = sighting.discharged or sighting.eta
-    if facts.status == "open":
-        facts.save(state, CONTAINER, sighting.id)
-    elif facts.status == "finished" and arrival and arrival > datetime.fromtimestamp(facts.status_time, UTC).date():
-        Facts({ENDED: facts.status_time}, status_time=facts.status_time).save(state, CONTAINER, sighting.id)
+def _add_version(state: State, name: str, time: float, said: Body | None) -> None:
+    """Only the latest version's text is kept. None stands for a withdrawal.
+
+    A schedule that is fetched again keeps its age, and so does not undo what a planner has entered since.
+    """
+    stored = state.get(REPORT, name) or {}
+    versions = FactLog.of(stored) if "facts" in stored else FactLog()
+    if stored and not versions.facts:
+        for known in (stored.get("since", stored["time"]), stored["time"]):
+            versions = versions.added(_version(known, stored.get("said")))
+    versions = versions.added(_version(time, said))
+    if time < stored.get("time", NEVER):
+        said = stored.get("said")
+    latest = versions.facts[-1]
+    *_, first = takewhile(lambda version: version.kind == latest.kind, reversed(versions.facts))
+    kept = FactLog(facts=tuple(v for v in versions.facts if v is first or v in versions.facts[-MAX_VERSIONS:]))
+    text = {} if said is None else {"since": first.time, "said": said}
+    state.put(REPORT, name, {"time": latest.time, **text, **kept.body()}, archived=said is None)
 
 
-def _check_terminals(report: reports.FeedReported, state: State) -> None:
-    known = Facts.load(state, *TARIFFS).values.get("terminals")
-    for index, sighting in enumerate(report.containers):
-        if known is not None and sighting.terminal not in (None, *known):
-            raise InputError.at(f"data.containers[{index}].terminal", unknown_terminal(sighting.terminal or "", known))
+def _version(time: float, said: Body | None) -> Fact:
+    return Fact(time, digest(said), "", {})

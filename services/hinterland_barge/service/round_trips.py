@@ -1,39 +1,39 @@
 """Round trips in two steps: calls and exports when one is requested, and imports as its moves are confirmed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
 from hinterland.contracts import barge_round_trip as events
 from hinterland.contracts.barge_round_trip import GrantedMoves, RoundTripPlanned, RoundTripRequested
 from hinterland.contracts.envelope import Event, digest
 from hinterland.contracts.payload import Payload, Reference
-from hinterland.errors import Fault, InputError, InvalidPlanError, quoted, refuse
-from hinterland.latest_values import Facts
+from hinterland.errors import Fault, InputError, InvalidPlanError, NotInEffectError, quoted
+from hinterland.facts import NEVER, Facts, Trip
 from hinterland.planner import Needs
 from hinterland.state import Body, State
 from hinterland_barge.round_trip import Commitments, RoundTripProblem, follow_up, solve
 from hinterland_barge.round_trip.moves import learned
 from hinterland_barge.round_trip.problem import unknown_call
 from hinterland_barge.service import granted_moves
-from hinterland_barge.service.desk import Turn, error_lines
+from hinterland_barge.service.handler import PendingDecision, error_lines
 from hinterland_barge.service.granted_moves import GRANTED
 
 TRIP, TRIP_PLAN = "round_trips", "round_trip_plans"
 REQUEST, DEPARTED, MOVES, USE = "request", "departed", "moves/", "use"
-"""A trip's fields. USE counts the earlier trips under its id."""
+"""A trip's fields. USE tells it from earlier trips under its id."""
 MAX_OPEN_TRIPS = 50
 FOLLOW_UP_SECONDS = 2
 
 
-class RoundTripDesk:
+class RoundTripHandler:
     kinds: ClassVar[tuple[str, ...]] = (TRIP, TRIP_PLAN, GRANTED)
     events: ClassVar[tuple[type[Payload], ...]] = events.INCOMING
 
     def needs(self, payload: Payload) -> Needs:
-        keys = [(TRIP, payload.id)] if isinstance(payload, Reference) else []
-        if isinstance(payload, RoundTripRequested):
-            return Needs(keys, kinds=[TRIP, GRANTED])
-        return Needs(keys + ([(GRANTED, terminal)] if (terminal := getattr(payload, "terminal", None)) else []))
+        if isinstance(payload, events.MovesObserved):
+            return Needs([(GRANTED, payload.terminal)])
+        assert isinstance(payload, Reference)
+        return Needs([(TRIP, payload.id)], kinds=[TRIP, GRANTED] if isinstance(payload, RoundTripRequested) else [GRANTED])
 
     def apply(self, event: Event, state: State) -> None:
         payload = event.payload
@@ -45,31 +45,40 @@ class RoundTripDesk:
         facts = Facts.load(state, TRIP, payload.id)
         match payload:
             case RoundTripRequested():
-                facts = _requested(facts, payload, event, state)
+                _check_room(payload, state)
+                time = event.time.timestamp()
+                trip = Trip(f"{time}/{event.content}", starts=time + 1)
+                facts = facts.changed({REQUEST: payload.model_dump(mode="json")}, event, trip=trip)
             case events.RoundTripDeparted():
                 facts = facts.changed({DEPARTED: True}, event)
             case events.MovesConfirmed():
-                facts = _confirmed(facts, payload, event, state)
+                call = digest([payload.barge, payload.terminal])
+                facts = facts.changed({MOVES + call: payload.model_dump(exclude={"id"})}, event)
             case events.RoundTripClosed():
                 facts = facts.closed("finished", event)
         facts.save(state, TRIP, payload.id)
+        _learn(payload.id, facts, state)
+        if faults := list(_faults(event, facts, state)):
+            raise NotInEffectError(*faults)
 
-    def decide(self, turn: Turn) -> None:
-        state = turn.state
-        trips = {name: body["values"] for name, body in state.live(TRIP).items()}
+    def decide(self, pending: PendingDecision) -> None:
+        state = pending.state
+        trips = {name: _this_trip(facts) for name, facts in Facts.live(state, TRIP).items()}
         for name in state.live(TRIP_PLAN).keys() - trips.keys():
             state.delete(TRIP_PLAN, name)
         for name, values in trips.items():
             stored, basis = state.get(TRIP_PLAN, name) or {}, digest(values)
             if REQUEST not in values:
-                turn.plan["incomplete"].append({"kind": TRIP, "id": name, "missing": [REQUEST]})
-            elif stored.get("basis") != basis and turn.take_request():
+                pending.plan["incomplete"].append({"kind": TRIP, "id": name, "missing": [REQUEST]})
+            elif unknown := [str(fault) for fault in _unknown_moves(values[REQUEST], state)]:
+                pending.plan["incomplete"].append({"kind": TRIP, "id": name, "missing": [], "reason": unknown[0]})
+            elif stored.get("basis") != basis and pending.take_request():
                 earlier = stored.get("plan", {}) if stored.get(USE) == values.get(USE) else {}
-                plan = _plan(name, values, earlier, turn)
+                plan = _plan(name, values, earlier, pending)
                 state.put(TRIP_PLAN, name, {"basis": basis, USE: values.get(USE), "plan": plan})
-                turn.events.append(RoundTripPlanned(id=name, plan=plan))
-        turn.plan["round_trips"] = {name: stored["plan"] for name, stored in state.live(TRIP_PLAN).items()}
-        turn.plan["granted_moves"] = granted_moves.overview(state)
+                pending.events.append(RoundTripPlanned(id=name, plan=plan))
+        pending.plan["round_trips"] = {name: stored["plan"] for name, stored in state.live(TRIP_PLAN).items()}
+        pending.plan["granted_moves"] = granted_moves.overview(state)
 
     def describe(self, plan: Body) -> Mapping[str, str]:
         words = {}
@@ -83,56 +92,83 @@ class RoundTripDesk:
         return words
 
 
-def _requested(facts: Facts, request: RoundTripRequested, event: Event, state: State) -> Facts:
-    refuse(
-        Fault(f"data.terminals[{index}].moves", f"is missing, and {quoted(terminal.id)} has granted no moves yet")
-        for index, terminal in enumerate(request.terminals)
-        if terminal.moves is None and not granted_moves.observed(state, terminal.id)
-    )
-    others = [name for name, body in state.live(TRIP).items() if name != request.id and REQUEST in body["values"]]
+def _check_room(request: RoundTripRequested, state: State) -> None:
+    others = [name for name, facts in Facts.live(state, TRIP).items() if name != request.id and REQUEST in facts.values]
     if len(others) >= MAX_OPEN_TRIPS:
         cause = f"{MAX_OPEN_TRIPS} round trips are open, which is the limit; send {events.RoundTripClosed.event_type}"
         raise InputError.at("data.id", cause)
-    values = {REQUEST: request.model_dump(mode="json")}
-    if facts.status != "open" and event.time.timestamp() >= facts.status_time:
-        facts = Facts().changed({USE: facts.values.get(USE, 0) + 1}, event)
-    return facts.changed(values, event).closed("open", event)
 
 
-def _confirmed(facts: Facts, granted: events.MovesConfirmed, event: Event, state: State) -> Facts:
-    if REQUEST in facts.values:
-        faults = unknown_call(RoundTripRequested.model_validate(facts.values[REQUEST]), granted)
-        refuse(Fault(f"data.{fault.place}", fault.cause) for fault in faults)
-    call = digest([granted.id, facts.values.get(USE), granted.barge, granted.terminal])
-    granted_moves.remember(state, granted.terminal, {call: granted.moves}, event)
-    return facts.changed({MOVES + call: granted.model_dump(exclude={"id"}), DEPARTED: True}, event)
+def _faults(event: Event, facts: Facts, state: State) -> Iterator[Fault]:
+    """Why an event has no effect as things stand."""
+    if isinstance(event.payload, RoundTripRequested):
+        yield from _unknown_moves(event.payload.model_dump(include={"terminals"}), state)
+    elif isinstance(event.payload, events.MovesConfirmed) and REQUEST in facts.values:
+        for fault in unknown_call(RoundTripRequested.model_validate(facts.values[REQUEST]), event.payload):
+            yield Fault(f"data.{fault.place}", fault.cause)
 
 
-def _plan(name: str, values: Body, earlier: Body, turn: Turn) -> Body:
+def _unknown_moves(request: Body, state: State) -> Iterator[Fault]:
+    for index, terminal in enumerate(request["terminals"]):
+        if terminal["moves"] is None and not granted_moves.observed(state, terminal["id"]):
+            cause = f"is missing, and {quoted(terminal['id'])} has granted no moves yet"
+            yield Fault(f"data.terminals[{index}].moves", cause)
+
+
+def _this_trip(facts: Facts) -> Body:
+    """What was said between the last trip's closing and the next request is a late word on the last trip."""
+    if facts.folded.last_trip_ended == NEVER:
+        return facts.values
+    said_since = {name: value for name, value in facts.values.items() if facts.times[name] >= facts.status_time}
+    return said_since | {USE: facts.folded.last_trip_ended}
+
+
+def _is_call_of(request: Body, granted: Body) -> bool:
+    return all(any(named["id"] == granted[part] for named in request[f"{part}s"]) for part in ("barge", "terminal"))
+
+
+def _learn(name: str, facts: Facts, state: State) -> None:
+    """Tell what the trips under this id were granted anew, since a late fact may move a call to another trip."""
+    calls = []
+    for fact in facts.log.facts:
+        for field, granted in fact.data.get("values", {}).items():
+            if field.startswith(MOVES):
+                then = facts.before(fact)
+                if REQUEST not in then.values or _is_call_of(then.values[REQUEST], granted):
+                    call = digest([name, _this_trip(then).get(USE), granted["barge"], granted["terminal"]])
+                    calls.append((granted["terminal"], {"call": call, "time": fact.time, "moves": granted["moves"]}))
+    granted_moves.restate(state, name, facts.log.facts[0].time, calls)
+
+
+def _plan(name: str, values: Body, earlier: Body, pending: PendingDecision) -> Body:
     """A request that cannot be planned keeps its last plan, with the errors beside it."""
     request = RoundTripRequested.model_validate(values[REQUEST])
-    confirmed = (GrantedMoves(**fields) for field, fields in values.items() if field.startswith(MOVES))
+    confirmed = {
+        (granted["barge"], granted["terminal"]): GrantedMoves(**granted)
+        for field, granted in values.items()
+        if field.startswith(MOVES) and _is_call_of(values[REQUEST], granted)
+    }
     problem = RoundTripProblem(
         recourse_cost=request.recourse_cost,
         barges=request.barges,
         terminals=tuple(
             terminal.model_copy(
-                update={"moves": learned(terminal.moves, granted_moves.observed(turn.state, terminal.id))}
+                update={"moves": learned(terminal.moves, granted_moves.observed(pending.state, terminal.id))}
             )
             for terminal in request.terminals
         ),
         containers=request.containers,
-        confirmed=tuple(granted for granted in confirmed if not any(unknown_call(request, granted))),
+        confirmed=tuple(confirmed[call] for call in sorted(confirmed)),
     )
-    departed = values.get(DEPARTED, False)
+    departed = values.get(DEPARTED, False) or bool(confirmed)
     try:
         if departed and "visits" in earlier:
-            limit = min(turn.time_limit, FOLLOW_UP_SECONDS)
+            limit = min(pending.time_limit, FOLLOW_UP_SECONDS)
             plan = follow_up(problem, Commitments.model_validate(earlier), time_limit=limit)
         else:
             # If the barges leave during this solve, they leave with the plan that was published.
-            turn.relies_on.append((TRIP, name))
-            plan = solve(problem, method=request.method, time_limit=turn.time_limit)
+            pending.relies_on.append((TRIP, name))
+            plan = solve(problem, method=request.method, time_limit=pending.time_limit)
     except (InputError, InvalidPlanError) as error:
         return earlier | {"departed": departed, "errors": list(error_lines(error))}
     return plan.model_dump(mode="json") | {"departed": departed, "errors": []}

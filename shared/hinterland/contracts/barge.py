@@ -6,7 +6,7 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 
 from hinterland.contracts import barge_round_trip, barge_steering
 from hinterland.contracts.barge_steering import Controls, LoadList
-from hinterland.contracts.containers import ContainerFields, ContainerTeu, ContainerWeight
+from hinterland.contracts.containers import ContainerFields, ContainerTeu, ContainerWeight, Direction
 from hinterland.contracts.payload import Change, Payload, Reference, Topic
 from hinterland.errors import InputError, quoted
 from hinterland.fields import Capacity, Day, Model, Moment, Money, Name, Numeric, TimeZone
@@ -98,11 +98,16 @@ class ContainerReleased(Reference):
     event_type = "hinterland.container.released.v1"
 
 
-class ContainerCancelled(Reference):
+class TripEnded(Reference):
+    direction: Direction | None = None
+    """Says which trip is meant, where a container comes in as an import and is already listed as an export."""
+
+
+class ContainerCancelled(TripEnded):
     event_type = "hinterland.container.cancelled.v1"
 
 
-class ContainerPickedUp(Reference):
+class ContainerPickedUp(TripEnded):
     event_type = "hinterland.container.picked-up.v1"
 
 
@@ -225,7 +230,6 @@ IMPORT_EVENTS: tuple[type[Payload], ...] = (
     ContainerCancelled,
     ContainerPickedUp,
     ContainerResumed,
-    VesselChanged,
     BargeScheduled,
     BargeChanged,
     BargeCancelled,
@@ -234,5 +238,5 @@ IMPORT_EVENTS: tuple[type[Payload], ...] = (
     TariffsSet,
     *barge_steering.INCOMING,
 )
-INCOMING: tuple[type[Payload], ...] = (*IMPORT_EVENTS, WhatIfAsked, *barge_round_trip.INCOMING)
+INCOMING: tuple[type[Payload], ...] = (*IMPORT_EVENTS, VesselChanged, WhatIfAsked, *barge_round_trip.INCOMING)
 OUTGOING: tuple[type[Payload], ...] = (WhatIfAnswered, *barge_round_trip.OUTGOING)

@@ -12,6 +12,9 @@ from hinterland.state import Body
 NEVER = -1e12
 """A Unix time before every other."""
 MAX_FACTS = 60
+MAX_CHARACTERS = 2_000_000
+"""Of a log's facts. It keeps a record of large facts far below a database's limit."""
+_SMALL_LOG = 4
 
 
 class Fact(NamedTuple):
@@ -43,10 +46,19 @@ class FactLog:
         """A record of storage format 1 has no log, and is the start of one."""
         if body is None or "facts" not in body:
             return cls(body or {})
-        return cls(body.get("start", {}), tuple(map(Fact._make, body["facts"])))
+        facts: list[Fact] = []
+        for time, kind, sender, data in body["facts"]:
+            facts.append(Fact(time, kind, sender, facts[data].data if isinstance(data, int) else data))
+        return cls(body.get("start", {}), tuple(facts))
 
     def body(self) -> Body:
-        return ({"start": self.start} if self.start else {}) | {"facts": [list(fact) for fact in self.facts]}
+        """A fact that says what an earlier one did, as a daily sheet's row does, gives that one's place."""
+        said = [fact.data for fact in self.facts]
+        rows = [
+            [*fact[:3], first if fact.data and (first := said.index(fact.data)) < place else fact.data]
+            for place, fact in enumerate(self.facts)
+        ]
+        return ({"start": self.start} if self.start else {}) | {"facts": rows}
 
     def added(self, fact: Fact) -> "FactLog":
         """Facts of the very same time stay in their order of arrival. A repetition changes nothing."""
@@ -57,6 +69,8 @@ class FactLog:
 
     def bounded(self, fold: Fold, most: int = MAX_FACTS) -> "FactLog":
         """Beyond `most` facts, the older half is folded into the start. A fact older still then comes first."""
+        if len(self.facts) > _SMALL_LOG and len(repr(self.facts)) > MAX_CHARACTERS:
+            most = min(most, _SMALL_LOG)
         if len(self.facts) <= most:
             return self
         kept = most // 2

@@ -1,6 +1,6 @@
 """What is known of one container, barge, request or setting, whatever the order in which its events arrive."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -45,9 +45,12 @@ class Facts:
 
     def save(self, state: State, kind: str, id: str) -> None:
         """A booking that is not in effect is stored too, since a late fact may yet clear its way, and then reported."""
-        state.put(kind, id, self.log.bounded(_fold).body(), archived=self.status != "open")
+        state.put(kind, id, self.body(), archived=self.status != "open")
         if self.refusal is not None:
             raise NotInEffectError.at("data.id", self.refusal)
+
+    def body(self) -> Body:
+        return self.log.bounded(_fold).body()
 
     @cached_property
     def folded(self) -> Folded:
@@ -95,8 +98,9 @@ class Facts:
         """Add values. With a `trip`, they open an ended record again if they are evidence of a new one."""
         return self._with(Fact.of(origin, CHANGED, {"values": dict(values)} | _marks(origin, trip)))
 
-    def closed(self, status: Status, origin: Origin) -> "Facts":
-        return self._with(Fact.of(origin, CLOSED, {"status": status}))
+    def closed(self, status: Status, origin: Origin, *, trip: Trip | None = None) -> "Facts":
+        """Add an ending. With a `trip`, it ends only a trip of that kind."""
+        return self._with(Fact.of(origin, CLOSED, {"status": status} | ({"trip": list(trip)} if trip else {})))
 
     def resumed(self, origin: Origin) -> "Facts":
         """Take an ending back: the same trip goes on, with all that was known of it."""
@@ -106,8 +110,22 @@ class Facts:
         """The record with facts that are stored elsewhere, such as those of a report that may be withdrawn."""
         log = self.log
         for fact in facts:
-            log = log.added(fact)
-        return Facts(log)
+            if fact not in self.log.facts:
+                log = log.added(fact)
+        return self if log is self.log else Facts(log)
+
+    def keeping(self, counts: Callable[[Fact], bool]) -> "Facts":
+        """The record as it would be with only some of its facts."""
+        kept = tuple(filter(counts, self.log.facts))
+        return self if len(kept) == len(self.log.facts) else Facts(FactLog(self.log.start, kept))
+
+    def until(self, time: float) -> "Facts":
+        """The record as it was at a Unix time, as far back as its log goes."""
+        return self.keeping(lambda fact: fact.time <= time)
+
+    def before(self, fact: Fact) -> "Facts":
+        """The record as one of its facts found it."""
+        return Facts(FactLog(self.log.start, self.log.facts[: self.log.facts.index(fact)]))
 
     def missing(self, model: type[BaseModel]) -> list[str]:
         """The model's required fields that no event has given yet."""
@@ -122,6 +140,8 @@ def complete_records(state: State, kind: str, model: type[M]) -> tuple[list[M], 
     """The live records that can be planned, and a note on each that is set aside: what it lacks, or its `reason`."""
     complete, set_aside = [], list[Body]()
     for id, facts in Facts.live(state, kind).items():
+        if facts.status != "open":
+            continue
         if missing := facts.missing(model):
             set_aside.append({"kind": kind, "id": id, "missing": missing})
             continue

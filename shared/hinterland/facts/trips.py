@@ -12,6 +12,7 @@ from hinterland.state import Body
 
 Status = Literal["open", "cancelled", "finished"]
 OPENED, CHANGED, CLOSED, RESUMED = "opened", "changed", "closed", "resumed"
+MAX_WAITING = 20
 CLOCK_SKEW_SECONDS = 300
 """By how much two senders' clocks may differ."""
 
@@ -25,11 +26,14 @@ class Trip(NamedTuple):
     """The trip cannot be over before this, as a container cannot leave before its vessel comes."""
     ends: float | None = None
     """By when it should be over."""
+    kind: str = ""
+    """Such as import or export. What is said of another kind of trip than the open one waits until that has ended."""
 
 
 @dataclass
 class Folded:
     values: dict[str, Any] = field(default_factory=dict)
+    """In the order in which they were last said."""
     times: dict[str, float] = field(default_factory=dict)
     """When each value was said."""
     status: Status = "open"
@@ -43,13 +47,17 @@ class Folded:
     """What each sender's sheet last showed."""
     disputed: tuple[float, ...] = ()
     """The times of bookings that are not in effect, as another held the id or their trip was over."""
+    waiting: Sequence[Sequence[Any]] = ()
+    """The facts of a next trip, of another kind."""
+    kinds_ended: dict[str, float] = field(default_factory=dict)
+    """For each kind of trip, the time after which a new one must start."""
 
     @classmethod
     def after(cls, start: Body, facts: Sequence[Fact]) -> "Folded":
         folded = cls(**start)
         if start:
             folded.values, folded.times = dict(folded.values), dict(folded.times)
-            folded.disputed = tuple(folded.disputed)
+            folded.disputed, folded.waiting = tuple(folded.disputed), tuple(map(Fact._make, folded.waiting))
         for index, fact in enumerate(facts):
             was_never_booked = folded.opened_with is None
             folded._take(fact)
@@ -58,10 +66,12 @@ class Folded:
         return folded
 
     def body(self) -> Body:
-        return vars(self) | {"disputed": list(self.disputed)}
+        return vars(self) | {"disputed": list(self.disputed), "waiting": [list(fact) for fact in self.waiting]}
 
     def _take(self, fact: Fact) -> None:
-        if fact.kind == OPENED:
+        if self._is_of_another_kind(fact):
+            self._put_off(fact)
+        elif fact.kind == OPENED:
             self._open(fact)
         elif fact.kind == CHANGED:
             self._change(fact)
@@ -71,12 +81,36 @@ class Folded:
             self.status, self.status_time = "open", fact.time
         elif self.status == "open" or (self.status, fact.data["status"]) == ("cancelled", "finished"):
             self.status, self.status_time = fact.data["status"], fact.time
+        if self.waiting and self.status != "open":
+            self._start_waiting_trip(max(fact.time, self.status_time))
+
+    def _is_of_another_kind(self, fact: Fact) -> bool:
+        """A plain booking never waits: it is a duplicate while the id is in use."""
+        if not self.trip or "trip" not in fact.data or (fact.kind == OPENED and not fact.data.get("restates")):
+            return False
+        new, old = Trip(*fact.data["trip"]).kind, Trip(*self.trip).kind
+        return bool(new and old and new != old)
+
+    def _put_off(self, fact: Fact) -> None:
+        trip = Trip(*fact.data["trip"])
+        if fact.kind == CLOSED:
+            self.waiting = ()
+        elif trip.kind not in self.kinds_ended or (trip.starts or NEVER) > self.kinds_ended[trip.kind]:
+            self.waiting = (*self.waiting, fact)[-MAX_WAITING:]
+
+    def _start_waiting_trip(self, time: float) -> None:
+        waiting, self.waiting = self.waiting, ()
+        self._start_trip(time)
+        self.trip, self.pictures = None, {}
+        for fact in waiting:
+            self._take(Fact._make(fact)._replace(time=time))
 
     def _take_again(self, earlier: Sequence[Fact], booking: Fact) -> None:
         """Nothing is changed or ended before it is first booked, so what others said just before has a slow clock."""
         for fact in earlier:
             is_skewed = fact.sender != booking.sender and booking.time - fact.time <= CLOCK_SKEW_SECONDS
-            if is_skewed and fact.kind in (CHANGED, CLOSED) and not fact.data.get("picture"):
+            stands_alone = fact.data.get("picture") or "trip" in fact.data
+            if is_skewed and fact.kind in (CHANGED, CLOSED) and not stands_alone:
                 self._take(fact._replace(time=booking.time))
 
     def _open(self, fact: Fact) -> None:
@@ -104,6 +138,8 @@ class Folded:
                 return
             self._start_trip(fact.time)
             news, self.trip = fact.data["values"], fact.data["trip"]
+        elif self.status == "open" and not (self.trip and Trip(*self.trip).starts):
+            self.trip = fact.data.get("trip", self.trip)
         if self.status == "open" or not fact.data.get("picture"):
             self._set(news, fact.time)
 
@@ -113,6 +149,8 @@ class Folded:
         if not fact.data.get("picture"):
             return values
         last = self.pictures.get(fact.sender, {})
+        if values == last:
+            return {}
         self.pictures = self.pictures | {fact.sender: last | values}
         return {name: value for name, value in values.items() if name not in last or last[name] != value}
 
@@ -127,20 +165,31 @@ class Folded:
             return False
         if new is None or new.starts is None:
             return is_booking
-        if self.status == "cancelled":
-            # A cancelled trip's dates lie ahead, and a sheet that still lists it may well move them.
-            return old is not None and old.ends is not None and new.starts > max(old.ends, self.status_time)
-        return new.starts > self.status_time or (is_booking and self.opened_with is not None)
+        if is_booking and self.opened_with is not None:
+            return True
+        if self.status == "cancelled" and (old is None or old.ends is None):
+            return False
+        return new.starts > self._over_at()
+
+    def _over_at(self) -> float:
+        """The dates of a trip that was cut short lie ahead, and a sheet that still lists it may well move them."""
+        trip = Trip(*self.trip) if self.trip else Trip("")
+        was_cut_short = self.status == "cancelled" or (trip.starts or NEVER) > self.status_time
+        return max(self.status_time, trip.ends or NEVER) if was_cut_short else self.status_time
 
     def _start_trip(self, time: float) -> None:
         """What was said since the last trip ended belongs to the new one."""
+        if self.trip and (kind := Trip(*self.trip).kind):
+            self.kinds_ended = self.kinds_ended | {kind: self._over_at()}
         self.times = {name: said for name, said in self.times.items() if said > self.status_time}
-        self.values = {name: self.values[name] for name in self.times}
+        self.values = {name: value for name, value in self.values.items() if name in self.times}
         self.last_trip_ended, self.opened_with, self.disputed = self.status_time, None, ()
         self.status, self.status_time = "open", time
 
     def _set(self, values: Mapping[str, Any], time: float) -> None:
         if self.times:
             values = {name: value for name, value in values.items() if time >= self.times.get(name, NEVER)}
+            for name in values:
+                self.values.pop(name, None)
         self.values.update(values)
         self.times.update(dict.fromkeys(values, time))

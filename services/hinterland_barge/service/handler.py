@@ -1,8 +1,9 @@
-"""What one job of the barge service provides, and what the jobs share while a decision is made."""
+"""What each handler of the barge service provides, and what the handlers share while a decision is made."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import ClassVar, Protocol
 
 from hinterland.contracts.envelope import Event
@@ -10,11 +11,12 @@ from hinterland.contracts.payload import Payload
 from hinterland.planner import Needs
 from hinterland.state import Body, Key, State
 from hinterland_barge.imports.solving import Method
+from hinterland_barge.service.reported import KnownContainers
 
 
 @dataclass
-class Turn:
-    """One decision in the making. The desks add to the last four."""
+class PendingDecision:
+    """One decision in the making. The handlers add to the plan and the fields after it."""
 
     state: State
     now: datetime
@@ -25,7 +27,13 @@ class Turn:
     due: list[datetime] = field(default_factory=list)
     relies_on: list[Key] = field(default_factory=list)
     events: list[Payload] = field(default_factory=list)
+    containers_in_use: set[str] = field(default_factory=set)
+    """Containers that must not be archived yet, though their trip may be over."""
     _request_taken: bool = field(default=False, init=False)
+
+    @cached_property
+    def containers(self) -> KnownContainers:
+        return KnownContainers(self.state)
 
     def take_request(self) -> bool:
         """A decision has time for one request besides the imports. If it is taken, another decision follows at once."""
@@ -36,7 +44,7 @@ class Turn:
         return True
 
 
-class Desk(Protocol):
+class Handler(Protocol):
     kinds: ClassVar[tuple[str, ...]]
     events: ClassVar[tuple[type[Payload], ...]]
 
@@ -44,7 +52,7 @@ class Desk(Protocol):
 
     def apply(self, event: Event, state: State) -> None: ...
 
-    def decide(self, turn: Turn) -> None: ...
+    def decide(self, pending: PendingDecision) -> None: ...
 
     def describe(self, plan: Body) -> Mapping[str, str]: ...
 

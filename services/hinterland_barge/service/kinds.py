@@ -1,0 +1,15 @@
+"""The kinds of document that the barge service stores, and the fields that it keeps beside a record's own."""
+
+CONTAINER, BARGE, LOAD_LIST, TERMINAL = "containers", "barges", "load_lists", "terminal_rules"
+REPORT, VESSEL = "reports", "vessels"
+TARIFFS, STEERING = ("tariffs", "current"), ("steering", "current")
+
+SITE, LEDGER, EXPERIENCE = ("site", "current"), ("ledger", "current"), ("experience", "current")
+FLEET, SAILING, VOYAGE, PROPOSAL, DISMISSAL = "fleet", "sailings", "voyages", "proposals", "dismissals"
+
+PIN, TRUCK = "pin", "truck"
+"""Fields of a container."""
+ACCEPTED, CALL = "accepted", "call/"
+"""Fields of a barge of the day plan."""
+ENDED = "ended"
+"""In storage format 1, the field that says when the last trip under an id ended."""
