@@ -20,7 +20,7 @@ CARGO = [box("E1"), box("E2"), box("I1"), box("I2", truck_cost=140)]
 @pytest.fixture(autouse=True)
 def _small_samples(monkeypatch):
     monkeypatch.setattr(solving, "ESTIMATE_SCENARIOS", 50)
-    monkeypatch.setattr("hinterland_barge.round_trip.anytime.MOST_SCENARIOS", 64)
+    monkeypatch.setattr("hinterland_barge.round_trip.methods.anytime.MOST_SCENARIOS", 64)
 
 
 def request(cargo=CARGO, moves=None, id="R1", **fields):

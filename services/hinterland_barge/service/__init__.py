@@ -18,7 +18,13 @@ from hinterland_barge.service.reports import ReportHandler
 from hinterland_barge.service.round_trips import RoundTripHandler
 from hinterland_barge.service.what_ifs import WhatIfHandler
 
-HANDLERS: tuple[Handler, ...] = (ImportHandler(), WhatIfHandler(), RoundTripHandler(), AllocationHandler(), ReportHandler())
+HANDLERS: tuple[Handler, ...] = (
+    ImportHandler(),
+    WhatIfHandler(),
+    RoundTripHandler(),
+    AllocationHandler(),
+    ReportHandler(),
+)
 """They decide in this order, and each sees what the ones before it put in the plan."""
 _HANDLER_FOR = {payload: handler for handler in HANDLERS for payload in handler.events}
 

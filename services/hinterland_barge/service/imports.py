@@ -83,7 +83,12 @@ def _waiting(problem: ImportProblem, plan: Body) -> Body:
             so_far += container.demurrage_per_day * max(0, (problem.today - container.free_until).days)
             if amount := container.demurrage_per_day * max(0, (pickup - container.free_until).days):
                 ahead[container.id] = amount
-    return {"containers": len(waiting), "demurrage_so_far": so_far, "demurrage": sum(ahead.values()), "by_container": ahead}
+    return {
+        "containers": len(waiting),
+        "demurrage_so_far": so_far,
+        "demurrage": sum(ahead.values()),
+        "by_container": ahead,
+    }
 
 
 def _archive_departed_barges(pending: PendingDecision) -> None:

@@ -15,8 +15,8 @@ from hinterland_barge.round_trip import Commitments, RoundTripProblem, follow_up
 from hinterland_barge.round_trip.moves import learned
 from hinterland_barge.round_trip.problem import unknown_call
 from hinterland_barge.service import granted_moves
-from hinterland_barge.service.handler import PendingDecision, error_lines
 from hinterland_barge.service.granted_moves import GRANTED
+from hinterland_barge.service.handler import PendingDecision, error_lines
 
 TRIP, TRIP_PLAN = "round_trips", "round_trip_plans"
 REQUEST, DEPARTED, MOVES, USE = "request", "departed", "moves/", "use"
@@ -33,7 +33,9 @@ class RoundTripHandler:
         if isinstance(payload, events.MovesObserved):
             return Needs([(GRANTED, payload.terminal)])
         assert isinstance(payload, Reference)
-        return Needs([(TRIP, payload.id)], kinds=[TRIP, GRANTED] if isinstance(payload, RoundTripRequested) else [GRANTED])
+        return Needs(
+            [(TRIP, payload.id)], kinds=[TRIP, GRANTED] if isinstance(payload, RoundTripRequested) else [GRANTED]
+        )
 
     def apply(self, event: Event, state: State) -> None:
         payload = event.payload

@@ -64,7 +64,9 @@ def situation(state: State, now: datetime, known: KnownContainers) -> Situation:
         "incomplete": partial_containers + partial_barges,
         "overdue_barges": [barge.id for barge in barges if barge.port_day < today],
         "presumed_sailed": presumed,
-        "idle_pins": [{"container": pin.container, "barge": pin.barge} for pin in idle_pins if pin.container not in gone],
+        "idle_pins": [
+            {"container": pin.container, "barge": pin.barge} for pin in idle_pins if pin.container not in gone
+        ],
         "left_out": left_out,
         "tariffs": tariffs.model_dump(mode="json"),
         "default_tariffs": not stated,
@@ -115,6 +117,8 @@ def _controls(state: State, known: KnownContainers) -> tuple[Controls, list[Pin]
             for name, rule in sorted(facts.values.items())
             if name.startswith(CALL) and rule and (listed is None or rule["terminal"] in listed)
         ),
-        "terminals": tuple(TerminalRules(id=name, **facts.values) for name, facts in Facts.live(state, TERMINAL).items()),
+        "terminals": tuple(
+            TerminalRules(id=name, **facts.values) for name, facts in Facts.live(state, TERMINAL).items()
+        ),
     }
     return Controls(**Facts.load(state, *STEERING).values).model_copy(update=lists), outdated

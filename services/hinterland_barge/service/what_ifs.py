@@ -43,7 +43,9 @@ def _answer(name: str, scenario: Scenario, pending: PendingDecision) -> WhatIfAn
     problem = situation(pending.state, pending.now, pending.containers).problem
     limit = min(pending.time_limit, usual_time_limit(problem, pending.method, None))
     try:
-        answer = what_if(problem, Evaluation.model_validate(pending.plan), scenario, method=pending.method, time_limit=limit)
+        answer = what_if(
+            problem, Evaluation.model_validate(pending.plan), scenario, method=pending.method, time_limit=limit
+        )
     except (InputError, InvalidPlanError) as error:
         return WhatIfAnswered(id=name, errors=error_lines(error))
     return WhatIfAnswered(id=name, answer=answer.model_dump(mode="json"))
