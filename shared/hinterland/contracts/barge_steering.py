@@ -92,6 +92,9 @@ class Controls(Steering):
 class ContainerPinned(Destination, Reference):
     event_type = "hinterland.container.pinned.v1"
 
+    voyage: Name | None = None
+    """One of the barge's voyages, in a scope that plans them. An accepted voyage takes the container at once."""
+
 
 class ContainerUnpinned(Reference):
     event_type = "hinterland.container.unpinned.v1"

@@ -1,10 +1,11 @@
 """Every event type, by direction."""
 
-from hinterland.contracts import allocation, barge, decisions, links, matcher, reports, router, yard
+from hinterland.contracts import allocation, barge, decisions, links, matcher, reports, router, voyage_events, yard
 
 _RECEIVED = (
     *barge.INCOMING,
     *reports.INCOMING,
+    *voyage_events.INCOMING,
     *allocation.INCOMING,
     *yard.INCOMING,
     *router.INCOMING,

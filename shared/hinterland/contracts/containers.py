@@ -65,6 +65,8 @@ class ContainerFields(ContainerDetails):
     """An export's cargo opening."""
     free_until: Day | None = None
     """The last free day."""
+    free_time_ends: Moment | None = None
+    """For voyages, where the hour of `free_until` matters."""
     free_days: Annotated[int, Field(ge=0, le=366), Numeric] | None = None
     """Free time from discharge, in place of `free_until`. It moves with the vessel."""
     demurrage_per_day: Money | None = None
@@ -74,5 +76,7 @@ class ContainerFields(ContainerDetails):
     """Without `hold_until`, the container cannot be planned until it is released."""
     hold_until: Day | None = None
     """The last day of a customs hold."""
+    on_board: Name | None = None
+    """For voyages: the barge that it is on already when it is first entered."""
     release_until: Moment | None = None
     """When the carrier's release expires."""

@@ -1,0 +1,175 @@
+"""What the barge service publishes for a scope. `BargePlan.model_validate(body)` reads that of any release."""
+
+from datetime import date
+from typing import Any
+
+from pydantic import Field
+
+from hinterland.contracts.barge import Choice, TariffsSet, WhatIfAnswered
+from hinterland.contracts.containers import ContainerDetails
+from hinterland.contracts.voyage_board import Board
+from hinterland.contracts.voyage_plan import PublishedVoyagePlan
+from hinterland.fields import Model
+
+
+class Assignment(Choice):
+    day: date | None = None
+    late: bool = False
+    reason: str | None = None
+    """Why the container is trucked, waits or is late, for people."""
+    reason_code: str | None = None
+    pinned: bool = False
+    terminal: str | None = None
+    """This and the rest repeat the container's own fields, for load lists."""
+    teu: int | None = None
+    weight_kg: float = 0
+    reefer: bool = False
+    call_date: date | None = None
+
+
+class WayChange(Model):
+    """A container that goes another way than in the earlier plan. None stands for not being in a plan."""
+
+    container: str
+    before: str | None
+    after: str | None
+
+
+class CostBreakdown(Model):
+    trucks: float
+    barges: float
+    demurrage: float
+    storage: float
+    money: float
+    """The four above, which are invoiced."""
+    terminal_visits: float
+    empty_slots: float
+    changes: float = 0
+    steering: float
+    """The three above, which only steer the plan."""
+
+
+class DayCall(Model):
+    terminal: str
+    containers: int
+    teu: int
+
+
+class DayVoyage(Model):
+    id: str
+    port_day: date
+    capacity_teu: int
+    load_teu: int
+    weight_kg: int = 0
+    reefers: int = 0
+    frozen: bool = False
+    accepted: bool = False
+    calls: tuple[DayCall, ...]
+
+
+class Evaluation(Model):
+    cost: float
+    costs: CostBreakdown
+    barges: tuple[DayVoyage, ...]
+    assignments: tuple[Assignment, ...]
+
+
+class Saving(Model):
+    """The plan against the rule of thumb. A negative figure means the plan is dearer."""
+
+    rule_of_thumb_cost: float
+    rule_of_thumb_money: float
+    cost: float
+    money: float
+    more_containers_moved: int
+    """Waiting costs nothing, so the plan that moves more containers now spends more money now."""
+
+
+class ImportPlan(Evaluation):
+    today: date
+    horizon_end: date
+    method: str
+    bound: float
+    optimal: bool
+    runtime_seconds: float
+    saving: Saving
+    changed: tuple[WayChange, ...] = ()
+
+
+class PinConflict(Model):
+    cause: str
+    containers: tuple[str, ...] = ()
+    calls: tuple[Any, ...] = ()
+
+
+class IdlePin(Model):
+    container: str
+    barge: str | None
+
+
+class IncompleteRecord(Model):
+    """A record that is set aside: it lacks fields, or there is another `reason`."""
+
+    kind: str
+    id: str
+    missing: tuple[str, ...] = ()
+    reason: str | None = None
+
+
+class SailedContainer(Model):
+    """It has left on a barge of the day plan, or is presumed to have. It is listed until its call date has passed."""
+
+    container: str
+    barge: str
+    day: date
+    teu: int | None = None
+    weight_kg: float = 0
+    reefer: bool = False
+    call_date: date | None = None
+    presumed: bool = False
+
+
+class Waiting(Model):
+    """The containers that the day plan leaves waiting. Their demurrage is invoiced, but is not in the plan's cost."""
+
+    containers: int = 0
+    demurrage_so_far: float = 0
+    demurrage: float = 0
+    """By the first day after the horizon."""
+    by_container: dict[str, float] = Field(default_factory=dict)
+
+
+class MovesOverview(Model):
+    calls: int
+    mean: float
+    least: int
+    most: int
+
+
+class BargePlan(ImportPlan):
+    """A scope on voyages has `voyages` and `board`. Its day plan is then empty, but for the costs."""
+
+    voyages: PublishedVoyagePlan | None = None
+    board: Board | None = None
+    warming_up: bool = False
+    """The plan is the rule of thumb's, as the search is still being compiled."""
+    notes: tuple[str, ...] = ()
+    """For people."""
+    incomplete: tuple[IncompleteRecord, ...] = ()
+    conflicts: tuple[PinConflict, ...] = ()
+    idle_pins: tuple[IdlePin, ...] = ()
+    overdue_barges: tuple[str, ...] = ()
+    sailed: tuple[SailedContainer, ...] = ()
+    details: dict[str, ContainerDetails] = Field(default_factory=dict)
+    """Of the assigned and the sailed containers that have any."""
+    left_out: tuple[str, ...] = ()
+    """The exports and empties, which the day plan does not take."""
+    waiting: Waiting = Waiting()
+    tariffs: TariffsSet | None = None
+    default_tariffs: bool = False
+    what_ifs: tuple[WhatIfAnswered, ...] = ()
+    round_trips: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    granted_moves: dict[str, MovesOverview] = Field(default_factory=dict)
+    allocations: tuple[dict[str, Any], ...] = ()
+    basis: str | None = None
+    """A digest of what was planned from."""
