@@ -2,6 +2,7 @@ from itertools import permutations
 
 import pytest
 
+from hinterland.contracts import catalog
 from hinterland.errors import InputError
 from hinterland.facts import Facts
 from hinterland_barge.service import BargePlanner
@@ -113,3 +114,7 @@ def test_a_terminal_outside_the_tariffs_list_is_refused(terminal):
     terminal.send("tariffs.set", {"costs": TARIFFS, "terminals": ["T1"]})
     with pytest.raises(InputError, match=r"data\.terminal: unknown terminal 'T9'; the known ones are: T1"):
         terminal.send("container.booked", container("C2", terminal="T9"))
+
+
+def test_no_two_events_share_a_type():
+    assert len(catalog.INCOMING) == len(set(catalog._RECEIVED))

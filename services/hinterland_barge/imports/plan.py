@@ -11,8 +11,20 @@ from hinterland.errors import Fault, InputError, InvalidPlanError
 from hinterland.fields import Model
 
 __all__ = [
-    "Assignment", "BargeId", "Call", "Change", "CostBreakdown", "Evaluation", "ImportPlan", "Loading", "Published",
-    "Saving", "Voyage", "broken_rules", "changes_between", "way",
+    "Assignment",
+    "BargeId",
+    "Call",
+    "Change",
+    "CostBreakdown",
+    "Evaluation",
+    "ImportPlan",
+    "Loading",
+    "Published",
+    "Saving",
+    "Voyage",
+    "broken_rules",
+    "changes_between",
+    "way",
 ]
 
 Loading = dict[str, str]

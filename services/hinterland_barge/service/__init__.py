@@ -1,7 +1,7 @@
 """The barge planner as a service. Each handler has its own events, its own documents and its own part of the plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import ClassVar
 
@@ -26,6 +26,7 @@ HANDLERS: tuple[Handler, ...] = (
     ReportHandler(),
 )
 """They decide in this order, and each sees what the ones before it put in the plan."""
+WARMING_UP_NOTE = "The search is still warming up. This plan is the rule of thumb's, and a better one will follow."
 _HANDLER_FOR = {payload: handler for handler in HANDLERS for payload in handler.events}
 
 
@@ -35,6 +36,10 @@ class BargePlanner:
     kinds: ClassVar[tuple[str, ...]] = tuple(kind for handler in HANDLERS for kind in handler.kinds)
     events: ClassVar[tuple[type[Payload], ...]] = tuple(_HANDLER_FOR)
     method: Method = DEFAULT_METHOD
+    is_warm: bool = True
+
+    def while_warming_up(self) -> "BargePlanner":
+        return replace(self, method=Method.RULE_OF_THUMB, is_warm=False)
 
     def warm_up(self) -> None:
         load_search(self.method)
@@ -47,9 +52,11 @@ class BargePlanner:
         _HANDLER_FOR[type(event.payload)].apply(event, state)
 
     def decide(self, state: State, now: datetime, previous: Body | None, time_limit: float) -> Decision:
-        pending = PendingDecision(state, now, previous, time_limit, self.method)
+        pending = PendingDecision(state, now, previous, time_limit, self.method, self.is_warm)
         for handler in HANDLERS:
             handler.decide(pending)
+        if not self.is_warm:
+            pending.plan |= {"warming_up": True, "notes": [*pending.plan["notes"], WARMING_UP_NOTE]}
         is_news = bool(pending.events) or previous is None or _lasting(pending.plan) != _lasting(previous)
         plan = pending.plan if is_news or previous is None else previous
         return Decision(plan, min(pending.due, default=None), pending.relies_on, pending.events, is_news=is_news)

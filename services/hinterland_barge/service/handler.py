@@ -23,6 +23,8 @@ class PendingDecision:
     previous: Body | None
     time_limit: float
     method: Method
+    is_warm: bool = True
+    """If not, no compiled code may be called."""
     plan: Body = field(default_factory=dict)
     due: list[datetime] = field(default_factory=list)
     relies_on: list[Key] = field(default_factory=list)
@@ -35,8 +37,16 @@ class PendingDecision:
     def containers(self) -> KnownContainers:
         return KnownContainers(self.state)
 
+    @property
+    def plan_to_keep(self) -> Body | None:
+        """The last plan, unless it only bridged the time until the search was compiled."""
+        is_stopgap = self.is_warm and self.previous is not None and self.previous.get("warming_up")
+        return None if is_stopgap else self.previous
+
     def take_request(self) -> bool:
         """A decision has time for one request besides the imports. If it is taken, another decision follows at once."""
+        if not self.is_warm:
+            return False
         if self._request_taken:
             self.due.append(self.now)
             return False

@@ -29,7 +29,7 @@ from hinterland_barge.service.kinds import (
 )
 from hinterland_barge.service.load_lists import load_at
 from hinterland_barge.service.records import ENDED_ELSEWHERE, save_record, terminal_check, trip_of, unix_time
-from hinterland_barge.service.reported import PLANNED_ON
+from hinterland_barge.service.reported import DEPARTED_ON, UNLISTED
 
 _ABOUT_BARGES = (
     events.BargeScheduled,
@@ -58,7 +58,7 @@ def apply(event: Event, state: State) -> None:
     facts = Facts.load(state, *home)
     is_provisional = home[0] == CONTAINER and state.get(*SITE) is not None
     match payload:
-        case events.ContainerBooked() | events.ContainerAnnounced():
+        case events.ContainerBooked() | events.ContainerRegistered():
             facts = _booked(facts, event, state, home)
         case events.BargeScheduled():
             day = unix_time(payload.port_day.isoformat())
@@ -154,8 +154,8 @@ def _end_the_trips_aboard(state: State, departed: events.BargeDeparted, barge: F
     aboard = departed.containers if is_listed else load_at(state, departed.id, time)
     if aboard is None:
         aboard = barge.until(time).values.get(ACCEPTED) or ()
-    ending = Fact.of(event, CLOSED, {"status": "finished"} | ({} if is_listed else {PLANNED_ON: departed.id}))
+    ending = Fact.of(event, CLOSED, {"status": "finished", DEPARTED_ON: departed.id, UNLISTED: not is_listed})
     for name in aboard:
         if is_listed or state.get(CONTAINER, name) is not None:
             facts = Facts.load(state, CONTAINER, name).including([ending])
-            save_record(state, CONTAINER, name, facts, provisional=not is_listed)
+            save_record(state, CONTAINER, name, facts, provisional=True)

@@ -19,6 +19,7 @@ from hinterland_barge.service.handler import PendingDecision
 from hinterland_barge.service.kinds import BARGE, CONTAINER, LOAD_LIST, STEERING, TARIFFS, TERMINAL
 from hinterland_barge.service.load_lists import keep_load_lists
 from hinterland_barge.service.records import SETTLING_SECONDS
+from hinterland_barge.service.sailed import details_of, sailed_containers
 from hinterland_barge.service.situation import situation
 
 
@@ -44,6 +45,9 @@ class ImportHandler:
             plan = _plan(now.problem, pending)
         pending.plan |= plan | now.notices | {"basis": basis}
         pending.plan["waiting"] = _waiting(now.problem, plan)
+        sailed = sailed_containers(pending, now.problem.today, now.presumed)
+        pending.containers_in_use.update(row["container"] for row in sailed)
+        pending.plan |= {"sailed": sailed, "details": dict(details_of(pending, [*plan["assignments"], *sailed]))}
         keep_load_lists(pending.state, pending.plan, pending.now)
         _archive_departed_barges(pending)
         if now.changes_at is not None:
@@ -58,7 +62,7 @@ class ImportHandler:
 
 def _plan(problem: ImportProblem, pending: PendingDecision) -> Body:
     """While pins conflict, the last good plan stays, and only what is new or has lost its place is planned."""
-    previous = None if pending.previous is None else Published.model_validate(pending.previous)
+    previous = None if pending.plan_to_keep is None else Published.model_validate(pending.plan_to_keep)
     limit = min(pending.time_limit, usual_time_limit(problem, pending.method, previous))
     conflicts: list[Conflict] = []
     while True:

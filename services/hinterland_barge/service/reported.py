@@ -26,8 +26,8 @@ from hinterland_barge.service.records import (
 )
 from hinterland_barge.service.vessels import Vessels
 
-PLANNED_ON = "planned_on"
-"""In an ending: the barge that left without a list. The ending holds only if the container could have boarded."""
+DEPARTED_ON, UNLISTED = "barge", "unlisted"
+"""In an ending: the barge, and whether it left without a list. Then it holds only if the container could board."""
 _ENDINGS = {"left": "import", "delivered": "export"}
 _REQUIRED = [name for name, info in Container.model_fields.items() if info.is_required() and name != "id"]
 
@@ -87,13 +87,13 @@ class KnownContainers:
         if sightings := self._sightings.get(name):
             facts = own.including(fact for said in sightings if _bears_on(own, *said) for fact in sighting_facts(*said))
         facts = self._vessels.with_free_time_moved(facts.keeping(self._counts))
-        for ending in [fact for fact in facts.log.facts if PLANNED_ON in fact.data]:
+        for ending in [fact for fact in facts.log.facts if fact.data.get(UNLISTED)]:
             if not self._could_board(self.known(name, facts.before(ending)), ending):
                 facts = facts.keeping(ending.__ne__)
         return self.known(name, facts)
 
     def _could_board(self, container: KnownContainer, ending: Fact) -> bool:
-        barge = Facts.load(self._state, BARGE, ending.data[PLANNED_ON])
+        barge = Facts.load(self._state, BARGE, ending.data[DEPARTED_ON])
         departures = [fact for fact in barge.log.facts if fact.kind == CLOSED and fact.time == ending.time]
         if not departures:
             return True

@@ -25,6 +25,8 @@ class Situation:
     problem: ImportProblem
     notices: Body
     """What the problem had to leave out."""
+    presumed: dict[str, tuple[str, date]]
+    """The barge and the day of each container that is presumed to have sailed."""
     changes_at: datetime | None
     """The next midnight, if there is anything to plan."""
 
@@ -38,8 +40,7 @@ def situation(state: State, now: datetime, known: KnownContainers) -> Situation:
     barges, partial_barges = complete_records(state, BARGE, Barge)
     controls, outdated = _controls(state, known)
     presumed = _presumed_sailed(known, barges, controls, today)
-    gone = {name for load in presumed.values() for name in load}
-    containers, partial_containers, left_out = for_imports(c for c in known.by_id.values() if c.id not in gone)
+    containers, partial_containers, left_out = for_imports(c for c in known.by_id.values() if c.id not in presumed)
     # A barge beyond the horizon is planned once a planner has put something on it, or that would go another way.
     claimed = {pin.barge for pin in controls.pins} | {load.barge for load in controls.accepted}
     in_view = [b for b in barges if today <= b.port_day and (b.port_day <= horizon_end or b.id in claimed)]
@@ -63,9 +64,8 @@ def situation(state: State, now: datetime, known: KnownContainers) -> Situation:
     notices = {
         "incomplete": partial_containers + partial_barges,
         "overdue_barges": [barge.id for barge in barges if barge.port_day < today],
-        "presumed_sailed": presumed,
         "idle_pins": [
-            {"container": pin.container, "barge": pin.barge} for pin in idle_pins if pin.container not in gone
+            {"container": pin.container, "barge": pin.barge} for pin in idle_pins if pin.container not in presumed
         ],
         "left_out": left_out,
         "tariffs": tariffs.model_dump(mode="json"),
@@ -73,23 +73,21 @@ def situation(state: State, now: datetime, known: KnownContainers) -> Situation:
         "notes": notes,
     }
     midnight = datetime.combine(today + timedelta(days=1), time(), zone)
-    return Situation(problem, notices, midnight if containers or barges else None)
+    return Situation(problem, notices, presumed, midnight if containers or barges else None)
 
 
 def _presumed_sailed(
     known: KnownContainers, barges: list[Barge], controls: Controls, today: date
-) -> dict[str, list[str]]:
+) -> dict[str, tuple[str, date]]:
     """The accepted load of each barge whose day has passed without a report, less what could not have boarded."""
     port_days = {barge.id: barge.port_day for barge in barges if barge.port_day < today}
     return {
-        load.barge: [
-            name
-            for name in load.containers
-            if (container := known.by_id.get(name)) and container.is_open
-            if could_board(container.values, port_days[load.barge].isoformat())
-        ]
+        name: (load.barge, port_days[load.barge])
         for load in controls.accepted
         if load.barge in port_days
+        for name in load.containers
+        if (container := known.by_id.get(name)) and container.is_open
+        if could_board(container.values, port_days[load.barge].isoformat())
     }
 
 

@@ -58,10 +58,10 @@ class ContainerBooked(Container, Reference):
     event_type = "hinterland.container.booked.v1"
 
 
-class ContainerAnnounced(ContainerFields, Reference):
+class ContainerRegistered(ContainerFields, Reference):
     """Books an import, an export or an empty with whatever is known of it. Feeds and changes may give the rest."""
 
-    event_type = "hinterland.container.announced.v1"
+    event_type = "hinterland.container.registered.v1"
 
 
 class ContainerChanged(ContainerFields, Change):
@@ -222,7 +222,7 @@ class WhatIfAnswered(Reference):
 
 IMPORT_EVENTS: tuple[type[Payload], ...] = (
     ContainerBooked,
-    ContainerAnnounced,
+    ContainerRegistered,
     ContainerChanged,
     EtaChanged,
     ContainerHeld,
