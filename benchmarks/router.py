@@ -14,31 +14,55 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from benchmarks.harness import DATA, data, print_machine, print_table, print_target, references, score
-from hinterland.files import read_json
-from hinterland_router import Method, RoutePlan, RouteProblem, solve
+from benchmarks.harness import DATA, print_machine, print_table, print_target, references, score
+from hinterland_router import Method, RoutePlan, RouteProblem, least_time_limit, read, solve
 from hinterland_router.synthetic import synthetic_problem
 
 T = TypeVar("T")
 REPEATS = 7
+SHORT_LIMIT = 2
 DEADLINE_FACTORS = (2, 3, 4, 5)
 REQUIRED = (0.5, 0.75, 0.9, 0.95, 0.975, 0.99)
 NETWORKS_PER_FACTOR = 100
 
 
+def limits() -> None:
+    """Networks at the edge of the limits, each with a short time limit."""
+    rows, kept = [], True
+    for (name, given), method in product(_extreme_networks().items(), (Method.EXACT, Method.UNION)):
+        problem = RouteProblem.model_validate(given)
+        least, plan = least_time_limit(problem), solve(problem, method=method, time_limit=SHORT_LIMIT)
+        kept &= plan.runtime_seconds <= 1.2 * SHORT_LIMIT or least > SHORT_LIMIT
+        rows.append((name, method, f"{least:.1f}", f"{plan.runtime_seconds:.2f}", len(plan.routes), plan.optimal))
+    print_table(f"At {SHORT_LIMIT} s", ("Network", "Method", "Least limit stated", "Seconds", "Routes", "Proven"), rows)
+    print_target("the limit is kept within 20%, or a longer one is stated at once", str(kept), kept)
+
+
+def _extreme_networks() -> dict[str, dict[str, Any]]:
+    plain = synthetic_problem(50, 4, seed=1)
+    wide = {"travel_hours": {"kind": "gamma", "mean": 5_000, "sd": 10_000}}
+    legs, far_off = plain["legs"], {"deadline": "2026-11-02T00:00:00Z"}
+    return {
+        "One leg with a spread of 10,000 hours": plain | {"legs": [legs[0] | wide, *legs[1:]]},
+        "The same, due in 8 months": plain | far_off | {"legs": [legs[0] | wide, *legs[1:]]},
+        "Every leg with that spread": plain | {"legs": [leg | wide for leg in legs], "min_probability": 0.9},
+        "Steps of a minute": plain | {"step_minutes": 1},
+        "250 places, 99.99% wanted": synthetic_problem(250, 2, seed=1) | {"min_probability": 0.9999},
+    }
+
+
 def scale() -> None:
     """The whole command. This part runs first, for a child's peak memory is never below its parent's."""
     rows = [_command(path.stem, path) for path in _instances()]
-    peak = max(row[-1] for row in rows)
     with TemporaryDirectory() as folder, ProcessPoolExecutor(1) as elsewhere:
         path = Path(folder, "problem.json")
         elsewhere.submit(_write_synthetic, path, 1_000).result()
         rows.append(_command(f"1,000 nodes, synthetic, {path.stat().st_size / 2**20:.0f} MiB", path))
     header = ("Network", "Routes", "Proven", "Solving, s", "Whole command, s", "Peak memory, MB")
     print_table("`hinterland route --json` in a new process", header, rows)
-    print_target("under 500 MB on the instances", f"{peak} MB", peak < 500)
+    print_target("1,000 nodes in 300 MB", f"{rows[-1][-1]} MB", rows[-1][-1] <= 300)
 
 
 def _write_synthetic(path: Path, places: int) -> None:
@@ -57,11 +81,14 @@ def _command(name: str, path: Path) -> tuple[str, int, bool, str, str, int]:
 
 
 def exact() -> None:
+    if not _instances():
+        print("\nThe plain search and its reference fronts come with the benchmark data; see `heuristics` instead.")
+        return
     sys.path.insert(0, str(DATA.parent / "tools"))
     plain_search = importlib.import_module("scoring.route").exact_front
     rows, missing, small, speedups = [], 0, [], []
     for path in _instances():
-        problem, reading = _timed(partial(read_json, RouteProblem, path))
+        problem, reading = _timed(partial(read, path))
         _, plain = _timed(partial(plain_search, json.loads(path.read_text())))
         runs = [_timed(partial(solve, problem)) for _ in range(1 + REPEATS)][1:]
         plan, seconds = runs[0][0], statistics.median(seconds for _, seconds in runs)
@@ -121,7 +148,7 @@ def _quality(method: Method, gaps: Sequence[float | None], seconds: Sequence[flo
 
 
 def _instances() -> list[Path]:
-    return sorted(data("instances", "route").glob("*.json"), key=lambda path: (len(path.stem), path.stem))
+    return sorted(DATA.glob("instances/route/*.json"), key=lambda path: (len(path.stem), path.stem))
 
 
 def _timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -129,7 +156,7 @@ def _timed(work: Callable[[], T]) -> tuple[T, float]:
     return work(), time.perf_counter() - started
 
 
-PARTS: dict[str, Callable[[], None]] = {"scale": scale, "exact": exact, "heuristics": heuristics}
+PARTS: dict[str, Callable[[], None]] = {"scale": scale, "exact": exact, "heuristics": heuristics, "limits": limits}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,10 +1,12 @@
 """The router: what each chance of arriving on time costs."""
 
 from hinterland.contracts.router_legs import Leg, TravelTime
+from hinterland.contracts.router_plan import Arrivals, PlannedLeg, Route, Shortfall
 from hinterland_router.evaluate import evaluate
-from hinterland_router.plan import Arrivals, PlannedLeg, Route, RoutePlan, Shortfall
+from hinterland_router.plan import RoutePlan
 from hinterland_router.problem import RouteProblem
-from hinterland_router.solving import Method, solve
+from hinterland_router.reading import read
+from hinterland_router.solving import Method, least_time_limit, solve
 
 __all__ = [
     "Arrivals",
@@ -17,5 +19,7 @@ __all__ = [
     "Shortfall",
     "TravelTime",
     "evaluate",
+    "least_time_limit",
+    "read",
     "solve",
 ]

@@ -6,6 +6,7 @@ import numpy as np
 
 from hinterland.contracts.router_legs import Leg
 from hinterland.errors import InputError
+from hinterland.solving.arrays import Array
 from hinterland_router.journey import HOUR, Grid, Integers
 
 MAX_DEPARTURES = 4_000_000
@@ -48,7 +49,7 @@ class Departures:
         check_size("departures", int(counts.sum()), MAX_DEPARTURES)
 
         self.first: Integers = np.concatenate(([0], counts.cumsum()))
-        self.leg: Integers = np.repeat(np.arange(len(legs)), counts)
+        self.leg: Array = np.repeat(np.arange(len(legs), dtype=np.int32), counts)
         number = np.arange(len(self.leg)) - self.first[self.leg] + gone[self.leg]
         self.closes: Integers = np.maximum(first_closes[self.leg] + number * every[self.leg], grid.not_before)
         """The last time at which a shipment can come and still catch it."""

@@ -9,9 +9,9 @@ import numpy as np
 
 from hinterland.contracts.router import MAX_STEPS
 from hinterland.contracts.router_legs import Leg
+from hinterland.contracts.router_plan import Arrivals, PlannedLeg, Route
 from hinterland.errors import InvalidPlanError, quoted
 from hinterland_router.journey import HOUR, MINUTE, Floats, Grid, Journey, first_step_reaching
-from hinterland_router.plan import Arrivals, PlannedLeg, Route
 from hinterland_router.problem import RouteProblem
 from hinterland_router.timetable import Passage, Timetable
 from hinterland_router.travel import TravelTimes
@@ -24,7 +24,18 @@ _NO_RISK = 1e-6
 
 
 def evaluate(problem: RouteProblem, legs: Sequence[str]) -> Route:
-    """The route along the legs with these ids. Raises InvalidPlanError if they are not a route."""
+    """Check and price any route.
+
+    Args:
+        problem: The shipment and its network.
+        legs: The ids of the legs, in the order in which they are travelled.
+
+    Returns:
+        The route, with its cost, its on-time probability and its planned times.
+
+    Raises:
+        InvalidPlanError: A leg is unknown, or the legs do not lead from the origin to the destination.
+    """
     known = {leg.id: leg for leg in problem.legs}
     for name in legs:
         if name not in known:

@@ -1,64 +1,14 @@
-"""Routes, with what they cost and when they arrive."""
+"""The answer for one shipment."""
 
 from datetime import datetime
 
-from pydantic import ConfigDict, Field
-
+from hinterland.contracts.router_plan import Route, Shortfall
 from hinterland.fields import Model
 
 
-class PlannedLeg(Model):
-    """A leg's times if the earlier ones go as planned. They are null once a leg has no departure left."""
-
-    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
-
-    leg: str
-    origin: str = Field(alias="from")
-    destination: str = Field(alias="to")
-    mode: str | None
-    booking_class: str | None
-    cost: float
-    co2_kg: float | None
-    departure: datetime | None
-    arrival: datetime | None
-    miss_probability: float | None
-    """Of leaving later than planned, through a late arrival or overbooking. Null for a truck that waits."""
-
-
-class Arrivals(Model):
-    """Entry i is the probability of arriving in the step that ends at `start` plus i steps. The tails are cut."""
-
-    start: datetime
-    step_minutes: int
-    probabilities: tuple[float, ...]
-
-
-class Route(Model):
-    legs: tuple[str, ...]
-    cost: float
-    on_time_probability: float
-    co2_kg: float | None
-    """Null unless every leg gives its own."""
-    median_arrival: datetime | None
-    p95_arrival: datetime | None
-    """Null when the shipment is stranded too often for there to be one."""
-    itinerary: tuple[PlannedLeg, ...]
-    riskiest_connection: PlannedLeg | None
-    arrivals: Arrivals
-
-
-class Shortfall(Model):
-    """What can be had when no route reaches `probability`."""
-
-    probability: float
-    message: str
-    best: Route | None
-    earliest_deadline: datetime | None
-    route_by_then: Route | None
-    """The cheapest route that reaches the probability by the earliest deadline."""
-
-
 class RoutePlan(Model):
+    """The routes, cheapest first. `shortfall` says what can be had when there is none."""
+
     origin: str
     destination: str
     ready: datetime
@@ -70,3 +20,12 @@ class RoutePlan(Model):
     method: str
     optimal: bool
     runtime_seconds: float
+
+    def summary(self) -> str:
+        """The routes and their legs in words, as the command prints them."""
+        from hinterland_router.summary import plan_summary
+
+        return str(plan_summary("Routes", self))
+
+    def __str__(self) -> str:
+        return self.summary()

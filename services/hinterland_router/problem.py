@@ -8,7 +8,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from hinterland.contracts.router import Trip
+from hinterland.contracts.router import Consignment
 from hinterland.contracts.router_legs import Leg, Probability
 from hinterland.errors import Fault, quoted, refuse
 from hinterland.validation import duplicate_ids
@@ -17,7 +17,7 @@ MAX_LEGS = 250_000
 _PLACES_LISTED = 12
 
 
-class RouteProblem(Trip):
+class RouteProblem(Consignment):
     legs: Annotated[tuple[Leg, ...], Field(max_length=MAX_LEGS)]
     min_probability: Probability | None = None
     """With it, the plan holds only the cheapest route that is on time this often."""

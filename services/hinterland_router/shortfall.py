@@ -1,15 +1,15 @@
 """What to tell a shipper who asks for more than the network can give."""
 
 from hinterland.contracts.router import MAX_STEPS
+from hinterland.contracts.router_plan import Route, Shortfall
 from hinterland.solving.budget import Budget
 from hinterland_router.journey import Journey
-from hinterland_router.methods.exact import EarliestDeadline, Front, reaches
+from hinterland_router.methods.exact import EarliestDeadline, RouteFront, reaches
 from hinterland_router.network import Graph
-from hinterland_router.plan import Route, Shortfall
 from hinterland_router.wording import percent, when
 
 
-def shortfall(journey: Journey, front: Front, probability: float, budget: Budget) -> tuple[Shortfall, bool]:
+def shortfall(journey: Journey, front: RouteFront, probability: float, budget: Budget) -> tuple[Shortfall, bool]:
     """From the journey's exact front. Also says whether it is proven."""
     earliest = EarliestDeadline(journey, probability, budget)
     best = front.routes[-1] if front.routes else None

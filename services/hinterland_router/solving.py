@@ -4,6 +4,8 @@ from enum import StrEnum
 
 from hinterland.contracts.router import DEFAULT_PROBABILITY
 from hinterland.solving.budget import Budget
+from hinterland.solving.names import named_method
+from hinterland_router.effort import setup_seconds
 from hinterland_router.journey import Journey
 from hinterland_router.methods.exact import exact_front
 from hinterland_router.methods.heuristics import heuristic_front
@@ -14,6 +16,7 @@ from hinterland_router.shortfall import shortfall
 from hinterland_router.travel import special_functions
 
 DEFAULT_TIME_LIMIT = 60.0
+ALLOWED_OVERRUN_SECONDS = 0.2
 
 
 class Method(StrEnum):
@@ -30,6 +33,12 @@ _MEASURES: dict[Method, tuple[type[RiskMeasure], ...]] = {
 }
 
 
+def least_time_limit(problem: RouteProblem) -> float:
+    """About the seconds that `solve` needs before it can give any route. The estimate itself is quick."""
+    journey = Journey.of(problem)
+    return setup_seconds(journey, journey.deadline)
+
+
 def solve(
     problem: RouteProblem,
     *,
@@ -37,10 +46,27 @@ def solve(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
 ) -> RoutePlan:
-    """The front of cost against on-time probability, or only the cheapest route that reaches `min_probability`."""
+    """Find what each chance of arriving on time costs.
+
+    Args:
+        problem: The shipment and its network. With `min_probability`, only the cheapest route that reaches it is given.
+        method: `exact`, or one of the heuristics that serve as its baselines.
+        time_limit: In seconds, or None to run to the end. Below `least_time_limit(problem)` it cannot be kept, and
+            the plan has a warning.
+        seed: For the heuristics' integer programs.
+
+    Returns:
+        The routes, cheapest first. If time ran out, the cheap end of the front and one reliable route.
+
+    Raises:
+        InputError: The method is unknown, or the network is beyond the limits for this many steps.
+    """
     special_functions()  # Loading is start-up, and not part of the time limit.
-    budget, method = Budget(time_limit), Method(method)
+    budget, method = Budget(time_limit), named_method(Method, method)
     journey, required = Journey.of(problem), problem.min_probability
+    warnings = []
+    if time_limit is not None and (least := least_time_limit(problem)) > time_limit + ALLOWED_OVERRUN_SECONDS:
+        warnings.append(f"laying out this network's timetable takes about {least:.1f} s, so no shorter limit is kept")
     if method is Method.EXACT:
         front = exact_front(journey, required, budget)
     else:
@@ -61,7 +87,7 @@ def solve(
         min_probability=required,
         routes=tuple(routes),
         shortfall=lacking,
-        warnings=tuple(lookalike_places(problem.legs)),
+        warnings=(*warnings, *lookalike_places(problem.legs)),
         method=method.value,
         optimal=optimal,
         runtime_seconds=round(budget.spent, 4),

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Literal
 
+from hinterland.contracts.router_plan import PlannedLeg, Route
 from hinterland.summaries import Summary, counted, money
-from hinterland_router.plan import PlannedLeg, Route, RoutePlan
+from hinterland_router.plan import RoutePlan
 from hinterland_router.solving import Method
 from hinterland_router.wording import percent, when
+
+MOST_IN_DETAIL = 8
 
 
 def plan_summary(title: str, plan: RoutePlan) -> Summary:
@@ -17,8 +20,10 @@ def plan_summary(title: str, plan: RoutePlan) -> Summary:
     out.line(f"{_headline(plan)} ({plan.method}, {plan.runtime_seconds:.2f} s)")
     if len(plan.routes) > 1:
         _add_front(out, plan.routes)
-    for number, route in enumerate(plan.routes, start=1):
+    for number, route in enumerate(plan.routes[:MOST_IN_DETAIL], start=1):
         _add_route(out, f"Route {number}", route)
+    if len(plan.routes) > MOST_IN_DETAIL:
+        out.line(f"\nThe plan's JSON has the legs of the other {len(plan.routes) - MOST_IN_DETAIL} routes.")
     if shortfall := plan.shortfall:
         out.line(shortfall.message, "bold yellow")
         if shortfall.best:

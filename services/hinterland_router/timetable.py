@@ -7,14 +7,17 @@ departure if the step it arrives in is not later than the closing time, and its 
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hinterland.contracts.router_legs import Leg
+from hinterland.solving.arrays import Array
 from hinterland_router.departures import Departures, check_size
 from hinterland_router.journey import HOUR, ROUNDING_NOISE, Floats, Grid, Integers
 from hinterland_router.travel import TravelTimes
 
 MAX_CELLS = 30_000_000
-_CELLS_AT_ONCE = 200_000
+_CELLS_AT_ONCE = 50_000
+_MOST_DIRECT_PRODUCTS = 1_000_000
 
 
 class Overbooking:
@@ -22,14 +25,14 @@ class Overbooking:
 
     def __init__(self, legs: Sequence[Leg]) -> None:
         rows: dict[tuple[float, ...], int] = {}
-        self.if_on_time = np.array([rows.setdefault(leg.missed_if_on_time, len(rows)) for leg in legs], np.int64)
+        self.if_on_time = np.array([rows.setdefault(leg.missed_if_on_time, len(rows)) for leg in legs], np.int32)
         late = (leg.missed_if_late or leg.missed_if_on_time for leg in legs)
-        self.if_late = np.array([rows.setdefault(table, len(rows)) for table in late], np.int64)
+        self.if_late = np.array([rows.setdefault(table, len(rows)) for table in late], np.int32)
         self.tables = np.zeros((len(rows), max(map(len, rows), default=1)))
         for table, row in rows.items():
             self.tables[row, : len(table)] = np.array(table) / sum(table)
 
-    def rows_for(self, departures: Departures) -> Integers:
+    def rows_for(self, departures: Departures) -> Array:
         """For each departure, the table of a shipment that has it as its next."""
         return np.where(departures.is_first, self.if_on_time[departures.leg], self.if_late[departures.leg])
 
@@ -43,18 +46,21 @@ class Overbooking:
 class Timetable:
     """Departure d arrives in step `start[d] + j` with probability `rides[ride[d], j]`.
 
-    The departures of a leg that leave equally far into a step share a ride.
+    The departures of a leg that leave equally far into a step share a ride. To save memory the rows of `rides` overlap:
+    where a ride would arrive after the horizon, its row holds the start of the next one, and must not count.
     """
 
     def __init__(self, legs: Sequence[Leg], grid: Grid, horizon: int) -> None:
         self.horizon = horizon
         self.departures = departures = Departures(legs, grid, horizon)
         self.overbooking = Overbooking(legs)
-        self.last_call: Integers = np.minimum(departures.closes // grid.step, horizon)
+        self.last_call: Array = np.minimum(departures.closes // grid.step, horizon).astype(np.int32)
         """The last step in which a shipment can arrive for it."""
-        self.start: Integers = np.minimum(departures.leaves // grid.step, horizon)
-        keys, self.ride = np.unique(departures.leg * grid.step + departures.leaves % grid.step, return_inverse=True)
-        self.rides = _rides(TravelTimes([leg.travel_hours for leg in legs]), *np.divmod(keys, grid.step), grid, horizon)
+        self.start: Array = np.minimum(departures.leaves // grid.step, horizon).astype(np.int32)
+        keys, first, ride = _shared_rides(departures, grid)
+        times = TravelTimes([leg.travel_hours for leg in legs])
+        self.rides, rows = _rides(times, keys, horizon + 1 - self.start[first], grid)
+        self.ride: Array = rows[ride]
         self._passages: dict[int, Passage] = {}
 
     def passage(self, leg: int) -> "Passage":
@@ -63,15 +69,41 @@ class Timetable:
         return self._passages[leg]
 
 
-def _rides(times: TravelTimes, legs: Integers, offsets: Integers, grid: Grid, horizon: int) -> Floats:
-    width = int(min(horizon + 1, times.longest.max(initial=0) * HOUR / grid.step + 3))
+def _shared_rides(departures: Departures, grid: Grid) -> tuple[Integers, Integers, Array]:
+    """Each ride's leg and time into the step as one key, its first departure, and each departure's ride."""
+    key = departures.leaves % grid.step
+    key += departures.leg * np.int64(grid.step)
+    # Most legs have one ride, so dropping repeats first leaves far less to sort.
+    differs = np.flatnonzero(np.append(True, key[1:] != key[:-1])[: len(key)])
+    keys, first = np.unique(key[differs], return_index=True)
+    return keys, differs[first], keys.searchsorted(key).astype(np.int32)
+
+
+def _rides(times: TravelTimes, keys: Integers, steps_left: Integers, grid: Grid) -> tuple[Floats, Array]:
+    """The overlapping rows, and each ride's row."""
+    legs, offsets = np.divmod(keys, grid.step)
+    width = int(min(steps_left.max(initial=1), times.longest.max(initial=0) * HOUR / grid.step + 3))
     check_size("travel time probabilities", len(legs) * width, MAX_CELLS)
-    rides = np.zeros((len(legs), width))
+    lengths = np.minimum(steps_left, width)
+    rows = (lengths.cumsum() - lengths).astype(np.int32)
+    cells = np.zeros(lengths.sum() + width)
     batch = _CELLS_AT_ONCE // width + 1
-    for rows in (slice(first, first + batch) for first in range(0, len(legs), batch)):
-        arrived = times.within(legs[rows], np.arange(width) * grid.step - offsets[rows, None])
-        rides[rows, 1:] = np.maximum(0, np.diff(arrived))
-    return rides
+    for first in range(0, len(legs), batch):
+        some = slice(first, first + batch)
+        counts = np.arange(width) < lengths[some, None]
+        arrived = times.within(legs[some], np.where(counts, np.arange(width) * grid.step - offsets[some, None], 0))
+        chances = np.maximum(0, np.diff(arrived, prepend=arrived[:, :1]))[counts]
+        cells[rows[first] : rows[first] + len(chances)] = chances
+    return sliding_window_view(cells, width), rows
+
+
+def _convolved(first: Array, second: Array) -> Floats:
+    """Long curves go through the Fourier transform, whose errors of about 1e-16 must not make a chance negative."""
+    if len(first) * len(second) <= _MOST_DIRECT_PRODUCTS:
+        return np.convolve(first, second)
+    length = len(first) + len(second) - 1
+    padded = 1 << length.bit_length()
+    return np.maximum(0, np.fft.irfft(np.fft.rfft(first, padded) * np.fft.rfft(second, padded), padded)[:length])
 
 
 class Passage:
@@ -103,7 +135,7 @@ class Passage:
         arrives = np.zeros(self._size)
         for departures, ride in self._rides:
             leaves = np.bincount(self._start[departures], boarding[departures])
-            spread = np.convolve(leaves, ride)[: self._size]
+            spread = _convolved(leaves, ride)[: self._size]
             arrives[: len(spread)] += spread
         return arrives.cumsum()
 

@@ -1,4 +1,5 @@
 import json
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -6,7 +7,10 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+from hinterland.errors import InputError
 from hinterland_cli.main import app
+from hinterland_router import RouteProblem, read, reading, solve
+from hinterland_router.synthetic import synthetic_problem
 from hinterland_router.wording import percent
 from tests.router.networks import leg, trip, truck
 from tests.support.builders import at
@@ -119,5 +123,28 @@ def test_a_percentage_never_promises_more_than_there_is(probability, text):
 
 
 def test_importing_the_router_loads_no_heavy_library():
-    code = "import sys, hinterland_cli.route; print({'scipy', 'matplotlib', 'numba'} & set(sys.modules))"
+    code = "import sys, hinterland_cli.router.commands; print({'scipy', 'matplotlib', 'numba'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_large_file_is_read_as_a_small_one_is(tmp_path, monkeypatch):
+    given, path, warnings = synthetic_problem(12, 3, seed=1), tmp_path / "problem.json", []
+    given["legs"][5]["note"] = given["legs"][6]["note"] = "x"
+    path.write_text(json.dumps(given))
+    usual = read(path)
+    monkeypatch.setattr(reading, "LARGE_FILE_BYTES", 0)
+    compact = read(path, warnings.append)
+    assert compact == usual and compact.model_dump_json() == usual.model_dump_json()
+    assert pickle.loads(pickle.dumps(compact)) == usual and len(warnings) == 1 and "note" in warnings[0]
+    given["legs"][7]["cost"] = -1
+    path.write_text(json.dumps(given))
+    with pytest.raises(InputError, match=r"legs\[7\].cost \(id 'L8'\)"):
+        read(path)
+
+
+def test_a_plan_prints_as_its_summary_and_an_unknown_method_names_the_argument():
+    problem = RouteProblem.model_validate(synthetic_problem(12, 3, seed=1))
+    plan = solve(problem)
+    assert str(plan) == plan.summary() and "N1 to N12" in str(plan)
+    with pytest.raises(InputError, match="method: unknown method 'best'"):
+        solve(problem, method="best")

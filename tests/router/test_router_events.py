@@ -7,7 +7,7 @@ from pytest import approx
 from hinterland.errors import InputError
 from hinterland.state import State
 from hinterland_cli.demo.router import RouterAct
-from hinterland_router.service import Router, records
+from hinterland_router.service import Router, requests
 from tests.router.networks import hour, leg, observed, truck
 from tests.support.builders import at, event
 from tests.support.scope import Scope
@@ -221,10 +221,10 @@ def test_news_of_something_never_announced_is_listed_as_incomplete(network):
     ],
 )
 def test_a_bad_event_is_refused_with_its_cause_and_changes_nothing(network, kind, data, message):
-    before = dict(network.documents)
+    before = network.plan()
     with pytest.raises(InputError) as refusal:
         network.send(kind, data)
-    assert message in str(refusal.value) and network.documents == before
+    assert message in str(refusal.value) and network.plan() == before
 
 
 def test_a_cancelled_request_cannot_be_booked(network):
@@ -235,7 +235,7 @@ def test_a_cancelled_request_cannot_be_booked(network):
 
 
 def test_a_request_beyond_the_limit_is_refused_until_there_is_room(network, monkeypatch):
-    monkeypatch.setattr(records, "MAX_OPEN_REQUESTS", 1)
+    monkeypatch.setattr(requests, "MAX_OPEN_REQUESTS", 1)
     with pytest.raises(InputError, match="limit of 1 open requests"):
         network.send("route.requested", request("S2"))
     network.send("route.request-cancelled", {"id": "S1"})

@@ -7,14 +7,14 @@ from typing import Annotated
 import typer
 
 from hinterland.errors import InputError
-from hinterland.files import read_json
 from hinterland.solving.quiet import native_output_discarded
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import exit_codes, print_json, say, warn
 from hinterland_cli.plots import check_plot_path
 from hinterland_cli.router.plot import plot_routes
-from hinterland_router.problem import RouteProblem
-from hinterland_router.solving import DEFAULT_TIME_LIMIT, Method, solve
+from hinterland_router.problem import lookalike_places
+from hinterland_router.reading import read
+from hinterland_router.solving import ALLOWED_OVERRUN_SECONDS, DEFAULT_TIME_LIMIT, Method, least_time_limit, solve
 from hinterland_router.summary import plan_summary
 
 
@@ -40,18 +40,20 @@ def route(
             check_plot_path(plot)
             if len(files) > 1:
                 raise InputError.at("--plot", f"draws one plan, and there are {len(files)} problems")
-        problems = [(path, read_json(RouteProblem, path, warn)) for path in files]
+        problems = [(path, read(path, warn)) for path in files]
         # A full collection would walk every leg that was read, which takes longer than most searches.
         gc.freeze()
         for index, (path, problem) in enumerate(problems):
             if min_probability is not None:
                 problem = problem.model_copy(update={"min_probability": min_probability})
+            if time_limit is not None and (least := least_time_limit(problem)) > time_limit + ALLOWED_OVERRUN_SECONDS:
+                warn(f"{path}: the least --time-limit that can be kept for this network is about {least:.1f}")
             try:
                 with native_output_discarded():
                     plan = solve(problem, method=method, time_limit=time_limit, seed=seed)
             except InputError as error:
                 raise error.within(str(path)) from None
-            for warning in plan.warnings:
+            for warning in lookalike_places(problem.legs):
                 warn(f"{path}, legs: {warning}")
             if as_json:
                 print_json(plan)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hinterland.contracts.router_plan import Route
 from hinterland.summaries import money
 from hinterland_cli.plots import figure
-from hinterland_router.plan import Route, RoutePlan
+from hinterland_router.plan import RoutePlan
 from hinterland_router.wording import percent, when
 
 if TYPE_CHECKING:

@@ -11,16 +11,16 @@ from hinterland_router.timetable import MAX_CELLS
 MAX_WORK = 2_000_000_000
 
 
-class Prospects:
+class ChanceBound:
     def __init__(self, network: Network, deadline: int) -> None:
         departures = network.timetable.departures
         self._network = network
         chance = _chance_with_next_departure(network, deadline)
-        # Summing by parts: coming in time for a departure is worth its chance less that of the one after it.
-        follows = np.append(np.where(departures.leg[1:] == departures.leg[:-1], chance[1:], 0), 0)
-        self._worth = chance - follows[: len(chance)]
         self.best_by_leg: Floats = np.zeros(len(network.legs))
         np.maximum.at(self.best_by_leg, departures.leg, chance)
+        # Summing by parts: coming in time for a departure is worth its chance less that of the one after it.
+        chance[:-1] -= chance[1:] * (departures.leg[1:] == departures.leg[:-1])
+        self._worth = chance
         self._by_place: dict[int, tuple[Integers, Floats, Integers]] = {}
 
     def by_leg(self, place: int, curve: Floats) -> Floats:
@@ -60,8 +60,8 @@ def _chance_with_next_departure(network: Network, deadline: int) -> Floats:
     best = np.zeros(network.places)
     best[network.destination] = 1
 
-    by_call = np.argsort(timetable.last_call, kind="stable")
-    first = timetable.last_call[by_call].searchsorted(np.arange(deadline + 1))
+    by_call = np.argsort(timetable.last_call, kind="stable").astype(np.int32)
+    first = timetable.last_call[by_call].searchsorted(np.arange(deadline + 1, dtype=np.int32))
     for step in reversed(range(deadline)):
         closing = by_call[first[step] : first[step + 1]]
         if len(closing):

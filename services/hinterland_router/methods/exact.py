@@ -4,18 +4,19 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from hinterland.contracts.router import MAX_STEPS
+from hinterland.contracts.router_plan import Route
 from hinterland.solving.budget import Budget
 from hinterland_router.departures import TooLargeError
+from hinterland_router.effort import setup_seconds
 from hinterland_router.evaluate import describe
 from hinterland_router.journey import Journey, enough, first_step_reaching
-from hinterland_router.methods.chance_bound import Prospects
+from hinterland_router.methods.chance_bound import ChanceBound
 from hinterland_router.methods.search import WORTHWHILE_GAIN, Search, quick_route
 from hinterland_router.network import Network, Path
-from hinterland_router.plan import Route
 
 
 @dataclass(frozen=True)
-class Front:
+class RouteFront:
     routes: list[Route]
     """Cheapest first."""
     proven: bool
@@ -36,26 +37,26 @@ def undominated(routes: Iterable[Route]) -> list[Route]:
     return front
 
 
-def exact_front(journey: Journey, required: float | None, budget: Budget, *, whole: bool = False) -> Front:
+def exact_front(journey: Journey, required: float | None, budget: Budget, *, whole: bool = False) -> RouteFront:
     """Unless `whole`, it ends with the first route that reaches `required`.
 
     If time runs out it has the cheap end of the front, and one reliable route.
     """
     if journey.deadline < 0:
-        return Front([], proven=True)
+        return RouteFront([], proven=True)
     if journey.origin == journey.destination:
-        return Front(undominated(describe(journey, [[]])), proven=True)
+        return RouteFront(undominated(describe(journey, [[]])), proven=True)
     network = Network(journey, journey.deadline)
-    prospects = Prospects(network, journey.deadline)
-    search = Search(network, prospects, budget)
+    chances = ChanceBound(network, journey.deadline)
+    search = Search(network, chances, budget)
     paths = []
     for found in search.routes(WORTHWHILE_GAIN, required):
         paths.append(found)
         if required is not None and not whole and network.curve_after(found)[-1] >= enough(required):
             break
-    if search.gave_up and (path := quick_route(network, prospects)):
+    if search.gave_up and (path := quick_route(network, chances)):
         paths.append(path)
-    return Front(undominated(describe(journey, [network.along(path) for path in paths])), not search.gave_up)
+    return RouteFront(undominated(describe(journey, [network.along(path) for path in paths])), not search.gave_up)
 
 
 class EarliestDeadline:
@@ -67,6 +68,8 @@ class EarliestDeadline:
     def __init__(self, journey: Journey, probability: float, budget: Budget) -> None:
         self._journey, self._probability, self._budget = journey, probability, budget
         self.proven = budget.left > 0
+        self._sweep_seconds = 0.0
+        """What the last bound took. It cannot be cut short, so none is begun without that much time."""
         self.step: int | None = None
         self.route: Route | None = None
         if found := self._look_further():
@@ -80,6 +83,9 @@ class EarliestDeadline:
         horizon = max(self._journey.deadline, len(self._journey.at_origin))
         while self.proven:
             horizon = min(MAX_STEPS, 2 * horizon + 8)
+            if setup_seconds(self._journey, horizon) > self._budget.left:
+                self.proven = False
+                break
             try:
                 network = Network(self._journey, horizon)
                 path = self._first(network, horizon, free=True)
@@ -110,12 +116,15 @@ class EarliestDeadline:
     def _first(self, network: Network, deadline: int, *, free: bool) -> Path | None:
         """A route that reaches the probability: the cheapest, or with `free` the most reliable."""
         least = enough(self._probability)
-        if self._budget.left <= 0:
+        if self._budget.left <= self._sweep_seconds:
             self.proven = False
             return None
         if network.origin == network.destination:
             return () if network.first_curve[deadline] >= least else None
-        search = Search(network, Prospects(network, deadline), self._budget, free=free)
+        before = self._budget.spent
+        chances = ChanceBound(network, deadline)
+        self._sweep_seconds = self._budget.spent - before
+        search = Search(network, chances, self._budget, free=free)
         path = next(search.routes(least), None)
         self.proven = self.proven and not search.gave_up
         return path

@@ -12,7 +12,7 @@ from hinterland.solving.budget import Budget
 from hinterland_router.departures import Departures
 from hinterland_router.evaluate import describe
 from hinterland_router.journey import HOUR, Journey
-from hinterland_router.methods.exact import Front, exact_front, undominated
+from hinterland_router.methods.exact import RouteFront, exact_front, undominated
 from hinterland_router.methods.program import RouteProgram, Sailings
 from hinterland_router.methods.risk import RiskMeasure
 from hinterland_router.methods.search import WORTHWHILE_GAIN
@@ -24,7 +24,7 @@ _PRECISION = 1e-5
 _SHORTEST_HOURS = 0.001
 
 
-def heuristic_front(journey: Journey, measures: Sequence[type[RiskMeasure]], budget: Budget, seed: int) -> Front:
+def heuristic_front(journey: Journey, measures: Sequence[type[RiskMeasure]], budget: Budget, seed: int) -> RouteFront:
     """The routes that the measures find, judged by their true probabilities."""
     graph = Graph(journey)
     paths: set[Path] = set()
@@ -37,7 +37,7 @@ def heuristic_front(journey: Journey, measures: Sequence[type[RiskMeasure]], bud
     routes = undominated(route for route in found if route.on_time_probability >= WORTHWHILE_GAIN)
     if is_cut_short and not routes:
         routes = exact_front(journey, None, Budget(0)).routes
-    return Front(routes, proven=False)
+    return RouteFront(routes, proven=False)
 
 
 class Schedule:

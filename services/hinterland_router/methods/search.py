@@ -1,6 +1,6 @@
 """The exact search: partial routes in order of the least they can come to cost.
 
-One is dropped when its prospects cannot beat the routes already found, which are all cheaper, or when a cheaper one
+One is dropped when its bound cannot beat the routes already found, which are all cheaper, or when a cheaper one
 is at its place as early in every step (Zweers' thesis, section 4.5.2).
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from hinterland.solving.budget import Budget
 from hinterland_router.journey import Floats, enough
-from hinterland_router.methods.chance_bound import Prospects
+from hinterland_router.methods.chance_bound import ChanceBound
 from hinterland_router.network import Network, Path
 
 WORTHWHILE_GAIN = 1e-6
@@ -38,8 +38,8 @@ class _Label:
 class _Rivals:
     """The curves of the partial routes kept at one place, none dearer than any that is still to come."""
 
-    def __init__(self, prospects: Prospects, place: int) -> None:
-        self._steps = prospects.steps_that_matter(place)
+    def __init__(self, chances: ChanceBound, place: int) -> None:
+        self._steps = chances.steps_that_matter(place)
         self._curves = np.empty((8, len(self._steps)))
         self._count = 0
 
@@ -57,9 +57,9 @@ class _Rivals:
 class Search:
     """For one use. With `free`, all legs cost nothing, so the first route is the most reliable."""
 
-    def __init__(self, network: Network, prospects: Prospects, budget: Budget, *, free: bool = False) -> None:
+    def __init__(self, network: Network, chances: ChanceBound, budget: Budget, *, free: bool = False) -> None:
         self.gave_up = False
-        self._network, self._prospects, self._budget = network, prospects, budget
+        self._network, self._chances, self._budget = network, chances, budget
         self._cost = np.zeros(len(network.legs)) if free else network.cost
         self._head = network.head.tolist()
         self._queue: list[tuple[float, float, int, _Label]] = []
@@ -75,7 +75,7 @@ class Search:
         network = self._network
         threshold = np.inf if required is None else enough(required)
         self._needed = min(least, threshold)
-        usable = np.where(self._prospects.best_by_leg >= self._needed, self._cost, np.inf)
+        usable = np.where(self._chances.best_by_leg >= self._needed, self._cost, np.inf)
         self._cost_through = usable + network.cost_to([network.destination], usable)[network.head]
         self._keep((), network.origin, 0.0, network.first_curve)
         while self._queue:
@@ -98,14 +98,14 @@ class Search:
         curve = self._network.timetable.passage(leg).cross(label.curve)
         if self._earlier_is_better[place]:
             if place not in self._rivals:
-                self._rivals[place] = _Rivals(self._prospects, place)
+                self._rivals[place] = _Rivals(self._chances, place)
             if not self._rivals[place].admit(curve):
                 return
             self._stored += len(curve)
         self._keep((*label.path, leg), place, label.cost + self._cost[leg], curve)
 
     def _keep(self, path: Path, place: int, cost: float, curve: Floats) -> None:
-        bounds = self._prospects.by_leg(place, curve)
+        bounds = self._chances.by_leg(place, curve)
         hopeful = (bounds >= self._needed).nonzero()[0]
         legs, bounds = hopeful + self._network.first_leg[place], bounds[hopeful]
         order = np.lexsort((bounds, -self._cost_through[legs]))
@@ -124,11 +124,11 @@ class Search:
             self._stored -= label.size
 
 
-def quick_route(network: Network, prospects: Prospects) -> Path | None:
-    """Without a search: at each place, the leg with the best prospects. Usually reliable, and seldom cheap."""
+def quick_route(network: Network, chances: ChanceBound) -> Path | None:
+    """Without a search: at each place, the leg with the best bound. Usually reliable, and seldom cheap."""
     places, path, curve = [network.origin], list[int](), network.first_curve
     while places[-1] != network.destination:
-        bounds = prospects.by_leg(places[-1], curve)
+        bounds = chances.by_leg(places[-1], curve)
         if not (bounds > 0).any():
             return None
         leg = int(network.first_leg[places[-1]] + bounds.argmax())

@@ -1,17 +1,16 @@
 """What the service says of one shipment: its front, and how its chosen route stands."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
-from typing import Any, Literal
+from datetime import UTC, datetime, timedelta
+from typing import Any
 
 from hinterland.contracts.router_legs import Leg
+from hinterland.contracts.router_plan import Advice, Offer, Route
 from hinterland.errors import InputError, InvalidPlanError, quoted, refuse
-from hinterland.fields import Model
 from hinterland.solving.budget import Budget
 from hinterland_router.evaluate import describe
 from hinterland_router.methods.exact import exact_front, reaches
 from hinterland_router.methods.search import WORTHWHILE_GAIN
-from hinterland_router.plan import Route, Shortfall
 from hinterland_router.problem import unknown_places
 from hinterland_router.service.shipment import Shipment
 from hinterland_router.shortfall import shortfall
@@ -19,44 +18,8 @@ from hinterland_router.wording import percent
 
 REPORTING_LAG = timedelta(hours=1)
 """A chosen route is judged as of this long ago, so that a report that is a little late raises no alarm."""
-REVIEW_INTERVAL = timedelta(minutes=15)
-
-
-class Offer(Model):
-    """The routes from where a shipment is now."""
-
-    routes: tuple[Route, ...] = ()
-    recommended: tuple[str, ...] | None = None
-    """The legs of the cheapest route that reaches the required probability."""
-    shortfall: Shortfall | None = None
-    error: str | None = None
-    optimal: bool = False
-
-
-class Advice(Offer):
-    id: str
-    status: Literal["offered", "no_route", "on_track", "at_risk"]
-    origin: str
-    destination: str
-    ready: datetime
-    deadline: datetime
-    min_probability: float
-    place: str
-    on_leg: str | None
-    booked: tuple[str, ...] | None = None
-    """The legs that were chosen."""
-    chosen: Route | None = None
-    """What is left of them. Null if they can no longer be travelled."""
-    reason: str | None = None
-    alternative: Route | None = None
-    planned_at: datetime
-    review_at: datetime
-    basis: str
-    """A digest of the legs and the request. While it stays the same, the advice holds until `review_at`."""
-
-    @property
-    def on_time_probability(self) -> float:
-        return self.chosen.on_time_probability if self.chosen else 0.0
+REVIEW_SECONDS = 15 * 60
+"""Reviews fall on the whole quarters of an hour, so that one plan serves them all."""
 
 
 def advise(shipment: Shipment, legs: Mapping[str, Leg], now: datetime, basis: str, budget: Budget) -> Advice:
@@ -134,7 +97,8 @@ def _alternative(offer: Offer, chosen: Route | None) -> Route | None:
 
 def _next_review(shipment: Shipment, legs: Mapping[str, Leg], now: datetime, offer: Offer) -> datetime:
     """At intervals once the shipment is free to go, and as soon as a departure on offer has closed."""
-    moments = [max(now + REVIEW_INTERVAL, shipment.free_from())]
+    next_quarter = (max(now, shipment.free_from()).timestamp() // REVIEW_SECONDS + 1) * REVIEW_SECONDS
+    moments = [datetime.fromtimestamp(next_quarter, UTC)]
     for first in (route.itinerary[0] for route in offer.routes if route.itinerary):
         if first.departure and not legs[first.leg].leaves_any_time:
             moments.append(first.departure - timedelta(hours=legs[first.leg].min_transfer_hours, seconds=-1))

@@ -24,7 +24,7 @@ DEFAULT_PROBABILITY = 0.9
 StepMinutes = Annotated[int, Field(ge=1, le=1_440), Numeric]
 
 
-class Trip(Model):
+class Consignment(Model):
     """From where to where, and by when."""
 
     origin: Name
@@ -49,7 +49,7 @@ class Trip(Model):
             yield Fault("deadline", f"is {steps:,.0f} steps away, and the limit is {MAX_STEPS:,}; raise step_minutes")
 
 
-class RouteRequest(Trip):
+class RouteRequest(Consignment):
     id: Name
     min_probability: Probability = DEFAULT_PROBABILITY
 
