@@ -2,8 +2,9 @@
 
 from hinterland.contracts.matcher import MatchCosts, QuoteRequest, TransportService
 from hinterland.contracts.matcher_forecast import Forecast
+from hinterland.contracts.matcher_plan import Choice, Match, Unmatched
 from hinterland_matcher.evaluate import evaluate
-from hinterland_matcher.plan import Choice, Match, MatchPlan, Unmatched
+from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import Hedging, Policy
 from hinterland_matcher.problem import MatchProblem, Request
 from hinterland_matcher.quotes import Quote, quote

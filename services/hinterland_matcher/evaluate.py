@@ -5,11 +5,21 @@ from collections.abc import Iterable, Sequence
 from typing import get_args
 
 from hinterland.contracts.matcher import Mode
+from hinterland.contracts.matcher_plan import (
+    Choice,
+    CostBreakdown,
+    Evaluation,
+    Itinerary,
+    Match,
+    MatchLeg,
+    MatchTotals,
+    ServiceLoad,
+    Unmatched,
+)
 from hinterland.errors import InvalidPlanError
-from hinterland_matcher.network import Network
+from hinterland_matcher.network import ServiceNetwork
 from hinterland_matcher.paths import PathFinder
-from hinterland_matcher.plan import Choice, CostBreakdown, Evaluation, Leg, Match, ServiceLoad, Summary, Trip, Unmatched
-from hinterland_matcher.pricing import as_trip, follow, price, summed
+from hinterland_matcher.pricing import as_itinerary, follow, price, summed
 from hinterland_matcher.problem import MatchProblem
 
 
@@ -22,7 +32,7 @@ def evaluate(problem: MatchProblem, choices: Iterable[Choice]) -> Evaluation:
         if choice.request in chosen:
             raise InvalidPlanError(f"{choice.request} is matched twice")
         chosen[choice.request] = choice
-    trips: list[Trip] = []
+    trips: list[Itinerary] = []
     unmatched = []
     for request in problem.requests:
         if request.id not in chosen:
@@ -32,7 +42,7 @@ def evaluate(problem: MatchProblem, choices: Iterable[Choice]) -> Evaluation:
         if not request.announced <= choice.decided_at <= request.release:
             raise InvalidPlanError(f"{request.id} is decided before its announcement or after its release")
         if choice.revisions and choice.revisions[-1].delivered_after is None:
-            trips.append(as_trip(request, choice, follow(network, request, choice)))
+            trips.append(as_itinerary(request, choice, follow(network, request, choice)))
         else:
             trips.append(price(network, request, choice, choice.status if isinstance(choice, Match) else "committed"))
     if chosen:
@@ -40,7 +50,7 @@ def evaluate(problem: MatchProblem, choices: Iterable[Choice]) -> Evaluation:
     return total(network, trips, unmatched)
 
 
-def takes_room(network: Network, leg: Leg) -> bool:
+def takes_room(network: ServiceNetwork, leg: MatchLeg) -> bool:
     """A leg on an earlier sailing under the same id does not."""
     if leg.service not in network.capacity:
         return False
@@ -48,7 +58,7 @@ def takes_room(network: Network, leg: Leg) -> bool:
     return departure is None or network.moment(departure) == leg.departure
 
 
-def room_left(network: Network, cargo: Iterable[tuple[int, Sequence[Leg]]]) -> dict[str, int]:
+def room_left(network: ServiceNetwork, cargo: Iterable[tuple[int, Sequence[MatchLeg]]]) -> dict[str, int]:
     """On each limited service, given each shipment's TEU and legs. Negative where it is overbooked."""
     room = dict(network.capacity)
     for teu, legs in cargo:
@@ -58,11 +68,11 @@ def room_left(network: Network, cargo: Iterable[tuple[int, Sequence[Leg]]]) -> d
     return room
 
 
-def room_beside(network: Network, trips: Iterable[Trip]) -> dict[str, int]:
+def room_beside(network: ServiceNetwork, trips: Iterable[Itinerary]) -> dict[str, int]:
     return room_left(network, ((trip.teu, trip.legs) for trip in trips))
 
 
-def total(network: Network, trips: Sequence[Trip], unmatched: Sequence[Unmatched]) -> Evaluation:
+def total(network: ServiceNetwork, trips: Sequence[Itinerary], unmatched: Sequence[Unmatched]) -> Evaluation:
     room = room_beside(network, trips)
     services = [ServiceLoad(id=s, capacity_teu=teu, load_teu=teu - room[s]) for s, teu in network.capacity.items()]
     for service in services:
@@ -82,18 +92,18 @@ def total(network: Network, trips: Sequence[Trip], unmatched: Sequence[Unmatched
     )
 
 
-def _no_way_on(trip: Trip) -> Unmatched:
+def _no_way_on(trip: Itinerary) -> Unmatched:
     last = trip.revisions[-1]
     reason = f"stranded at {last.rematched_from}: {last.cause}, and no other path has {trip.teu} TEU free"
     return Unmatched(request=trip.request, reason=reason)
 
 
-def _summary(matches: Sequence[Match], services: Sequence[ServiceLoad]) -> Summary:
+def _summary(matches: Sequence[Match], services: Sequence[ServiceLoad]) -> MatchTotals:
     teu: Counter[Mode] = Counter()
     for match in matches:
         teu[max(match.legs, key=lambda leg: leg.arrival - leg.departure).mode] += match.teu
     capacity = sum(service.capacity_teu for service in services)
-    return Summary(
+    return MatchTotals(
         teu_by_mode={mode: teu[mode] for mode in get_args(Mode)},
         co2_kg=round(sum(match.co2_kg for match in matches), 1),
         co2_saved_kg=round(sum(m.truck_co2_kg - m.co2_kg for m in matches if m.truck_co2_kg is not None), 1),

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 
+from hinterland.contracts.matcher_plan import Choice, Match, PassedOver, Status
 from hinterland_matcher.methods.assignment import Assignment, room_after
 from hinterland_matcher.paths import Options, Path, PathFinder
-from hinterland_matcher.plan import Choice, Match, PassedOver, Status
 from hinterland_matcher.pricing import price
 
 MOST_PASSED_OVER = 3

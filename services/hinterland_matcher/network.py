@@ -11,7 +11,7 @@ from hinterland.contracts.matcher import Timetable, TransportService
 
 TOLERANCE_HOURS = 1e-7
 
-Spell = tuple[datetime, datetime]
+Period = tuple[datetime, datetime]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -26,10 +26,10 @@ class Link:
     """Per TEU: tariff, carbon, and handling at both ends."""
 
 
-class Network:
-    """`spells` says from when and until when a truck service takes cargo, if not always."""
+class ServiceNetwork:
+    """`periods` says from when and until when a truck service takes cargo, if not always."""
 
-    def __init__(self, timetable: Timetable, spells: Mapping[str, Spell] | None = None) -> None:
+    def __init__(self, timetable: Timetable, periods: Mapping[str, Period] | None = None) -> None:
         self.timetable = timetable
         self.costs = timetable.costs
         self._start = timetable.start.astimezone(UTC)
@@ -39,7 +39,7 @@ class Network:
         self._congestion = timetable.truck_congestion or ((0.0, 1.0),)
         self._congestion_hours = [hour for hour, _ in self._congestion]
         self._least_congestion = min(factor for _, factor in self._congestion)
-        self._spells = {name: (self.hours(opens), self.hours(ends)) for name, (opens, ends) in (spells or {}).items()}
+        self._periods = {name: (self.hours(opens), self.hours(ends)) for name, (opens, ends) in (periods or {}).items()}
         self._by_road: dict[str, dict[str, float]] = {}
         self.links = {service.id: self._link(service) for service in timetable.services}
         self.capacity = {s.id: s.capacity_teu for s in timetable.services if s.capacity_teu is not None}
@@ -66,8 +66,8 @@ class Network:
         """Hours waited, departure and arrival for cargo that is ready to load; None if the service has left."""
         loaded = ready + link.handling
         if link.departure is None:
-            spell = self._spells.get(link.service.id)
-            if spell is not None and not spell[0] <= ready + TOLERANCE_HOURS < spell[1]:
+            period = self._periods.get(link.service.id)
+            if period is not None and not period[0] <= ready + TOLERANCE_HOURS < period[1]:
                 return None
             return 0.0, loaded, loaded + link.transit * self._congestion_at(loaded)
         if link.departure < loaded - TOLERANCE_HOURS:

@@ -13,7 +13,7 @@ from datetime import datetime
 from itertools import count
 
 from hinterland.contracts.matcher import Shipment
-from hinterland_matcher.network import TOLERANCE_HOURS, Link, Network
+from hinterland_matcher.network import TOLERANCE_HOURS, Link, ServiceNetwork
 
 MAX_PATHS = 200
 MAX_STEPS = 20_000
@@ -52,7 +52,7 @@ class _Stage:
 
 
 @dataclass(frozen=True)
-class _Outlook:
+class _Remaining:
     """From each terminal that can reach a destination: the least cost and time, and the last hour to be ready."""
 
     cost: dict[str, float]
@@ -61,10 +61,10 @@ class _Outlook:
 
 
 class PathFinder:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: ServiceNetwork) -> None:
         self.network = network
         self._endless = dict.fromkeys(network.capacity, sys.maxsize)
-        self._outlooks: dict[str, _Outlook] = {}
+        self._remaining_to: dict[str, _Remaining] = {}
 
     def options(
         self, request: Shipment, room: Mapping[str, int], *, now: datetime | None = None, most: int = MAX_PATHS
@@ -73,11 +73,11 @@ class PathFinder:
         ready = self.network.hours(request.release if now is None else max(request.release, now))
         first = _Stage((request.origin,), ready)
         due = self.network.hours(request.due)
-        outlook = self._outlook(request.destination)
+        remaining = self._remaining(request.destination)
 
         def least_cost(stage: _Stage) -> float:
-            late = max(0.0, stage.ready + outlook.hours[stage.places[-1]] - due)
-            return stage.cost + outlook.cost[stage.places[-1]] + request.delay_per_teu_hour * late
+            late = max(0.0, stage.ready + remaining.hours[stage.places[-1]] - due)
+            return stage.cost + remaining.cost[stage.places[-1]] + request.delay_per_teu_hour * late
 
         found: list[Path] = []
 
@@ -115,14 +115,14 @@ class PathFinder:
 
     def why_unmatched(self, request: Shipment, now: datetime | None = None) -> str:
         trip = f"from {request.origin} to {request.destination}"
-        if request.origin not in self._outlook(request.destination).cost:
+        if request.origin not in self._remaining(request.destination).cost:
             return f"no path: no services lead {trip}"
         if not self.if_empty(request, now=now, most=1):
             return f"no path: the last connection {trip} leaves before the cargo is ready"
         return f"no room: no path {trip} has {request.teu} TEU free"
 
     def _onward(self, stage: _Stage, request: Shipment, room: Mapping[str, int]) -> list[_Stage]:
-        last_ready = self._outlook(request.destination).last_ready
+        last_ready = self._remaining(request.destination).last_ready
         storage = self.network.costs.storage_per_teu_hour
         stages = []
         for link in self.network.leaving.get(stage.places[-1], ()):
@@ -152,8 +152,8 @@ class PathFinder:
                     heapq.heappush(queue, (onward.ready, next(order), onward))
         return None
 
-    def _outlook(self, destination: str) -> _Outlook:
-        if destination not in self._outlooks:
+    def _remaining(self, destination: str) -> _Remaining:
+        if destination not in self._remaining_to:
             least_hours = self.network.least_hours
 
             def negated_last_ready(link: Link, after: float) -> float:
@@ -163,12 +163,12 @@ class PathFinder:
                 return link.handling - link.departure if connects else math.inf
 
             negated = self._backwards(destination, -math.inf, negated_last_ready)
-            self._outlooks[destination] = _Outlook(
+            self._remaining_to[destination] = _Remaining(
                 cost=self._backwards(destination, 0.0, lambda link, after: after + link.cost),
                 hours=self._backwards(destination, 0.0, lambda link, after: after + least_hours(link)),
                 last_ready={place: -hour for place, hour in negated.items()},
             )
-        return self._outlooks[destination]
+        return self._remaining_to[destination]
 
     def _backwards(self, destination: str, value: float, before: Callable[[Link, float], float]) -> dict[str, float]:
         """Dijkstra's search against the direction of travel. An infinite value closes a link."""

@@ -1,134 +1,40 @@
-"""Matches of requests to services, and what they cost."""
+"""A plan as the library gives it: the published fields, and their summary in words."""
 
-from datetime import datetime
-from typing import Literal
+from typing import TYPE_CHECKING, Any
 
-from hinterland.contracts.matcher import Mode, Timetable
-from hinterland.fields import Model
-
-Status = Literal["provisional", "committed"]
+from hinterland.contracts.matcher_plan import MatchPlanFields, MatchTotals
+from hinterland_matcher.summary import headline, plan_summary
 
 
-class PassedOver(Model):
-    """A cheaper path, and why the request did not get it."""
+class CallableTotals(MatchTotals):
+    """The totals of a plan. Called, they give that plan in words, as `summary()` does for the other planners."""
 
-    services: tuple[str, ...]
-    saving: float
-    reason: str
+    __slots__ = ("_plan",)
 
+    def __call__(self) -> str:
+        return str(plan_summary("Matches", object.__getattribute__(self, "_plan")))
 
-class Revision(Model):
-    """What a disruption did to a committed match. The values `after` are null while the cargo is stranded."""
-
-    at: datetime
-    cause: str
-    legs_kept: int
-    """The legs after these were chosen anew, and do not start before `at`."""
-    rematched_from: str | None
-    """Null when the cargo stays on its services, and only their times changed."""
-    services_before: tuple[str, ...]
-    services_after: tuple[str, ...]
-    delivered_before: datetime
-    delivered_after: datetime | None
-    cost_before: float
-    extra_cost: float | None
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MatchTotals) and dict(self) == dict(other)
 
 
-class Choice(Model):
-    """What a policy decides for one request."""
+class MatchPlan(MatchPlanFields):
+    """The matches, their cost, and how they were found.
 
-    request: str
-    services: tuple[str, ...]
-    decided_at: datetime
-    passed_over: tuple[PassedOver, ...] = ()
-    revisions: tuple[Revision, ...] = ()
+    `plan.summary` holds the totals, `plan.summary()` gives the text that the command prints, and `print(plan)` its
+    first lines.
+    """
 
+    if TYPE_CHECKING:
+        summary: CallableTotals
+    else:
 
-class CostBreakdown(Model):
-    transport: float
-    handling: float
-    storage: float
-    carbon: float
-    delay: float
+        def __getattribute__(self, name: str) -> Any:
+            value = super().__getattribute__(name)
+            if name == "summary":
+                value = CallableTotals.model_construct(**dict(value))
+                object.__setattr__(value, "_plan", self)
+            return value
 
-
-class Leg(Model):
-    service: str
-    mode: Mode
-    origin: str
-    destination: str
-    loading_starts: datetime
-    departure: datetime
-    arrival: datetime
-    unloaded: datetime
-    costs: CostBreakdown
-    co2_kg: float
-
-
-class Trip(Choice):
-    """A choice with its price. One that is no Match is stranded short of its destination."""
-
-    teu: int
-    cost: float
-    costs: CostBreakdown
-    co2_kg: float
-    legs: tuple[Leg, ...]
-
-
-class Match(Trip):
-    status: Status
-    truck_co2_kg: float | None
-    """Had it gone by truck alone. Null where no trucks lead."""
-    loading_starts: datetime
-    delivered: datetime
-    late_hours: float
-
-
-class Unmatched(Model):
-    request: str
-    reason: str
-
-
-class ServiceLoad(Model):
-    id: str
-    capacity_teu: int
-    load_teu: int
-    room_value_per_teu: float = 0.0
-    """What one more TEU aboard is expected to cost other requests."""
-
-
-class Summary(Model):
-    teu_by_mode: dict[Mode, int]
-    """A match counts for the mode of its longest leg."""
-    co2_kg: float
-    co2_saved_kg: float
-    """Against trucks alone, over the matches that could go so."""
-    late_requests: int
-    late_teu_hours: float
-    utilisation: float
-    """The share taken of the room on all services that have a capacity."""
-    disruption_cost: float
-
-
-class Evaluation(Model):
-    cost: float
-    costs: CostBreakdown
-    summary: Summary
-    matches: tuple[Match, ...]
-    unmatched: tuple[Unmatched, ...]
-    stranded: tuple[Trip, ...]
-    """How far the cargo gets that a disruption left without a way on. It is among the unmatched too."""
-    services: tuple[ServiceLoad, ...]
-    timetable: Timetable
-    """With the disruptions so far."""
-
-
-class MatchPlan(Evaluation):
-    policy: str
-    bound: float | None = None
-    optimal: bool
-    runtime_seconds: float
-    epochs: int
-    """How often the policy decided."""
-    as_of: datetime | None = None
-    """When the plan was made. Null for the replay of a whole problem."""
+    def __str__(self) -> str:
+        return "\n".join(headline(self))

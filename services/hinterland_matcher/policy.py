@@ -35,6 +35,8 @@ class Hedging(Model):
     iterations: Annotated[int, Field(ge=1, le=300)] = 100
     threads: Annotated[int, Field(ge=1, le=256)] | None = None
     """One for each core by default."""
+    annealed: bool = False
+    """Solve the subproblems by pricing and annealing, which is far quicker than as integer programs."""
 
 
 DEFAULT_HEDGING = Hedging()

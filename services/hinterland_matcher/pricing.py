@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from hinterland.contracts.matcher import Shipment
+from hinterland.contracts.matcher_plan import Choice, CostBreakdown, Itinerary, Match, MatchLeg, Status
 from hinterland.errors import InvalidPlanError
-from hinterland_matcher.network import Network
-from hinterland_matcher.plan import Choice, CostBreakdown, Leg, Match, Status, Trip
+from hinterland_matcher.network import ServiceNetwork
 
 
-def price(network: Network, request: Shipment, choice: Choice, status: Status) -> Match:
+def price(network: ServiceNetwork, request: Shipment, choice: Choice, status: Status) -> Match:
     return as_match(network, request, choice, follow(network, request, choice), status)
 
 
-def follow(network: Network, request: Shipment, choice: Choice, done: Sequence[Leg] = ()) -> list[Leg]:
+def follow(network: ServiceNetwork, request: Shipment, choice: Choice, done: Sequence[MatchLeg] = ()) -> list[MatchLeg]:
     """The choice's legs, of which the first are `done`. Cargo starts at its release, or at a later decision."""
     legs = list(done)
     place = legs[-1].destination if legs else request.origin
@@ -31,7 +31,7 @@ def follow(network: Network, request: Shipment, choice: Choice, done: Sequence[L
             "carbon": service.co2_kg_per_teu * network.costs.carbon_per_kg,
         }
         legs.append(
-            Leg(
+            MatchLeg(
                 service=name,
                 mode=service.mode,
                 origin=place,
@@ -48,13 +48,15 @@ def follow(network: Network, request: Shipment, choice: Choice, done: Sequence[L
     return legs
 
 
-def as_match(network: Network, request: Shipment, choice: Choice, legs: Sequence[Leg], status: Status) -> Match:
+def as_match(
+    network: ServiceNetwork, request: Shipment, choice: Choice, legs: Sequence[MatchLeg], status: Status
+) -> Match:
     if (place := reached(request, legs)) != request.destination:
         raise InvalidPlanError(f"{request.id} ends at {place}, not at {request.destination}")
     late = max(0.0, network.hours(legs[-1].unloaded) - network.hours(request.due))
     by_road = network.co2_by_road(request.origin, request.destination)
     return Match(
-        **vars(as_trip(request, choice, legs, delay=request.teu * late * request.delay_per_teu_hour)),
+        **vars(as_itinerary(request, choice, legs, delay=request.teu * late * request.delay_per_teu_hour)),
         status=status,
         truck_co2_kg=None if by_road is None else round(request.teu * by_road, 3),
         loading_starts=legs[0].loading_starts,
@@ -63,9 +65,9 @@ def as_match(network: Network, request: Shipment, choice: Choice, legs: Sequence
     )
 
 
-def as_trip(request: Shipment, choice: Choice, legs: Sequence[Leg], delay: float = 0.0) -> Trip:
+def as_itinerary(request: Shipment, choice: Choice, legs: Sequence[MatchLeg], delay: float = 0.0) -> Itinerary:
     costs = summed([leg.costs for leg in legs], digits=8) | {"delay": round(delay, 8)}
-    return Trip(
+    return Itinerary(
         request=request.id,
         services=tuple(leg.service for leg in legs),
         decided_at=choice.decided_at,
@@ -79,7 +81,7 @@ def as_trip(request: Shipment, choice: Choice, legs: Sequence[Leg], delay: float
     )
 
 
-def reached(request: Shipment, legs: Sequence[Leg]) -> str:
+def reached(request: Shipment, legs: Sequence[MatchLeg]) -> str:
     return legs[-1].destination if legs else request.origin
 
 

@@ -12,7 +12,7 @@ from hinterland.contracts.matcher_forecast import Forecast
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import Moment
 from hinterland.validation import duplicate_ids, unknown_terminal
-from hinterland_matcher.network import Network
+from hinterland_matcher.network import ServiceNetwork
 from hinterland_matcher.schedule import Schedule
 
 MAX_REQUESTS = 100_000
@@ -59,7 +59,7 @@ class MatchProblem(Timetable):
         refuse(self._problem_faults())
         return self
 
-    def final_network(self) -> Network:
+    def final_network(self) -> ServiceNetwork:
         return self._final_schedule([]).network_in_hindsight()
 
     def known_at(self, moment: datetime) -> Self:

@@ -5,11 +5,11 @@ from datetime import datetime
 from typing import Any, Self
 
 from hinterland.contracts.matcher import QuoteRequest, Timetable
+from hinterland.contracts.matcher_plan import Choice, CostBreakdown, MatchLeg, MatchPlanFields, ServiceLoad
 from hinterland.errors import InputError, refuse
 from hinterland.fields import Model, Moment
-from hinterland_matcher.network import Network
+from hinterland_matcher.network import ServiceNetwork
 from hinterland_matcher.paths import Path, PathFinder
-from hinterland_matcher.plan import Choice, CostBreakdown, Leg, MatchPlan, ServiceLoad
 from hinterland_matcher.pricing import price
 from hinterland_matcher.problem import terminal_faults
 
@@ -27,7 +27,7 @@ class Offer(Model):
     """On the fullest of its services. Null if none has a capacity."""
     co2_kg: float
     truck_co2_kg: float | None
-    legs: tuple[Leg, ...]
+    legs: tuple[MatchLeg, ...]
     delivered: datetime
     late_hours: float
 
@@ -53,8 +53,8 @@ class Availability(Model):
 class Quoter:
     """Quotes on the room that no match of a plan holds, committed or provisional."""
 
-    def __init__(self, plan: MatchPlan | Availability) -> None:
-        self._finder = PathFinder(Network(plan.timetable))
+    def __init__(self, plan: MatchPlanFields | Availability) -> None:
+        self._finder = PathFinder(ServiceNetwork(plan.timetable))
         self._terminals = plan.timetable.terminals()
         self._room = {service.id: service.capacity_teu - service.load_teu for service in plan.services}
         self._values = {service.id: service.room_value_per_teu for service in plan.services}
@@ -89,6 +89,6 @@ class Quoter:
         return Offer.model_validate(vars(match) | {"room_value": self._room_value(request, path), "free_teu": free})
 
 
-def quote(plan: MatchPlan, request: QuoteRequest, now: datetime | None = None) -> Quote:
+def quote(plan: MatchPlanFields, request: QuoteRequest, now: datetime | None = None) -> Quote:
     """For many quotes on one plan, keep a Quoter."""
     return Quoter(plan).quote(request, now)

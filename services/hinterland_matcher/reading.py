@@ -8,6 +8,7 @@ from typing import Any
 
 from hinterland import sheets
 from hinterland.contracts.matcher import TransportService
+from hinterland.contracts.matcher_plan import CostBreakdown, Match
 from hinterland.errors import Fault, refuse
 from hinterland.tables.dates import uses_day_first
 from hinterland.tables.layout import Layout
@@ -15,7 +16,7 @@ from hinterland.tables.reading import Table
 from hinterland.tables.writing import Cell, csv_bytes
 from hinterland.validation import M, validate
 from hinterland_matcher.moments import MomentReader, is_hours
-from hinterland_matcher.plan import CostBreakdown, Match, MatchPlan
+from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.problem import MatchProblem, Request, request_faults
 
 _TIMES = ("departure", "arrival", "announced", "release", "due")

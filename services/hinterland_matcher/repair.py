@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from hinterland.contracts.matcher import Shipment
+from hinterland.contracts.matcher_plan import Choice, Itinerary, Match, MatchLeg, PassedOver, Revision
 from hinterland.errors import InvalidPlanError
 from hinterland.fields import Model
 from hinterland.solving.budget import Budget
 from hinterland_matcher.evaluate import room_left, takes_room
 from hinterland_matcher.explain import Explainer
 from hinterland_matcher.methods.assignment import QUICK, Assignment, cheapest_together
-from hinterland_matcher.network import Network
+from hinterland_matcher.network import ServiceNetwork
 from hinterland_matcher.paths import Options, Path, PathFinder
-from hinterland_matcher.plan import Choice, Leg, Match, PassedOver, Revision, Trip
-from hinterland_matcher.pricing import as_match, as_trip, follow, reached
+from hinterland_matcher.pricing import as_itinerary, as_match, follow, reached
 
 COST_OF_MOVING = 0.01
 """Per TEU, so that no more cargo leaves an overfull service than has to."""
@@ -35,8 +35,8 @@ class Notice(Model):
 @dataclass
 class _Cargo:
     request: Shipment
-    trip: Trip
-    held: list[Leg]
+    trip: Itinerary
+    held: list[MatchLeg]
     """The legs that it still has."""
     causes: list[str] = field(default_factory=list)
 
@@ -44,11 +44,11 @@ class _Cargo:
     def gets_there(self) -> bool:
         return reached(self.request, self.held) == self.request.destination
 
-    def started_before(self, index: int, now: datetime) -> list[Leg]:
+    def started_before(self, index: int, now: datetime) -> list[MatchLeg]:
         """What has been loaded for stays as it is."""
         return [leg for leg in self.held[:index] if leg.loading_starts < now]
 
-    def rest(self, legs: Sequence[Leg], now: datetime) -> Shipment:
+    def rest(self, legs: Sequence[MatchLeg], now: datetime) -> Shipment:
         """The trip that remains after these legs, as a request of its own."""
         ready = max(now, legs[-1].unloaded if legs else self.request.release)
         return self.request.model_copy(update={"origin": reached(self.request, legs), "release": ready})
@@ -56,11 +56,11 @@ class _Cargo:
 
 def repair(
     finder: PathFinder,
-    committed: Sequence[tuple[Shipment, Trip]],
+    committed: Sequence[tuple[Shipment, Itinerary]],
     notices: Mapping[str, Notice],
     now: datetime,
     budget: Budget,
-) -> list[Trip]:
+) -> list[Itinerary]:
     """The trips that change, on the finder's network. Cargo that was stranded earlier gets another chance."""
     fleet = [_Cargo(request, trip, list(trip.legs)) for request, trip in committed]
     mender = _Mender(finder, fleet, now, budget)
@@ -71,7 +71,7 @@ def repair(
     return mender.rematch(otherwise="; ".join(notice.cause for notice in notices.values()) or "room became free")
 
 
-def still_runs(network: Network, leg: Leg) -> bool:
+def still_runs(network: ServiceNetwork, leg: MatchLeg) -> bool:
     link = network.links.get(leg.service)
     route = link and (link.service.mode, link.service.origin, link.service.destination)
     if link is None or route != (leg.mode, leg.origin, leg.destination):
@@ -127,7 +127,7 @@ class _Mender:
                 cargo.held = cargo.started_before(index, self._now)
                 cargo.causes.append(cause)
 
-    def rematch(self, otherwise: str) -> list[Trip]:
+    def rematch(self, otherwise: str) -> list[Itinerary]:
         """`otherwise` is the cause given for stranded cargo that finds a way on."""
         room = self._room()
         adrift = [self._finder.options(c.rest(c.held, self._now), room) for c in self._fleet if not c.gets_there]
@@ -143,7 +143,7 @@ class _Mender:
                     changed.append(trip)
         return changed
 
-    def _is_hit(self, leg: Leg, notice: Notice | None) -> bool:
+    def _is_hit(self, leg: MatchLeg, notice: Notice | None) -> bool:
         if notice is None or still_runs(self._network, leg):
             return False
         return leg.loading_starts >= notice.at if leg.mode == "truck" else leg.arrival > notice.at
@@ -162,7 +162,9 @@ class _Mender:
             paths.append(Path((), frozenset(), max(0.0, extra) + COST_OF_MOVING * request.teu))
         return Options(request, tuple(paths), complete=True)
 
-    def _revised(self, cargo: _Cargo, onward: Path | None, cause: str, passed_over: tuple[PassedOver, ...]) -> Trip:
+    def _revised(
+        self, cargo: _Cargo, onward: Path | None, cause: str, passed_over: tuple[PassedOver, ...]
+    ) -> Itinerary:
         request, before = cargo.request, cargo.trip
         services = (*(leg.service for leg in cargo.held), *(onward.services if onward else ()))
         if isinstance(before, Match):
@@ -191,7 +193,7 @@ class _Mender:
         )
         legs = follow(self._network, request, choice, cargo.held)
         if reached(request, legs) != request.destination:
-            return as_trip(request, choice, legs)
+            return as_itinerary(request, choice, legs)
         match = as_match(self._network, request, choice, legs, "committed")
         outcome = {"delivered_after": match.delivered, "extra_cost": round(match.cost - revision.cost_before, 2)}
         return match.model_copy(update={"revisions": (*before.revisions, revision.model_copy(update=outcome))})

@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from hinterland.contracts.matcher_plan import Itinerary, Status
 from hinterland.solving.budget import Budget
 from hinterland_matcher.evaluate import room_beside
 from hinterland_matcher.explain import Explainer
 from hinterland_matcher.forecasting import Booking, Forecaster
 from hinterland_matcher.methods.assignment import Assignment, first_come, take
 from hinterland_matcher.methods.epoch import Epoch, Strategy
-from hinterland_matcher.network import Network
+from hinterland_matcher.network import ServiceNetwork
 from hinterland_matcher.paths import Options, PathFinder
-from hinterland_matcher.plan import Status, Trip
 from hinterland_matcher.problem import Disruption, MatchProblem, Request
 from hinterland_matcher.repair import Notice, repair
 from hinterland_matcher.schedule import Schedule
@@ -29,7 +29,7 @@ Progress = Callable[[int, int], None]
 
 @dataclass(frozen=True)
 class Outcome:
-    trips: Sequence[Trip]
+    trips: Sequence[Itinerary]
     epochs: int
     bound: float | None = None
     prices: Mapping[str, float] = field(default_factory=dict)
@@ -44,7 +44,7 @@ class Replay:
         self._budget = budget
         self._seed = seed
         self._schedule = Schedule(problem)
-        self._finder = PathFinder(Network(self._schedule.timetable()))
+        self._finder = PathFinder(ServiceNetwork(self._schedule.timetable()))
         self._room = dict(self._finder.network.capacity)
         self._unannounced = deque(sorted(problem.requests, key=lambda request: request.announced))
         past = (Booking.of(request, request.announced) for request in problem.history)
@@ -52,7 +52,7 @@ class Replay:
         self._open: dict[str, Request] = {}
         self._options: dict[str, Options] = {}
         self._last = Assignment({})
-        self._trips: dict[str, Trip] = {}
+        self._trips: dict[str, Itinerary] = {}
 
     def run(self, progress: Progress, until: datetime | None = None) -> Outcome:
         """With `until`, stop then and leave the open requests matched provisionally."""
@@ -102,7 +102,7 @@ class Replay:
         notices: dict[str, Notice] = {}
         for news in disruptions:
             notices[news.id] = Notice(at=now, cause=self._schedule.apply(news, now)).after(notices.get(news.id))
-        self._finder = PathFinder(Network(self._schedule.timetable()))
+        self._finder = PathFinder(ServiceNetwork(self._schedule.timetable()))
         committed = [(requests[name], trip) for name, trip in self._trips.items()]
         for trip in repair(self._finder, committed, notices, now, self._budget.share(0.1)):
             self._trips[trip.request] = trip

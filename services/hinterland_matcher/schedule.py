@@ -12,9 +12,9 @@ from hinterland.contracts.matcher import (
 )
 from hinterland.errors import InputError, quoted
 from hinterland.validation import validate
-from hinterland_matcher.network import Network, Spell
+from hinterland_matcher.network import Period, ServiceNetwork
 
-_ALWAYS: Spell = (datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC))
+_ALWAYS: Period = (datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC))
 
 
 class Schedule:
@@ -24,16 +24,16 @@ class Schedule:
         self.terminals = timetable.terminals()
         """Also those that have lost their last service."""
         self._cancelled: dict[str, TransportService] = {}
-        self._truck_spells: dict[str, Spell] = {}
+        self._truck_periods: dict[str, Period] = {}
 
     def timetable(self) -> Timetable:
         return self._base.model_copy(update={"services": tuple(self.running.values())})
 
-    def network_in_hindsight(self) -> Network:
+    def network_in_hindsight(self) -> ServiceNetwork:
         """Barges and trains as they ran in the end, and each truck service for as long as it ran."""
         closed = (service for service in self._cancelled.values() if service.mode == "truck")
         services = (*self.running.values(), *closed)
-        return Network(self._base.model_copy(update={"services": services}), self._truck_spells)
+        return ServiceNetwork(self._base.model_copy(update={"services": services}), self._truck_periods)
 
     def apply(self, news: ServiceNews, at: datetime) -> str:
         """Gives what happened, in words. Raises InputError, and changes nothing, if it cannot have happened."""
@@ -43,7 +43,7 @@ class Schedule:
         if isinstance(news, ServiceCancelled):
             self._cancelled[news.id] = self.running.pop(news.id)
             if service.mode == "truck":
-                self._truck_spells[news.id] = (self._truck_spells.get(news.id, _ALWAYS)[0], at)
+                self._truck_periods[news.id] = (self._truck_periods.get(news.id, _ALWAYS)[0], at)
             return f"{news.id} is cancelled"
         if service.departure is None or service.arrival is None:
             raise InputError.at("id", f"{quoted(news.id)} is a truck service, which can only be added or cancelled")
@@ -65,7 +65,7 @@ class Schedule:
         )
         self.terminals |= {news.origin, news.destination}
         if news.mode == "truck":
-            self._truck_spells[news.id] = (at, _ALWAYS[1])
+            self._truck_periods[news.id] = (at, _ALWAYS[1])
         return f"{news.id} is added"
 
     def _under_way_or_to_come(self, name: str, at: datetime) -> TransportService:

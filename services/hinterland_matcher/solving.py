@@ -2,11 +2,12 @@
 
 from datetime import datetime
 
+from hinterland.contracts.matcher_plan import Evaluation
 from hinterland.solving.budget import Budget
 from hinterland_matcher.evaluate import evaluate
 from hinterland_matcher.methods.epoch import Strategy, myopic
 from hinterland_matcher.methods.hindsight import hindsight
-from hinterland_matcher.plan import Evaluation, MatchPlan
+from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import DEFAULT_HEDGING, DEFAULT_POLICY, Hedging, Policy
 from hinterland_matcher.problem import MatchProblem
 from hinterland_matcher.replay import Outcome, Progress, Replay

@@ -3,21 +3,38 @@
 from collections.abc import Sequence
 from datetime import datetime, tzinfo
 
+from hinterland.contracts.matcher_plan import CostBreakdown, Match, MatchLeg, MatchPlanFields, Revision
 from hinterland.errors import quoted
 from hinterland.summaries import Summary, counted, money, quality
-from hinterland_matcher.plan import CostBreakdown, Leg, Match, MatchPlan, Revision
 from hinterland_matcher.quotes import Offer, Quote
 
 
-def plan_summary(title: str, plan: MatchPlan) -> Summary:
+def headline(plan: MatchPlanFields) -> list[str]:
+    """How many requests were matched, and at what cost."""
+    summary, matched = plan.summary, {match.request for match in plan.matches}
+    requests = counted(len(matched | {entry.request for entry in plan.unmatched}), "request")
+    split = len({match.request for match in plan.matches if match.part})
+    of_which = f"{summary.late_requests:,} late" + (f" and {split:,} split" if split else "")
+    declined = f", of which {len(plan.declined):,} declined" if plan.declined else ""
+    how = f"{plan.policy}, {plan.runtime_seconds:.1f} s"
+    lines = [
+        f"{requests}: {len(matched):,} matched, of which {of_which}; {len(plan.unmatched):,} unmatched{declined}",
+        f"Cost {money(plan.cost)}{quality(plan.cost, plan.bound, plan.optimal)} ({how})",
+    ]
+    if summary.assumed_cost:
+        lines.append(f"Of that, {money(summary.assumed_cost)} rests on assumed costs")
+    if summary.revenue or summary.declined_revenue:
+        earned = f"Revenue {money(summary.revenue)}, with a margin of {money(summary.margin)}"
+        lines.append(f"{earned}; {money(summary.declined_revenue)} of revenue is declined")
+    return lines
+
+
+def plan_summary(title: str, plan: MatchPlanFields) -> Summary:
     out = Summary()
     summary = plan.summary
     out.line(title, "bold")
-    requests = counted(len(plan.matches) + len(plan.unmatched), "request")
-    late, unmatched = summary.late_requests, len(plan.unmatched)
-    out.line(f"{requests}: {len(plan.matches):,} matched, of which {late:,} late; {unmatched:,} unmatched")
-    how = f"{plan.policy}, {plan.runtime_seconds:.1f} s"
-    out.line(f"Cost {money(plan.cost)}{quality(plan.cost, plan.bound, plan.optimal)} ({how})")
+    for line in headline(plan):
+        out.line(line)
     out.line(f"CO2 {summary.co2_kg:,.0f} kg, {_less(summary.co2_saved_kg)} than by truck")
     full = sum(0 < service.load_teu == service.capacity_teu for service in plan.services)
     out.line(f"{summary.utilisation:.0%} of the room is taken; {full} of {len(plan.services)} services are full")
@@ -36,7 +53,7 @@ def plan_summary(title: str, plan: MatchPlan) -> Summary:
     return out
 
 
-def explanation(plan: MatchPlan, name: str, zone: tzinfo) -> Summary:
+def explanation(plan: MatchPlanFields, name: str, zone: tzinfo) -> Summary:
     out = Summary()
     out.line()
     match = next((match for match in plan.matches if match.request == name), None)
@@ -79,7 +96,7 @@ def _add_trip(out: Summary, trip: Match | Offer, zone: tzinfo) -> None:
     out.line(f"  CO2 {trip.co2_kg:,.0f} kg{by_truck}")
 
 
-def _legs(legs: Sequence[Leg], zone: tzinfo) -> list[str]:
+def _legs(legs: Sequence[MatchLeg], zone: tzinfo) -> list[str]:
     return [
         f"{leg.service}: {leg.origin} {_time(leg.departure, zone)} to {leg.destination} {_time(leg.arrival, zone)}"
         for leg in legs

@@ -6,7 +6,7 @@ from hinterland.files import read_json
 from hinterland.solving.budget import Budget
 from hinterland_matcher import Hedging, MatchProblem, solve
 from hinterland_matcher.forecasting import Forecaster
-from hinterland_matcher.kernels.path_arrays import Rows
+from hinterland_matcher.kernels.path_arrays import PathRows
 from hinterland_matcher.kernels.room_prices import bids, clearing_prices
 from hinterland_matcher.methods.anticipatory import Anticipatory
 from hinterland_matcher.methods.epoch import Epoch
@@ -118,7 +118,7 @@ def test_the_service_learns_once_it_has_seen_enough_requests(seen, expected):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_the_compiled_prices_reach_the_linear_programs_optimum_and_bids_follow_from_them(seed):
-    random, rows, count = np.random.default_rng(seed), Rows(), 5
+    random, rows, count = np.random.default_rng(seed), PathRows(), 5
     uses = [[*(random.choice(count, random.integers(1, 3), replace=False) for _ in range(3)), []] for _ in range(20)]
     costs = np.sort(random.uniform(50, 300, (20, 4)))
     teu, room = random.integers(1, 10, 20).astype(float), random.uniform(3, 30, count)

@@ -6,15 +6,16 @@ from typing import Literal, get_args
 
 from hinterland import summaries
 from hinterland.contracts.matcher import Mode
+from hinterland.contracts.matcher_plan import CostBreakdown, MatchTotals
 from hinterland.fields import Model
 from hinterland.summaries import money
 from hinterland_cli.plots import figure
-from hinterland_matcher.plan import CostBreakdown, MatchPlan, Summary
+from hinterland_matcher.plan import MatchPlan
 
 _COLOURS = {"barge": "#2a6f97", "train": "#61a5c2", "truck": "#e09f3e"}
 
 
-class Result(Summary):
+class Result(MatchTotals):
     policy: str
     cost: float
     costs: CostBreakdown

@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from hinterland_matcher.paths import Path
 
+Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 
-class Table(NamedTuple):
+class PathTable(NamedTuple):
     """Row r has the paths first_path[r]:first_path[r + 1], of which the last needs no room.
 
     Path p costs cost[p] per TEU and needs room on the services used[first_use[p]:first_use[p + 1]].
@@ -25,7 +26,7 @@ class Table(NamedTuple):
     used: Integers
 
 
-class Rows:
+class PathRows:
     """A table that grows. Services are numbered as they turn up."""
 
     def __init__(self) -> None:
@@ -47,13 +48,22 @@ class Rows:
         self._first_path.append(len(self._cost))
         return len(self) - 1
 
+    def add_bids(self, bids: Sequence[tuple[str, float]]) -> Integers:
+        """For each service and amount, a row that saves so much per TEU by taking the service. Gives their numbers."""
+        for service, amount in bids:
+            self._cost.extend((0.0, amount))
+            self._used.append(self.services.setdefault(service, len(self.services)))
+            self._first_use.extend((len(self._used), len(self._used)))
+            self._first_path.append(len(self._cost))
+        return np.arange(len(self) - len(bids), len(self))
+
     def keep_first(self, count: int) -> None:
         del self._first_path[count + 1 :]
         del self._cost[self._first_path[-1] :]
         del self._first_use[len(self._cost) + 1 :]
         del self._used[self._first_use[-1] :]
 
-    def table(self, numbers: Sequence[int]) -> Table:
+    def table(self, numbers: Sequence[int]) -> PathTable:
         """With each of `services`, in their order, under its number in `numbers`."""
         used = np.array(numbers, np.int64)[np.array(self._used)]
-        return Table(np.array(self._first_path), np.array(self._cost), np.array(self._first_use), used)
+        return PathTable(np.array(self._first_path), np.array(self._cost), np.array(self._first_use), used)

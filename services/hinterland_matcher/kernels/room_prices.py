@@ -8,10 +8,9 @@ The future has teu[i] TEU of the table's row rows[i].
 import math
 
 import numpy as np
-from numba import njit
 
-from hinterland.solving.compiled import kernel
-from hinterland_matcher.kernels.path_arrays import Floats, Integers, Table
+from hinterland.solving.compiled import kernel, step
+from hinterland_matcher.kernels.path_arrays import Floats, Integers, PathTable
 
 NEGLIGIBLE = 10.0
 """A path dearer than the best by this many times the softness gets nothing."""
@@ -21,7 +20,9 @@ FIRST_REACH = 10.0
 
 
 @kernel
-def clearing_prices(table: Table, rows: Integers, teu: Floats, room: Floats, start: Floats, softness: float) -> Floats:
+def clearing_prices(
+    table: PathTable, rows: Integers, teu: Floats, room: Floats, start: Floats, softness: float
+) -> Floats:
     """Prices per TEU at which no service is overfull, and one with room to spare is free."""
     count = len(room)
     prices, trial = start.copy(), start.copy()
@@ -30,11 +31,11 @@ def clearing_prices(table: Table, rows: Integers, teu: Floats, room: Floats, sta
     value = _dual(table, rows, teu, room, prices, softness, excess, slope)
     reach = FIRST_REACH * softness
     for _ in range(MAX_STEPS):
-        step = _newton_step(prices, excess, slope, reach)
+        change = _newton_step(prices, excess, slope, reach)
         promised = 0.0
         for v in range(count):
-            trial[v] = max(0.0, prices[v] + step[v])
-            promised += excess[v] * step[v]
+            trial[v] = max(0.0, prices[v] + change[v])
+            promised += excess[v] * change[v]
         if promised < 0.1 * softness:
             break
         trial_value = _dual(table, rows, teu, room, trial, softness, trial_excess, trial_slope)
@@ -55,7 +56,7 @@ def clearing_prices(table: Table, rows: Integers, teu: Floats, room: Floats, sta
 
 
 @kernel
-def bids(table: Table, rows: Integers, teu: Floats, prices: Floats) -> tuple[Integers, Floats, Floats]:
+def bids(table: PathTable, rows: Integers, teu: Floats, prices: Floats) -> tuple[Integers, Floats, Floats]:
     """What a TEU of each row would pay at most for each service, at the others' prices: services, bids and TEU."""
     size = 0
     for row in rows:
@@ -64,7 +65,7 @@ def bids(table: Table, rows: Integers, teu: Floats, prices: Floats) -> tuple[Int
     priced, bidder, found = np.zeros(len(table.cost)), np.zeros(len(prices), np.int64), 0
     for i in range(len(rows)):
         first, end = table.first_path[rows[i]], table.first_path[rows[i] + 1]
-        _price_paths(table, first, end, prices, priced)
+        price_paths(table, first, end, prices, priced)
         for use in range(table.first_use[first], table.first_use[end]):
             v = table.used[use]
             if bidder[v] != i + 1:
@@ -76,8 +77,8 @@ def bids(table: Table, rows: Integers, teu: Floats, prices: Floats) -> tuple[Int
     return services[:found], amounts[:found], volumes[:found]
 
 
-@njit(inline="always")  # type: ignore[untyped-decorator]
-def _price_paths(table: Table, first: int, end: int, prices: Floats, priced: Floats) -> float:
+@step
+def price_paths(table: PathTable, first: int, end: int, prices: Floats, priced: Floats) -> float:
     """Fills in each path's cost with the prices of its room, and gives the least."""
     least = math.inf
     for p in range(first, end):
@@ -89,8 +90,8 @@ def _price_paths(table: Table, first: int, end: int, prices: Floats, priced: Flo
     return least
 
 
-@njit(inline="always")  # type: ignore[untyped-decorator]
-def _advantage(table: Table, first: int, end: int, priced: Floats, service: int) -> float:
+@step
+def _advantage(table: PathTable, first: int, end: int, priced: Floats, service: int) -> float:
     """Of the best path with the service over the best without."""
     with_it = without = math.inf
     for p in range(first, end):
@@ -106,7 +107,7 @@ def _advantage(table: Table, first: int, end: int, priced: Floats, service: int)
 
 @kernel
 def _dual(
-    table: Table,
+    table: PathTable,
     rows: Integers,
     teu: Floats,
     room: Floats,
@@ -126,7 +127,7 @@ def _dual(
     touched = np.empty(len(room), np.int64)
     for i in range(len(rows)):
         first, end = table.first_path[rows[i]], table.first_path[rows[i] + 1]
-        least, total = _price_paths(table, first, end, prices, priced), 0.0
+        least, total = price_paths(table, first, end, prices, priced), 0.0
         for p in range(first, end):
             behind = (priced[p] - least) / softness
             priced[p] = math.exp(-behind) if behind < NEGLIGIBLE else 0.0
@@ -173,10 +174,10 @@ def _newton_step(prices: Floats, excess: Floats, slope: Floats, reach: float) ->
                 factor = system[b, a] / system[a, a]
                 for c in range(a, count + 1):
                     system[b, c] -= factor * system[a, c]
-    step = np.zeros(len(prices))
+    change = np.zeros(len(prices))
     for a in range(count - 1, -1, -1):
         rest = system[a, count]
         for b in range(a + 1, count):
-            rest -= system[a, b] * step[free[b]]
-        step[free[a]] = rest / system[a, a]
-    return step
+            rest -= system[a, b] * change[free[b]]
+        change[free[a]] = rest / system[a, a]
+    return change

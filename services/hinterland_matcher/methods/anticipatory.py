@@ -1,5 +1,6 @@
 """Our policy: match the open requests together, and charge them for the room that later bookings would have used."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import timedelta
 from functools import partial
@@ -8,12 +9,15 @@ from statistics import median
 from hinterland.solving.budget import Budget
 from hinterland_matcher.methods.assignment import QUICK, Assignment, cheapest_together, first_come, with_room
 from hinterland_matcher.methods.epoch import Epoch, myopic
-from hinterland_matcher.methods.valuing import Valuer, warm_up
+from hinterland_matcher.methods.packing import packed, warm_up
+from hinterland_matcher.methods.valuing import Valuer
 from hinterland_matcher.paths import Options, Path
 from hinterland_matcher.reserves import NO_RESERVES, Reserves
 
 FRESH_FOR = timedelta(minutes=30)
 """Decisions closer together than this share one valuation."""
+MOST_SOLVED_EXACTLY = 12
+"""More requests are packed by annealing, unless one of them could be left without a path."""
 UNLIKELY = 0.6
 """A path is not tried if, with the price of its room, it is dearer than the best by this much of a TEU's usual cost."""
 
@@ -38,8 +42,11 @@ class Anticipatory:
             return myopic(epoch, budget)
         if budget.left <= 0:
             return _without_search(epoch, self._reserves)
+        requests = [usable for options in epoch.requests if (usable := with_room(options, epoch.room)).paths]
+        if len(requests) > MOST_SOLVED_EXACTLY and not any(options.paths[-1].limited for options in requests):
+            return Assignment(packed(epoch, requests, self._reserves), reserves=self._reserves)
         assignment = cheapest_together(
-            _likely(epoch, self._reserves),
+            _likely(requests, self._reserves),
             epoch.room,
             budget,
             seed=epoch.seed,
@@ -65,9 +72,9 @@ def _without_search(epoch: Epoch, reserves: Reserves) -> Assignment:
     return Assignment(first_come(ranked, epoch.room, epoch.previous), reserves=reserves)
 
 
-def _likely(epoch: Epoch, reserves: Reserves) -> list[Options]:
+def _likely(usable: Sequence[Options], reserves: Reserves) -> list[Options]:
     """A request that no truck can take keeps all its paths, so that it is never left out for the sake of speed."""
-    requests = [usable for options in epoch.requests if (usable := with_room(options, epoch.room)).paths]
+    requests = list(usable)
     margin = UNLIKELY * median([options.paths[0].cost / options.request.teu for options in requests] or [0])
     for index, options in enumerate(requests):
         if not options.paths[-1].limited:

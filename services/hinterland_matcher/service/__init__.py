@@ -9,14 +9,15 @@ from hinterland.contracts import matcher as events
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.matcher import MatchCosts, Shipment, Timetable
 from hinterland.contracts.matcher_forecast import ForecastPublished
+from hinterland.contracts.matcher_plan import Itinerary, Match
 from hinterland.contracts.payload import Payload, Reference
 from hinterland.latest_values import Facts, complete_records
 from hinterland.planner import Decision, Needs
 from hinterland.solving.budget import Budget
 from hinterland.state import Body, State
-from hinterland_matcher.network import Network
+from hinterland_matcher.network import ServiceNetwork
 from hinterland_matcher.paths import PathFinder
-from hinterland_matcher.plan import Match, MatchPlan, Trip
+from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import DEFAULT_POLICY
 from hinterland_matcher.repair import repair
 from hinterland_matcher.service import intake, stored
@@ -59,7 +60,7 @@ class Matcher:
     def decide(self, state: State, now: datetime, previous: Body | None, time_limit: float) -> Decision:
         budget = Budget(time_limit)
         timetable = _timetable(state)
-        finder = PathFinder(Network(timetable or Timetable(start=now, costs=_NO_COSTS, services=())))
+        finder = PathFinder(ServiceNetwork(timetable or Timetable(start=now, costs=_NO_COSTS, services=())))
         records, incomplete = complete_records(state, REQUEST, Shipment)
         requests, committed = {request.id: request for request in records}, stored.commitments(state)
         undecided = {name: request for name, request in requests.items() if name not in committed}
@@ -95,8 +96,8 @@ def _timetable(state: State) -> Timetable | None:
 
 
 def _rematch_disrupted(
-    state: State, finder: PathFinder, committed: list[tuple[Shipment, Trip]], now: datetime, budget: Budget
-) -> list[Trip]:
+    state: State, finder: PathFinder, committed: list[tuple[Shipment, Itinerary]], now: datetime, budget: Budget
+) -> list[Itinerary]:
     notices = stored.notices(state)
     revised = repair(finder, committed, notices, now, budget.share(0.5))
     for trip in revised:
@@ -106,13 +107,13 @@ def _rematch_disrupted(
     return revised
 
 
-def _commit(state: State, trip: Trip) -> Body:
+def _commit(state: State, trip: Itinerary) -> Body:
     body = trip.model_dump(mode="json")
     state.put(COMMITMENT, trip.request, body)
     return body
 
 
-def _archive_delivered(state: State, committed: Mapping[str, Trip], now: datetime) -> list[Trip]:
+def _archive_delivered(state: State, committed: Mapping[str, Itinerary], now: datetime) -> list[Itinerary]:
     """Archive the requests whose planned delivery has passed, and give the commitments that remain."""
     remaining = []
     for name, trip in committed.items():
@@ -124,7 +125,7 @@ def _archive_delivered(state: State, committed: Mapping[str, Trip], now: datetim
     return remaining
 
 
-def _next_due(network: Network, plan: MatchPlan, undecided: Mapping[str, Shipment]) -> datetime | None:
+def _next_due(network: ServiceNetwork, plan: MatchPlan, undecided: Mapping[str, Shipment]) -> datetime | None:
     moments = (
         network.next_epoch(match.delivered)
         if match.status == "committed"

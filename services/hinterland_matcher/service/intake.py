@@ -15,7 +15,7 @@ from hinterland.latest_values import Facts
 from hinterland.state import Body, State
 from hinterland_matcher.evaluate import room_beside
 from hinterland_matcher.forecasting import Booking
-from hinterland_matcher.network import Network
+from hinterland_matcher.network import ServiceNetwork
 from hinterland_matcher.problem import MAX_DISRUPTIONS, terminal_faults
 from hinterland_matcher.repair import Notice, still_runs
 from hinterland_matcher.schedule import Schedule
@@ -58,7 +58,7 @@ def replace_timetable(timetable: Timetable, event: Event, state: State, now: dat
     facts = before.changed({"timetable": timetable.model_dump(mode="json")}, event)
     if facts != before:
         news = [entry for entry in before.values.get("news", ()) if entry["sent"] > event.time.timestamp()]
-        refuse(_broken_commitments(Network(_save_schedule(state, facts, news).timetable()), state, now))
+        refuse(_broken_commitments(ServiceNetwork(_save_schedule(state, facts, news).timetable()), state, now))
 
 
 def disrupt(news: events.ServiceNews, event: Event, state: State, now: datetime) -> None:
@@ -105,7 +105,7 @@ def _save_schedule(state: State, facts: Facts, news: list[Body]) -> Schedule:
     return schedule
 
 
-def _broken_commitments(network: Network, state: State, now: datetime) -> Iterator[Fault]:
+def _broken_commitments(network: ServiceNetwork, state: State, now: datetime) -> Iterator[Fault]:
     """A service with a notice may differ, as its cargo is about to be rematched."""
     committed, disrupted = stored.commitments(state).values(), state.live(NOTICE)
     for trip in committed:

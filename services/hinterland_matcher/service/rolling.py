@@ -6,13 +6,14 @@ from datetime import datetime
 from functools import lru_cache
 
 from hinterland.contracts.matcher import Shipment
+from hinterland.contracts.matcher_plan import Itinerary, Unmatched
 from hinterland.solving.budget import Budget
 from hinterland_matcher.evaluate import room_beside, total
 from hinterland_matcher.explain import Explainer
 from hinterland_matcher.forecasting import Forecaster
 from hinterland_matcher.methods.epoch import Epoch, Strategy
 from hinterland_matcher.paths import MAX_PATHS, PathFinder
-from hinterland_matcher.plan import MatchPlan, Trip, Unmatched
+from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import Policy
 from hinterland_matcher.replay import Outcome
 from hinterland_matcher.solving import as_plan, strategy_of
@@ -24,7 +25,7 @@ PATHS_WHEN_OUT_OF_TIME = 2
 class Situation:
     now: datetime
     finder: PathFinder
-    committed: Sequence[Trip]
+    committed: Sequence[Itinerary]
     requests: Sequence[Shipment]
     """Those that are not committed."""
     previous: Mapping[str, tuple[str, ...]]

@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from hinterland.contracts import matcher as events
 from hinterland.contracts.matcher import Shipment, Timetable
 from hinterland.contracts.matcher_forecast import Forecast
+from hinterland.contracts.matcher_plan import Itinerary, Match
 from hinterland.errors import InputError
 from hinterland.latest_values import Facts
 from hinterland.state import Body, State
 from hinterland_matcher.forecasting import MOST_REMEMBERED, Booking, Forecaster, hour_of
-from hinterland_matcher.plan import Match, Trip
 from hinterland_matcher.policy import DEFAULT_POLICY, Policy
 from hinterland_matcher.repair import Notice
 from hinterland_matcher.schedule import Schedule
@@ -59,11 +59,11 @@ def shipment_of(name: str, facts: Facts) -> Shipment:
     return Shipment.model_validate({"id": name, **facts.values})
 
 
-def trip_of(body: Body) -> Trip:
-    return (Match if "status" in body else Trip).model_validate(body)
+def trip_of(body: Body) -> Itinerary:
+    return (Match if "status" in body else Itinerary).model_validate(body)
 
 
-def commitments(state: State) -> dict[str, Trip]:
+def commitments(state: State) -> dict[str, Itinerary]:
     return {name: trip_of(body) for name, body in state.live(COMMITMENT).items()}
 
 

@@ -1,15 +1,16 @@
 """Timetables and transport requests, and the events about them. The scope is a network."""
 
-from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
+from hinterland.contracts.containers import ContainerTeu
 from hinterland.contracts.matcher_forecast import ForecastPublished
 from hinterland.contracts.payload import Change, Payload, Reference, Topic
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import Capacity, Hours, Model, Moment, Money, Name, Numeric
-from hinterland.validation import duplicate_ids
+from hinterland.validation import duplicate_ids, validate
 
 Mode = Literal["barge", "train", "truck"]
 RequestTeu = Annotated[int, Field(ge=1, le=100_000), Numeric]
@@ -28,6 +29,8 @@ class TransportService(Model):
     arrival: Moment | None = None
     transit_hours: Hours | None = None
     capacity_teu: Capacity | None = None
+    teu_per_day: Capacity | None = None
+    """How much a truck service takes on one day, on the clock of the timetable's start."""
     cost_per_teu: Money
     co2_kg_per_teu: Annotated[float, Field(ge=0, le=1e6), Numeric]
 
@@ -43,10 +46,21 @@ class TransportService(Model):
                 yield Fault(name, f"is missing; a {self.mode} needs it")
         if self.mode == "truck" and (self.departure or self.arrival):
             yield Fault("departure", "a truck leaves at any time: give only transit_hours")
+        if self.mode != "truck" and self.teu_per_day is not None:
+            yield Fault("teu_per_day", f"is for trucks; a {self.mode} has capacity_teu")
         if self.departure and self.arrival and self.arrival < self.departure:
             yield Fault("arrival", "lies before the departure")
         if self.origin == self.destination:
             yield Fault("destination", "is the same as the origin")
+
+
+USUAL_COSTS: dict[str, Any] = {
+    "handling_per_teu": {"barge": 18, "train": 18, "truck": 3},
+    "handling_hours": {"barge": 1, "train": 1, "truck": 0},
+    "storage_per_teu_hour": 1,
+    "carbon_per_kg": 0.008,
+}
+"""Those of Guo et al. (2021). They stand in for the costs that a user does not give."""
 
 
 class MatchCosts(Model):
@@ -54,6 +68,43 @@ class MatchCosts(Model):
     handling_hours: dict[Mode, Hours]
     storage_per_teu_hour: Money
     carbon_per_kg: Money
+    assumed: Annotated[tuple[Name, ...], Field(max_length=8)] = ()
+    """The figures that the user did not give, such as `handling_per_teu.barge` or `carbon_per_kg`."""
+
+    @classmethod
+    def completed(cls, given: Mapping[str, Any]) -> Self:
+        """The given costs, and the usual ones marked as assumed. One number for handling holds for every mode."""
+        fields, assumed = {}, list(given.get("assumed", ()))
+        for name, usual in USUAL_COSTS.items():
+            value = given.get(name)
+            if not isinstance(usual, dict):
+                fields[name] = usual if value is None else value
+                assumed += [name] if value is None else []
+            elif value is None or isinstance(value, dict):
+                fields[name] = usual | (value or {})
+                assumed += (f"{name}.{mode}" for mode in usual if mode not in (value or {}))
+            else:
+                fields[name] = dict.fromkeys(usual, value)
+        return validate(cls, fields | {"assumed": list(dict.fromkeys(assumed))})
+
+    def assumptions(self) -> list[str]:
+        """What is assumed, in words."""
+
+        def by_mode(name: str, template: str) -> str:
+            figures = getattr(self, name)
+            modes = (mode for mode in get_args(Mode) if f"{name}.{mode}" in self.assumed and mode in figures)
+            listed = ", ".join(f"{figures[mode]:g} by {mode}" for mode in modes)
+            return listed and template.format(listed)
+
+        sentences = [
+            by_mode("handling_per_teu", "handling costs {}, per TEU at each end of a leg"),
+            by_mode("handling_hours", "handling takes {}, in hours at each end of a leg"),
+        ]
+        if "storage_per_teu_hour" in self.assumed:
+            sentences.append(f"storage costs {self.storage_per_teu_hour:g} per TEU and hour")
+        if "carbon_per_kg" in self.assumed:
+            sentences.append(f"carbon costs {self.carbon_per_kg:g} per kg")
+        return [sentence for sentence in sentences if sentence]
 
 
 class Timetable(Model):
@@ -92,6 +143,24 @@ class Shipment(Model):
     release: Moment
     due: Moment
     delay_per_teu_hour: Money
+    delay_assumed: StrictBool = False
+    """Whether the cost of delay is a default that the user did not give."""
+    revenue: Money | None = None
+    """What the whole request pays. With it, the request is declined if carrying it does not pay."""
+    must_carry: StrictBool = False
+    """It is never declined, whatever its revenue."""
+    may_split: StrictBool = False
+    container_teu: ContainerTeu = 1
+    """The size of its containers, which a split keeps whole."""
+
+    @property
+    def may_decline(self) -> bool:
+        return self.revenue is not None and not self.must_carry
+
+    def portion(self, teu: int, **fields: Any) -> Self:
+        """So many of its TEU, with their share of the revenue."""
+        revenue = None if self.revenue is None else self.revenue * teu / self.teu
+        return self.model_copy(update={"teu": teu, "revenue": revenue, **fields})
 
     @model_validator(mode="after")
     def _goes_somewhere(self) -> Self:
@@ -135,6 +204,10 @@ class RequestChanged(Change):
     release: Moment | None = None
     due: Moment | None = None
     delay_per_teu_hour: Money | None = None
+    revenue: Money | None = None
+    must_carry: StrictBool | None = None
+    may_split: StrictBool | None = None
+    container_teu: ContainerTeu | None = None
 
 
 class RequestCancelled(Reference):
@@ -197,6 +270,18 @@ class MatchRevised(Payload):
     match: dict[str, Any]
 
 
+class RequestDeclined(Payload):
+    """At the last epoch before its release, carrying the request, or so many TEU of it, did not pay."""
+
+    event_type = "hinterland.request.declined.v1"
+    topic = Topic.DECISIONS
+
+    request: Name
+    teu: int
+    revenue: float
+    reason: str
+
+
 INCOMING: tuple[type[Payload], ...] = (
     TimetablePublished,
     RequestAnnounced,
@@ -209,4 +294,4 @@ INCOMING: tuple[type[Payload], ...] = (
     ForecastPublished,
     PolicyChosen,
 )
-OUTGOING: tuple[type[Payload], ...] = (MatchCommitted, MatchRevised)
+OUTGOING: tuple[type[Payload], ...] = (MatchCommitted, MatchRevised, RequestDeclined)
