@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 MAX_FAULTS_SHOWN = 20
+MAX_FAULTS = 1_000
+"""No more than these are collected."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,8 @@ class InputError(ValueError):
     def __str__(self) -> str:
         lines = [str(fault) for fault in self.faults[:MAX_FAULTS_SHOWN]]
         if len(self.faults) > MAX_FAULTS_SHOWN:
-            lines.append(f"and {len(self.faults) - MAX_FAULTS_SHOWN} more")
+            at_least = "at least " if len(self.faults) >= MAX_FAULTS else ""
+            lines.append(f"and {at_least}{len(self.faults) - MAX_FAULTS_SHOWN} more")
         return "\n".join(lines)
 
 
@@ -53,11 +57,11 @@ class FatalError(Exception):
 
 def refuse(faults: Iterable[Fault]) -> None:
     """Raise all the faults at once, if there are any."""
-    if found := tuple(faults):
+    if found := tuple(islice(faults, MAX_FAULTS)):
         raise InputError(*found)
 
 
 def quoted(value: object) -> str:
     """A user's value as a message shows it: short, and with control characters escaped."""
-    text = repr(value)
+    text = repr(value[:100] if isinstance(value, str) else value)
     return text if len(text) <= 60 else text[:57] + "..."

@@ -1,15 +1,19 @@
 """Checks data against a model, and words what is wrong as a place and a cause."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from functools import cache
+from itertools import islice
+from typing import Any, NoReturn, TypeVar, cast
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
+from pydantic_core import ErrorDetails, SchemaValidator
 
-from hinterland.errors import Fault, InputError, quoted
+from hinterland.errors import MAX_FAULTS, Fault, InputError, quoted
 
 M = TypeVar("M", bound=BaseModel)
 
+MAX_VALUES_FULLY_CHECKED = 5_000
+_COLLECTIONS = ("list", "tuple", "set", "frozenset", "dict")
 _CAUSES = {
     "missing": "is missing",
     "extra_forbidden": "is not a known field",
@@ -22,23 +26,70 @@ _CAUSES = {
 
 
 def validate(model: type[M], data: Any, *, on_unknown: Callable[[Fault], None] | None = None) -> M:
-    """Build the model. Unknown fields are faults, unless `on_unknown` is there to hear of them."""
+    """Build the model. Unknown fields are faults, unless `on_unknown` is there to hear of them.
+
+    Small data has all its faults named. Large data has only the first bad entry of each list named, since pydantic
+    takes a kilobyte for each fault, and would find millions.
+    """
+    try:
+        return cast(M, _stopping_early(model).validate_python(data, extra="forbid"))
+    except ValidationError as error:
+        first_found = error
+    is_small = not _has_more_values(data, MAX_VALUES_FULLY_CHECKED)
+    if on_unknown is None:
+        if not is_small:
+            _refused(first_found, data)
+        return cast(M, _validated(model.__pydantic_validator__, data, "forbid"))
+    if not is_small:
+        _validated(_stopping_early(model), data, "ignore")
     try:
         return model.model_validate(data, extra="forbid")
     except ValidationError as error:
-        if on_unknown is None:
-            raise InputError(*faults_of(error, data)) from None
         unknown = {e["loc"][-1]: e for e in reversed(error.errors()) if e["type"] == "extra_forbidden"}
     for detail in reversed(unknown.values()):
         on_unknown(Fault(_place(detail["loc"], data), "is not a known field, and is ignored"))
+    return cast(M, _validated(model.__pydantic_validator__, data, "ignore"))
+
+
+def _validated(validator: Any, data: Any, extra: str) -> Any:
     try:
-        return model.model_validate(data, extra="ignore")
+        return validator.validate_python(data, extra=extra)
     except ValidationError as error:
-        raise InputError(*faults_of(error, data)) from None
+        _refused(error, data)
+
+
+def _refused(error: ValidationError, data: Any) -> NoReturn:
+    raise InputError(*islice(faults_of(error, data), MAX_FAULTS)) from None
+
+
+@cache
+def _stopping_early(model: type[BaseModel]) -> SchemaValidator:
+    """The model's validator, except that every list and mapping stops at its first bad entry."""
+
+    def copied(part: Any) -> Any:
+        if isinstance(part, list):
+            return [copied(entry) for entry in part]
+        if not isinstance(part, dict):
+            return part
+        copy = {key: value if key in ("default", "metadata") else copied(value) for key, value in part.items()}
+        return copy | {"fail_fast": True} if part.get("type") in _COLLECTIONS else copy
+
+    model.model_rebuild()
+    # Otherwise the nested models would keep the validators that they already have.
+    return SchemaValidator(copied(model.__pydantic_core_schema__), _use_prebuilt=False)
+
+
+def _has_more_values(data: Any, most: int) -> bool:
+    unopened = [data]
+    while unopened and most >= 0:
+        part = unopened.pop()
+        if isinstance(part, dict | list | tuple) and (most := most - len(part)) >= 0:
+            unopened += part.values() if isinstance(part, dict) else part
+    return most < 0
 
 
 def faults_of(error: ValidationError, data: Any = None) -> Iterator[Fault]:
-    for detail in error.errors():
+    for detail in error.errors(include_url=False):
         place = _place(detail["loc"], data)
         raised = detail.get("ctx", {}).get("error")
         if isinstance(raised, InputError):
