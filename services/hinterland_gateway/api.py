@@ -1,7 +1,7 @@
 """The gateway's routes."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable, Sequence
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 from typing import Annotated, Any
@@ -16,7 +16,7 @@ from hinterland.messaging import Message
 from hinterland_gateway.access import Access
 from hinterland_gateway.callers import RefusedError
 from hinterland_gateway.guard import Guard
-from hinterland_gateway.intake import MAX_BODY_BYTES, read_events
+from hinterland_gateway.intake import MAX_BODY_BYTES, read_request
 from hinterland_gateway.needs import ANY_PLANNER, PUBLIC, AnyReader, Reader, current_caller, deny_by_default
 from hinterland_gateway.refusals import ErrorReply, answer_errors_alike, error_reply
 from hinterland_gateway.schemas import EVENTS_BODY, event_schemas
@@ -29,6 +29,8 @@ BACKEND_SECONDS = 10
 
 class Accepted(BaseModel):
     accepted: int
+    notices: list[Fault] = []
+    """What was corrected in accepted events, such as a time in the future. Left out if there is nothing."""
 
 
 class PlanEntry(BaseModel):
@@ -95,11 +97,15 @@ def _writing(view: DecisionView) -> APIRouter:
         view.context.metrics.posted.labels(view.name, outcome)
 
     @router.post(
-        "/events", status_code=202, summary="Send an event or a batch", openapi_extra={"requestBody": EVENTS_BODY}
+        "/events",
+        response_model_exclude_defaults=True,
+        status_code=202,
+        summary="Send an event or a batch",
+        openapi_extra={"requestBody": EVENTS_BODY},
     )
     async def post_events(request: Request) -> Accepted:
         """Answers 202 once the events are durable. If one is invalid, none is accepted."""
-        return Accepted(accepted=await accept_events(view, await read_body(request)))
+        return await accept_events(view, await read_body(request), request.headers)
 
     return router
 
@@ -144,14 +150,14 @@ def _reading(view: DecisionView) -> APIRouter:
     return router
 
 
-async def accept_events(view: DecisionView, raw: bytes) -> int:
+async def accept_events(view: DecisionView, raw: bytes, headers: Mapping[str, str] | None = None) -> Accepted:
     try:
-        messages = await asyncio.to_thread(read_events, raw, view.context.clock.now())
+        intake = await asyncio.to_thread(read_request, raw, view.context.clock, headers)
     except InputError:
         view.context.metrics.posted.labels(view.name, "refused").inc()
         raise
-    await publish(view, messages, "the events may not have been stored; send them again with the same ids")
-    return len(messages)
+    await publish(view, intake.messages, "the events may not have been stored; send them again with the same ids")
+    return Accepted(accepted=len(intake.messages), notices=intake.notices)
 
 
 async def permit(messages: Iterable[Message]) -> None:

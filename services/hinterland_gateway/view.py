@@ -15,6 +15,7 @@ from hinterland.contracts.parts import join, pack, unpack, whole_name
 from hinterland.contracts.payload import Payload, Topic
 from hinterland.errors import InputError
 from hinterland.messaging import Delivery
+from hinterland.runtime.dead_letters import storable
 from hinterland.runtime.service import Context, Service
 from hinterland.runtime.warming import REPORT_SECONDS
 from hinterland.storage import Record, Transaction, get_one
@@ -115,7 +116,7 @@ class DecisionView(Service):
         key = f"{newest_first(letter.received_at.timestamp())}-{digest([envelope.source, envelope.id])}"
         if await get_one(transaction, DEAD_LETTERS, "", key) is not None:
             return False
-        body = {"id": envelope.id, "scope": envelope.subject, **letter.model_dump(mode="json")}
+        body = {"id": envelope.id, "scope": envelope.subject, **storable(letter).model_dump(mode="json")}
         expires = time.time() + 86_400 * self.context.settings.retention_days
         await transaction.put(DEAD_LETTERS, [Record("", key, body, expires)])
         return True

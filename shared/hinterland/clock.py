@@ -3,18 +3,13 @@
 import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 
 class Clock(Protocol):
+    """It may also have `at(unix_time)`, for what it showed then. Without that, a message arrives when it is read."""
+
     def now(self) -> datetime: ...
-
-
-@runtime_checkable
-class Timeline(Protocol):
-    """A clock that also knows what it showed earlier. With any other clock, a message arrives when it is read."""
-
-    def at(self, unix_time: float) -> datetime: ...
 
 
 class SystemClock:
@@ -46,3 +41,9 @@ class ScaledClock:
         if self.until is not None and self.speed > 0:
             fast = min(elapsed, max(0.0, (self.until - self.start).total_seconds()) / self.speed)
         return self.start.astimezone(UTC) + timedelta(seconds=fast * self.speed + elapsed - fast)
+
+
+def arrival_time(clock: Clock | None, logged: float, now: datetime) -> datetime:
+    """The planning time at which a message entered the log. A log time that is missing or ahead counts as `now`."""
+    at = getattr(clock, "at", None)
+    return now if at is None or not 0 < logged < time.time() else min(now, at(logged))

@@ -33,7 +33,7 @@ class Settings(BaseSettings):
     mongodb_password: SecretStr | None = None
     namespace: str = Field("hinterland", pattern=r"^[a-z0-9][a-z0-9-]{0,39}$")
     partitions: int = Field(12, ge=1, le=1_000)
-    replication_factor: int = Field(1, ge=1, le=10)
+    replication_factor: int | None = Field(None, ge=1, le=10)
     data_dir: Path = Path("hinterland-data")
 
     host: str = "127.0.0.1"

@@ -85,10 +85,10 @@ async def test_lag_counts_messages_until_they_are_committed(bus):
 
 
 async def test_any_bytes_pass_up_to_the_size_limit(bus):
-    sent = [b"\xff\x00 not text", b'{"truncated', b"x" * MAX_EVENT_BYTES]
+    sent = [b"\xff\x00 not text", b'{"truncated', b"\x00zlib\x00", b"x" * MAX_EVENT_BYTES]
     await bus.publish(shipments(*sent))
     async with reading(bus) as consumer:
-        assert values(await take(consumer, 3)) == sent
+        assert values(await take(consumer, 4)) == sent
 
 
 async def test_an_outsider_reads_on_from_a_group_and_can_rewind_it(bus):

@@ -85,6 +85,7 @@ async def test_an_older_update_does_not_overwrite(barge):
     def eta(hour):
         return event("container.eta-changed", {"id": "C1", "eta": day(hour)}, hour=hour)
 
+    barge.clock.hour = 2
     assert await barge.ingest(booked(), eta(2), eta(1)) == {"applied": 2, "stale": 1}
     assert (await barge.job()).state.get("containers", "C1")["values"]["eta"] == day(2)
 
@@ -132,6 +133,7 @@ async def test_a_full_scope_refuses_more_until_something_leaves(barge, monkeypat
 
 
 async def test_a_late_booking_cannot_revive_an_archived_container(barge):
+    barge.clock.hour = 1
     await barge.ingest(event("container.cancelled", {"id": "C1"}, hour=1))
     await barge.ingest(booked(hour=0))
     assert (await barge.job()).state.live("containers") == {}
@@ -190,6 +192,7 @@ async def test_a_decision_names_the_events_since_the_last_plan_and_none_when_onl
     later = [event("container.booked", container(name), id=name, correlationid="order-7") for name in ("C2", "C3")]
     await barge.ingest(*later)
     await barge.decide()
+    barge.clock.hour = 24
     await barge.decide()
     causes = [[cause["id"] for cause in decision["causes"]] for decision in await barge.relayed()]
     assert causes == [["first"], ["C2", "C3"], []]

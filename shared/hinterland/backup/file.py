@@ -87,10 +87,11 @@ def _line(data: dict[str, Any]) -> bytes:
 def _as_json(entry: Entry) -> dict[str, Any]:
     if isinstance(entry, Stored):
         return {"service": entry.service, "collection": entry.collection, "record": vars(entry.record)}
-    return {"topic": entry.topic.value, "key": entry.key, "value": base64.b64encode(entry.value).decode()}
+    value = base64.b64encode(entry.value).decode()
+    return {"topic": entry.topic.value, "key": entry.key, "value": value, "time": entry.time}
 
 
 def _entry(data: dict[str, Any]) -> Entry:
     if "record" in data:
         return Stored(data["service"], data["collection"], Record(**data["record"]))
-    return Message(Topic(data["topic"]), data["key"], base64.b64decode(data["value"]))
+    return Message(Topic(data["topic"]), data["key"], base64.b64decode(data["value"]), data.get("time"))

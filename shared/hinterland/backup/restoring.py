@@ -7,6 +7,7 @@ from contextlib import aclosing, suppress
 from dataclasses import replace
 from pathlib import Path
 
+from hinterland import jsonio
 from hinterland.backend import Backend
 from hinterland.backup.file import Entry, Stored, entries
 from hinterland.backup.saving import Counts, Readers
@@ -16,7 +17,7 @@ from hinterland.messaging import Message
 from hinterland.runtime.scopes import OUTBOX, SCOPES, load_heads, save_heads
 from hinterland.storage import Record, Store
 
-BATCH = 500
+BATCH, BATCH_BYTES = 500, 4 * 2**20
 
 
 async def restore(backend: Backend, services: Readers, path: Path) -> Counts:
@@ -35,10 +36,10 @@ async def restore(backend: Backend, services: Readers, path: Path) -> Counts:
         await backend.bus.rewind(name)
         await store.open(collections[name])
 
-    counts = Counts()
+    counts, partitions = Counts(), await backend.bus.partitions()
     for batch in _batches(entries(path)):
         if isinstance(first := batch[0], Stored):
-            records = [_rehomed(entry, backend.partitions) for entry in batch if isinstance(entry, Stored)]
+            records = [_rehomed(entry, partitions) for entry in batch if isinstance(entry, Stored)]
             async with stores[first.service].transaction() as transaction:
                 await transaction.put(first.collection, records)
             counts.records += len(batch)
@@ -67,11 +68,13 @@ async def _has_records(store: Store) -> bool:
 def _batches(found: Iterable[Entry]) -> Iterator[list[Entry]]:
     """Each is for one collection, or holds messages."""
     batch: list[Entry] = []
+    size = 0
     for entry in found:
-        if batch and (len(batch) == BATCH or _home(entry) != _home(batch[0])):
+        if batch and (len(batch) == BATCH or size >= BATCH_BYTES or _home(entry) != _home(batch[0])):
             yield batch
-            batch = []
+            batch, size = [], 0
         batch.append(entry)
+        size += len(jsonio.dumps(entry.record.body) if isinstance(entry, Stored) else entry.value)
     if batch:
         yield batch
 

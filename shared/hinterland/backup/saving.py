@@ -6,6 +6,7 @@ from pathlib import Path
 
 from hinterland.backend import Backend
 from hinterland.backup.file import Stored, writing
+from hinterland.contracts.envelope import MAX_EVENT_BYTES
 from hinterland.contracts.payload import Topic
 from hinterland.errors import InputError
 from hinterland.messaging import Message
@@ -33,7 +34,8 @@ async def back_up(backend: Backend, services: Readers, path: Path) -> Counts:
                 write(Stored(name, collection, record))
                 counts.records += 1
         async for delivery in backend.bus.read(list(Topic), start):
-            write(Message(delivery.topic, delivery.key, delivery.value))
+            # A longer message is refused whatever it says, and Kafka might not take it back.
+            write(Message(delivery.topic, delivery.key, delivery.value[: MAX_EVENT_BYTES + 1], delivery.time))
             counts.messages += 1
         if counts == Counts():
             raise InputError.at("", "there is nothing to back up; check --data-dir or HINTERLAND_NAMESPACE")

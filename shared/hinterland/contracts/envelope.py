@@ -22,7 +22,10 @@ from hinterland.validation import validate
 
 MAX_EVENT_BYTES = 900_000
 """Leaves room for the key and headers in a Kafka message of 1,000,000 bytes."""
+SENDER = "authid"
+"""The extension attribute in which the gateway names who sent an event."""
 
+_NAMED_SENDERS = ("token:", "user:")
 _EXTENSION_NAME = re.compile("[a-z0-9]+")
 _CANONICAL = json.JSONEncoder(sort_keys=True)
 _MAX_TEXT = 1_000
@@ -60,9 +63,18 @@ class Event:
     extensions: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
-    def identity(self) -> str:
+    def shared_identity(self) -> str:
         """Equal for two events exactly when CloudEvents calls them duplicates."""
         return digest([self.source, self.id])
+
+    @cached_property
+    def identity(self) -> str:
+        """A named sender has ids of its own, so that no other can use them up. All other senders share theirs."""
+        sender = str(self.extensions.get(SENDER))
+        if not sender.startswith(_NAMED_SENDERS):
+            return self.shared_identity
+        # The ids of files and forms come from what they say, so two people who send the same one send one event.
+        return digest([self.source, self.id, self.content if self.source.startswith("hinterland/") else sender])
 
     @cached_property
     def content(self) -> str:
@@ -92,6 +104,11 @@ class Event:
 
 def digest(data: Any) -> str:
     return hashlib.sha256(_CANONICAL.encode(data).encode()).hexdigest()[:32]
+
+
+def check_size(size: int) -> None:
+    if size > MAX_EVENT_BYTES:
+        raise InputError.at("", f"the event is larger than the limit of {MAX_EVENT_BYTES:,} bytes")
 
 
 def parse_event(data: Any, now: datetime, types: Mapping[str, type[Payload]] = INCOMING) -> Event:

@@ -6,12 +6,19 @@ from typing import Protocol
 
 from hinterland.contracts.payload import Topic
 
+FETCH_BYTES = 8 * 2**20
+"""A fetch stops taking messages once it has this much."""
+MAX_MESSAGE_BYTES = 1_100_000
+"""A little more than Kafka takes by default. Only a compressed message can be larger, and it is delivered cut."""
+
 
 @dataclass(frozen=True)
 class Message:
     topic: Topic
     key: str
     value: bytes
+    time: float | None = None
+    """For a message from a backup, the Unix time at which it first entered a log."""
 
 
 @dataclass(frozen=True)
@@ -20,9 +27,13 @@ class Delivery:
     partition: int
     offset: int
     time: float
-    """The Unix time at which it was sent."""
+    """The Unix time at which it entered the log."""
     value: bytes
+    """An event that was sent in CloudEvents' binary mode is here in structured JSON."""
     key: str = ""
+    headers: Sequence[tuple[str, bytes | None]] = ()
+    cut_from_bytes: int | None = None
+    """The size of a message beyond MAX_MESSAGE_BYTES, of which `value` is only the start."""
 
 
 Positions = Mapping[tuple[Topic, int], int]
@@ -34,10 +45,16 @@ class Consumer(Protocol):
         """The next messages. Waits briefly, and gives none if there are none."""
 
     async def commit(self, batch: Sequence[Delivery]) -> None:
-        """Mark the last batch as handled. One that is not committed comes again after a restart."""
+        """Mark what was fetched, or its next stretch, as handled. The rest comes again after a restart."""
 
     async def lag(self) -> int:
         """Messages of this consumer's partitions that it has not handled. Fails if the broker is out of reach."""
+
+    def stalls(self, seconds: float) -> list[str]:
+        """In words, each partition that has had messages waiting for this long, and has given none."""
+
+    def count_lost(self) -> int:
+        """How many messages the log has deleted unread, of those found since the last call."""
 
     def partitions(self) -> frozenset[int]: ...
 
@@ -58,7 +75,10 @@ class Bus(Protocol):
         """Where the group would go on, for every partition of the topics."""
 
     def read(self, topics: Collection[Topic], start: Positions) -> AsyncGenerator[Delivery, None]:
-        """The messages from there to the present end, outside any group."""
+        """The messages from there to the present end, outside any group. Fails rather than leave one out."""
+
+    async def partitions(self) -> int:
+        """How many each topic has."""
 
     async def rewind(self, group: str) -> None:
         """Have a group that is not running start again at the oldest messages."""

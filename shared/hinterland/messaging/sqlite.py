@@ -1,18 +1,22 @@
 """Messaging through a table of the embedded SQLite file, within one process."""
 
 import asyncio
+import sqlite3
 import time
+import zlib
 from collections.abc import AsyncGenerator, Collection, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from hinterland.contracts.payload import Topic
 from hinterland.embedded import EmbeddedFile
-from hinterland.messaging import Consumer, Delivery, Message, Positions
+from hinterland.messaging import FETCH_BYTES, Consumer, Delivery, Message, Positions
 
 WAIT_SECONDS = 0.25
 KEEP_SECONDS = 3_600
 """How long a message outlives its last reader, so that a service that starts later still finds it."""
-BATCH_BYTES = 16 * 2**20
+PACK_FROM_BYTES = 4_096
+_PACKED = b"\x00zlib\x00"
+"""Starts a value that is stored compressed."""
 
 
 class SqliteBus:
@@ -24,7 +28,7 @@ class SqliteBus:
         """Topics need no creating here."""
 
     async def publish(self, messages: Sequence[Message]) -> None:
-        rows = [(message.topic.value, message.key, time.time(), message.value) for message in messages]
+        rows = ((m.topic.value, m.key, m.time or time.time(), _stored(m.value)) for m in messages)
         sql = "INSERT INTO messages (topic, key, time, value) VALUES (?, ?, ?, ?)"
         async with self._file.transaction():
             await self._file.run(lambda connection: connection.executemany(sql, rows).close())
@@ -53,6 +57,9 @@ class SqliteBus:
             while batch := [delivery for delivery in await reader.next_messages(500) if delivery.offset <= end]:
                 for delivery in batch:
                     yield delivery
+
+    async def partitions(self) -> int:
+        return 1
 
     async def rewind(self, group: str) -> None:
         async with self._file.transaction():
@@ -95,6 +102,14 @@ class _SqliteConsumer:
         async with self._file.transaction():
             return sum([(await self._file.query(sql, t.value, at))[0][0] for t, at in dict(self._handled).items()])
 
+    def stalls(self, seconds: float) -> list[str]:
+        """A fetch here gives what waits, or fails."""
+        return []
+
+    def count_lost(self) -> int:
+        """A message is kept until every reader has handled it."""
+        return 0
+
     def partitions(self) -> frozenset[int]:
         return frozenset({0})
 
@@ -102,20 +117,22 @@ class _SqliteConsumer:
         self._bells.discard(self._bell)
 
     async def next_messages(self, most: int) -> list[Delivery]:
-        following = "FROM messages WHERE topic = ? AND position > ? ORDER BY position LIMIT ?"
-        batch: list[Delivery] = []
         async with self._file.transaction():
-            for topic, position in self._fetched.items():
-                sizes = await self._file.query(
-                    f"SELECT length(value) {following}", topic.value, position, most - len(batch)
-                )
-                while len(sizes) > 1 and sum(size for (size,) in sizes) > BATCH_BYTES:
-                    del sizes[len(sizes) // 2 :]
-                rows = await self._file.query(
-                    f"SELECT position, time, value, key {following}", topic.value, position, len(sizes)
-                )
-                batch += [Delivery(topic, 0, *row) for row in rows]
+            batch = await self._file.run(lambda connection: self._read(connection, most))
         self._fetched.update((delivery.topic, delivery.offset) for delivery in batch)
+        return batch
+
+    def _read(self, connection: sqlite3.Connection, most: int) -> list[Delivery]:
+        sql = "SELECT position, time, value, key FROM messages WHERE topic = ? AND position > ? ORDER BY position"
+        batch: list[Delivery] = []
+        size = 0
+        for topic, after in self._fetched.items():
+            with closing(connection.execute(sql, (topic.value, after))) as rows:
+                for position, logged, value, key in rows:
+                    batch.append(Delivery(topic, 0, position, logged, _sent(value), key))
+                    size += len(batch[-1].value)
+                    if len(batch) >= most or size >= FETCH_BYTES:
+                        return batch
         return batch
 
     async def _trim(self, topic: Topic) -> None:
@@ -127,3 +144,11 @@ class _SqliteConsumer:
             topic.value,
             topic.value,
         )
+
+
+def _stored(value: bytes) -> bytes:
+    return _PACKED + zlib.compress(value) if len(value) >= PACK_FROM_BYTES or value.startswith(_PACKED) else value
+
+
+def _sent(stored: bytes) -> bytes:
+    return zlib.decompress(stored.removeprefix(_PACKED)) if stored.startswith(_PACKED) else stored

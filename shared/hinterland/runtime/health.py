@@ -13,6 +13,7 @@ class Health:
         self._not_ready = dict.fromkeys(self._beats, "is starting")
         self.stopping = False
         self.is_warming_up = False
+        self.stuck_partitions: list[str] = []
 
     def beat(self, loop: str) -> None:
         self._beats[loop] = time.monotonic()
@@ -24,7 +25,10 @@ class Health:
 
     def stalls(self) -> list[str]:
         silences = {loop: time.monotonic() - beat for loop, beat in self._beats.items()}
-        return [f"{loop} has made no progress for {s:.0f} s" for loop, s in silences.items() if s > self._stall_seconds]
+        loops = [
+            f"{loop} has made no progress for {s:.0f} s" for loop, s in silences.items() if s > self._stall_seconds
+        ]
+        return loops + self.stuck_partitions
 
     def unreadiness(self) -> list[str]:
         if self.stopping:

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
-from hinterland.contracts.envelope import Event
+from hinterland.clock import Clock
+from hinterland.contracts.decisions import EventRetimed
+from hinterland.contracts.envelope import Event, digest
 from hinterland.errors import InputError, NotInEffectError, quoted
 from hinterland.messaging import Delivery
 from hinterland.planner import Planner
@@ -26,15 +28,37 @@ class Ingested:
     outcomes: Counter[str] = field(default_factory=Counter)
     heads: dict[str, Head] = field(default_factory=dict)
     """Of the scopes that changed."""
-    refusals: list[Event] = field(default_factory=list)
+    notices: list[Event] = field(default_factory=list)
+    """What the senders are told: the dead letters, and the events that were retimed."""
 
 
 async def ingest(
-    store: Store, planner: Planner, batch: Sequence[Delivery], now: datetime, keep_until: float
+    store: Store,
+    planner: Planner,
+    batch: Sequence[Delivery],
+    now: datetime,
+    keep_until: float,
+    clock: Clock | None = None,
 ) -> Ingested:
-    """`keep_until` is the Unix time up to which duplicates and finished work are remembered."""
-    items = read_batch(planner, batch, now)
-    result = Ingested(Counter(ignored=len(batch) - len(items)))
+    """`keep_until` is the Unix time up to which duplicates and finished work are remembered.
+
+    The `clock` tells the planning time at which each message arrived. Without it, that is `now`.
+    """
+    items = read_batch(planner, batch, now, clock)
+    return await _store(store, planner, items, now, keep_until, Ingested(Counter(ignored=len(batch) - len(items))))
+
+
+async def refuse_delivery(
+    store: Store, planner: Planner, delivery: Delivery, reason: str, now: datetime, keep_until: float
+) -> Ingested:
+    """Make a dead letter of a message without applying it."""
+    items = [replace(item, event=None, reason=reason) for item in read_batch(planner, [delivery], now, None)]
+    return await _store(store, planner, items, now, keep_until, Ingested())
+
+
+async def _store(
+    store: Store, planner: Planner, items: Sequence[Item], now: datetime, keep_until: float, result: Ingested
+) -> Ingested:
     if items:
         async with store.transaction() as transaction:
             await _Batch(planner, now, result).run(transaction, items, keep_until)
@@ -53,7 +77,7 @@ class _Batch:
 
     async def run(self, transaction: Transaction, items: Sequence[Item], keep_until: float) -> None:
         events = [item.event for item in items if item.event is not None]
-        marks = {item.mark for item in items} | {event.identity for event in events}
+        marks = {item.mark for item in items} | {name for e in events for name in (e.identity, e.shared_identity)}
         found = await transaction.get(SEEN, [("", mark) for mark in marks])
         self._seen = {mark: body["content"] for (_, mark), body in found.items()}
         self._heads = await load_heads(transaction, {event.scope for event in events})
@@ -83,34 +107,43 @@ class _Batch:
             return "duplicate"
         if event is None:
             return self._refuse(item, item.reason)
+        # The event may have been sent before its sender had a name.
+        if self._seen.get(event.shared_identity) == event.content:
+            return "duplicate"
         if event.identity in self._seen:
             if self._seen[event.identity] == event.content:
                 return "duplicate"
             cause = f"{quoted(event.source)} already sent a different event as {quoted(event.id)}"
             return self._refuse(item, f"id: duplicate id: {cause}")
         try:
-            changed = self._apply(event)
-        except NotInEffectError as error:
-            self._changes[event.scope].append((event, item.delivery))
-            return self._refuse(item, str(error))
+            changed = self._apply(event, item.delivery)
         except Exception as error:
             return self._refuse(item, reason_for(error))
         if item.is_followed and not changed:
             return "ignored"
         self._remember(event.identity, event.content)
-        if changed:
-            self._changes[event.scope].append((event, item.delivery))
+        if item.stated_time is not None and not item.is_followed:
+            self._tell(item, _retimed(self._planner.name, event, item.stated_time))
         return "applied" if changed else "stale"
 
-    def _apply(self, event: Event) -> bool:
+    def _apply(self, event: Event, delivery: Delivery) -> bool:
         state, head = self._states[event.scope], self._heads[event.scope]
         growth = state.growth
         # Planning time never runs backwards within a scope, whatever a replica's clock says.
         now = max(self._now, datetime.fromtimestamp(head.decided_at, UTC))
+        not_in_effect = None
         with state.attempt() as changes:
-            self._planner.apply(event, state, now)
+            try:
+                self._planner.apply(event, state, now)
+            except NotInEffectError as error:
+                not_in_effect = error
             if state.growth > growth and head.documents + state.growth > MAX_DOCUMENTS:
                 raise InputError.at("subject", f"the scope is at its limit of {MAX_DOCUMENTS:,} open records")
+        if changes:
+            self._changes[event.scope].append((event, delivery))
+        if not_in_effect is not None:
+            # Its fact is kept and its id is not: sent again it is judged again, and changes nothing until it holds.
+            raise not_in_effect
         return bool(changes)
 
     def _revised_head(self, scope: str) -> Head:
@@ -130,11 +163,21 @@ class _Batch:
             return "ignored"
         # The delivery is remembered and not the event, so that the sender may mend it and keep its id.
         self._remember(item.mark, "refused")
-        letter = dead_letter(item.delivery, reason, item.service, item.scope)
-        order = f"refused/{item.delivery.offset:020}/{letter.id}"
-        self._outbox += outbox_records(item.delivery.partition, order, messages_of([letter]))
-        self._result.refusals.append(letter)
+        self._tell(item, dead_letter(item.delivery, reason, item.service, item.scope))
         return "refused"
+
+    def _tell(self, item: Item, notice: Event) -> None:
+        order = f"refused/{item.delivery.offset:020}/{notice.id}"
+        self._outbox += outbox_records(item.delivery.partition, order, messages_of([notice]))
+        self._result.notices.append(notice)
 
     def _remember(self, mark: str, content: str) -> None:
         self._seen[mark] = self._newly_seen[mark] = content
+
+
+def _retimed(service: str, event: Event, stated: datetime) -> Event:
+    notice = EventRetimed(
+        service=service, source=event.source, event_id=event.id, stated_time=stated, counted_time=event.time
+    )
+    name = digest([EventRetimed.event_type, event.identity])
+    return Event(name, f"hinterland/{service}", event.scope, event.time, notice, event.as_cause().attributes())

@@ -15,6 +15,9 @@ class Metrics:
         self.events = self._counter("events", "Messages read, by outcome")
         self.posted = self._counter("posted_events", "Events the gateway accepted, and requests it refused")
         self.solves = self._counter("solves", "Solves, by outcome")
+        self.lost = Counter(
+            "hinterland_lost_events", "Messages that Kafka deleted unread", ["service"], registry=self.registry
+        )
         self.solve_time = self._histogram("solve_seconds", "Time a solve spent in its worker")
         self.decision_time = self._histogram(
             "event_to_decision_seconds", "From the oldest new event to the stored plan"

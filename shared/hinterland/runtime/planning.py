@@ -5,12 +5,12 @@ import time
 from collections import Counter
 from collections.abc import Sequence
 
-from hinterland.contracts.decisions import EventRefused
+from hinterland.contracts.decisions import EventRefused, EventRetimed
 from hinterland.messaging import Delivery
 from hinterland.planner import Planner, topics_of
 from hinterland.runtime.agenda import Agenda
 from hinterland.runtime.decide import read_job, store_answer
-from hinterland.runtime.ingest import ingest
+from hinterland.runtime.ingest import Ingested, ingest, refuse_delivery
 from hinterland.runtime.outbox import messages_of, relay
 from hinterland.runtime.scopes import COLLECTIONS, OUTBOX, SCOPES, Head
 from hinterland.runtime.service import WATCH_SECONDS, Context, Loop, Service, wait_briefly
@@ -32,12 +32,22 @@ class PlanningService(Service):
         self._register_metrics()
 
     async def handle(self, batch: Sequence[Delivery]) -> Counter[str]:
-        result = await ingest(self.store, self._planner, batch, self.context.clock.now(), self._keep_until())
+        clock = self.context.clock
+        return self._take_in(await ingest(self.store, self._planner, batch, clock.now(), self._keep_until(), clock))
+
+    async def set_aside(self, delivery: Delivery, reason: str) -> None:
+        now = self.context.clock.now()
+        self._take_in(await refuse_delivery(self.store, self._planner, delivery, reason, now, self._keep_until()))
+
+    def _take_in(self, result: Ingested) -> Counter[str]:
         for scope, head in result.heads.items():
             self._agenda.note(scope, head, time.monotonic())
-        for letter in result.refusals:
-            assert isinstance(letter.payload, EventRefused)
-            self.log.warning("event refused", scope=letter.scope, delivery=letter.id, reason=letter.payload.reason)
+        for notice in result.notices:
+            match notice.payload:
+                case EventRefused(reason=reason):
+                    self.log.warning("event refused", scope=notice.scope, delivery=notice.id, reason=reason)
+                case EventRetimed(source=source, event_id=name):
+                    self.log.warning("event dated after its arrival", scope=notice.scope, source=source, id=name)
             self._outbox_filled.set()
         return result.outcomes
 

@@ -10,12 +10,14 @@ import structlog
 from pydantic import TypeAdapter, ValidationError
 
 from hinterland import jsonio
+from hinterland.clock import Clock, arrival_time
+from hinterland.contracts.arrival import no_later_than
 from hinterland.contracts.catalog import INCOMING
-from hinterland.contracts.envelope import MAX_EVENT_BYTES, Event, parse_decision, parse_event
+from hinterland.contracts.envelope import Event, check_size, parse_decision, parse_event
 from hinterland.contracts.payload import Topic
 from hinterland.errors import InputError
 from hinterland.fields import Name
-from hinterland.messaging import Delivery
+from hinterland.messaging import MAX_MESSAGE_BYTES, Delivery
 from hinterland.planner import Planner, followed_by
 from hinterland.runtime.dead_letters import delivery_id
 
@@ -34,18 +36,20 @@ class Item:
     service: str | None = None
     scope: str | None = None
     is_followed: bool = False
+    stated_time: datetime | None = None
+    """What the event was dated, if that was after its arrival."""
 
     @cached_property
     def mark(self) -> str:
         return delivery_id(self.delivery)
 
 
-def read_batch(planner: Planner, batch: Sequence[Delivery], now: datetime) -> list[Item]:
+def read_batch(planner: Planner, batch: Sequence[Delivery], now: datetime, clock: Clock | None) -> list[Item]:
     own, followed = ({payload.event_type for payload in types} for types in (planner.events, followed_by(planner)))
     items = (
         _read_decision(delivery, followed)
         if delivery.topic == Topic.DECISIONS
-        else _read_event(delivery, planner.name, own, followed, now)
+        else _read_event(delivery, planner.name, own, followed, arrival_time(clock, delivery.time, now))
         for delivery in batch
     )
     return [item for item in items if item is not None and (item.event is not None or not item.is_followed)]
@@ -60,21 +64,26 @@ def reason_for(error: Exception) -> str:
 
 
 def _read_event(
-    delivery: Delivery, name: str, own: Collection[str], followed: Collection[str], now: datetime
+    delivery: Delivery, name: str, own: Collection[str], followed: Collection[str], arrival: datetime
 ) -> Item | None:
-    data, kind = None, ""
+    data, kind, size = None, "", delivery.cut_from_bytes or len(delivery.value)
     try:
+        if size > MAX_MESSAGE_BYTES:
+            # It is not even parsed to learn whose it is.
+            check_size(size)
         data = jsonio.loads(delivery.value)
         kind = str(_attribute(data, "type"))
         if kind in INCOMING and kind not in own and kind not in followed:
             return None
-        if len(delivery.value) > MAX_EVENT_BYTES:
-            raise InputError.at("", f"the event is larger than the limit of {MAX_EVENT_BYTES:,} bytes")
-        event = parse_event(data, now)
+        check_size(size)
+        stated = parse_event(data, arrival)
     except Exception as error:
         service, scope = name if kind in own else None, _name_or_none(_attribute(data, "subject"))
+        if size > MAX_MESSAGE_BYTES:
+            scope = _name_or_none(delivery.key)
         return Item(delivery, None, reason_for(error), service, scope, is_followed=kind in followed)
-    return Item(delivery, event, service=name, scope=event.scope, is_followed=kind in followed)
+    event = no_later_than(stated, arrival)
+    return Item(delivery, event, "", name, event.scope, kind in followed, None if event is stated else stated.time)
 
 
 def _read_decision(delivery: Delivery, followed: Collection[str]) -> Item | None:

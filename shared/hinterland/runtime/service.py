@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Awaitable, Callable, Collection, Coroutine, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 import structlog
@@ -16,9 +17,11 @@ from hinterland.clock import Clock
 from hinterland.contracts.payload import Topic
 from hinterland.errors import FatalError
 from hinterland.messaging import Consumer, Delivery
+from hinterland.runtime.batches import within_bytes
 from hinterland.runtime.health import Health
 from hinterland.runtime.metrics import Metrics
 from hinterland.settings import Settings
+from hinterland.storage import TooLargeError
 
 T = TypeVar("T")
 Loop = Coroutine[Any, Any, None]
@@ -57,7 +60,7 @@ class Service(ABC):
         self._collections = collections
         self._consumer: Consumer | None = None
         self._stop = asyncio.Event()
-        self._lag = 0
+        context.metrics.lost.labels(name)
         for outcome in EVENT_OUTCOMES:
             context.metrics.events.labels(name, outcome)
         context.metrics.partitions.labels(name).set_function(lambda: len(self.partitions()))
@@ -65,6 +68,10 @@ class Service(ABC):
     @abstractmethod
     async def handle(self, batch: Sequence[Delivery]) -> Counter[str]:
         """Store a batch and count its outcomes. After a failure or a crash the same batch comes again."""
+
+    async def set_aside(self, delivery: Delivery, reason: str) -> None:
+        """Deal with a message that can never be stored, so that it holds up no other."""
+        self.log.error("message passed over", topic=delivery.topic.value, offset=delivery.offset, reason=reason)
 
     async def check_storage(self) -> None:
         await self.store.count(next(iter(self._collections)))
@@ -123,23 +130,51 @@ class Service(ABC):
 
     async def _consume(self, consumer: Consumer) -> None:
         while not self._stop.is_set():
-            batch = await self.persist("consumer", lambda: consumer.fetch(self.context.settings.batch_size))
-            if batch:
-                await self._handle_and_commit(consumer, batch)
-            # A consumer that gets nothing while messages wait is stuck, not idle.
-            if batch or self._lag == 0:
-                self.health.beat("consumer")
+            fetched = await self.persist("consumer", lambda: consumer.fetch(self.context.settings.batch_size))
+            self.context.metrics.lost.labels(self.name).inc(consumer.count_lost())
+            for batch in within_bytes(fetched):
+                await self._handle_or_halve(batch)
+                # Offsets are committed last, so a crash repeats a batch and never loses one.
+                await self.persist("consumer", partial(consumer.commit, batch))
+                if self._stop.is_set():
+                    return
+            self.health.beat("consumer")
 
-    async def _handle_and_commit(self, consumer: Consumer, batch: Sequence[Delivery]) -> None:
-        for outcome, count in (await self.persist("consumer", lambda: self.handle(batch))).items():
+    async def _handle_or_halve(self, batch: Sequence[Delivery]) -> None:
+        """A database does not always say that size is why it failed, so any batch that fails is tried in halves."""
+        outcomes: Counter[str] | None
+        if len(batch) == 1:
+            outcomes = await self.persist("consumer", lambda: self._handle_alone(batch[0]))
+        else:
+            try:
+                outcomes = await self.handle(batch)
+            except FatalError:
+                raise
+            except Exception as error:
+                self.health.fail("consumer")
+                self.log.warning("a batch failed, will try its halves", messages=len(batch), error=repr(error)[:500])
+                outcomes = None
+        if outcomes is None:
+            middle = len(batch) // 2
+            await self._handle_or_halve(batch[:middle])
+            await self._handle_or_halve(batch[middle:])
+            return
+        for outcome, count in outcomes.items():
             self.context.metrics.events.labels(self.name, outcome).inc(count)
-        # Offsets are committed last, so a crash repeats a batch and never loses one.
-        await self.persist("consumer", lambda: consumer.commit(batch))
+        self.health.beat("consumer")
+
+    async def _handle_alone(self, delivery: Delivery) -> Counter[str]:
+        try:
+            return await self.handle([delivery])
+        except TooLargeError as error:
+            await self.set_aside(delivery, f"the event changes more than the database can store at once: {error}")
+            return Counter(refused=1)
 
     async def _watch_broker(self, consumer: Consumer) -> None:
         while True:
-            self._lag = await self.persist("broker", lambda: asyncio.wait_for(consumer.lag(), PROBE_SECONDS))
-            self.context.metrics.lag.labels(self.name).set(self._lag)
+            lag = await self.persist("broker", lambda: asyncio.wait_for(consumer.lag(), PROBE_SECONDS))
+            self.context.metrics.lag.labels(self.name).set(lag)
+            self.health.stuck_partitions = consumer.stalls(self.context.settings.stall_seconds)
             self.health.beat("broker")
             await asyncio.sleep(WATCH_SECONDS)
 

@@ -14,6 +14,10 @@ Address = tuple[str, str]
 """A scope and a key. Neither holds a control character."""
 
 
+class TooLargeError(Exception):
+    """A record or a transaction is more than the database can take, however often it is tried."""
+
+
 @dataclass(frozen=True)
 class Record:
     scope: str

@@ -7,19 +7,23 @@ from contextlib import asynccontextmanager, nullcontext
 from typing import Any
 
 from motor.motor_asyncio import AsyncIOMotorClient, AsyncIOMotorClientSession, AsyncIOMotorDatabase
-from pymongo import ReplaceOne
-from pymongo.errors import ConfigurationError, OperationFailure
+from pymongo import ReadPreference, ReplaceOne
+from pymongo.errors import BulkWriteError, ConfigurationError, DocumentTooLarge, OperationFailure
 from pymongo.read_concern import ReadConcern
 from pymongo.write_concern import WriteConcern
 
 from hinterland.errors import FatalError
-from hinterland.storage import FORMAT, Address, Record, Transaction, check_format
+from hinterland.storage import FORMAT, Address, Record, TooLargeError, Transaction, check_format
 
 # The separator sorts before every character of a name, so `_id` alone gives the order of scope and key.
 _SEPARATOR, _PAST_SEPARATOR = "\x1f", "\x20"
 _STAMP = "format"
 _AT_ONCE = 10_000
+_ADDRESSES_AT_ONCE = 5_000
+"""Keeps a query below MongoDB's 16 MiB, even with the longest names."""
 _UNAUTHORIZED, _AUTHENTICATION_FAILED = 13, 18
+_TOO_LARGE = {257, 388, 10334, 17419, 17420}
+"""The server's codes for a transaction, or a document, that is too large."""
 
 
 class MongoStore:
@@ -33,6 +37,11 @@ class MongoStore:
             )
         except (ConfigurationError, ValueError, OSError):
             raise FatalError("HINTERLAND_MONGODB_URI is not a usable mongodb:// address") from None
+        if self._client.read_preference != ReadPreference.PRIMARY:
+            raise FatalError(
+                f"HINTERLAND_MONGODB_URI has readPreference={self._client.read_preference.mongos_mode}, "
+                "and transactions read from the primary only: remove that option"
+            )
         self._database = self._client[database]
         self._collections: Collection[str] = ()
         # Writers in one process take turns, which is quicker than colliding and trying again.
@@ -60,12 +69,17 @@ class MongoStore:
 
     @asynccontextmanager
     async def transaction(self, *, write: bool = True) -> AsyncIterator[Transaction]:
-        async with (
-            self._turn if write else nullcontext(),
-            await self._client.start_session() as session,
-            session.start_transaction(ReadConcern("snapshot"), WriteConcern("majority", j=True)),
-        ):
-            yield _MongoTransaction(self._database, session)
+        try:
+            async with (
+                self._turn if write else nullcontext(),
+                await self._client.start_session() as session,
+                session.start_transaction(ReadConcern("snapshot"), WriteConcern("majority", j=True)),
+            ):
+                yield _MongoTransaction(self._database, session)
+        except (DocumentTooLarge, OperationFailure) as error:
+            if _is_about_size(error):
+                raise TooLargeError(str(error)[:200]) from error
+            raise
 
     async def count(self, collection: str) -> int:
         return await self._database[collection].count_documents({})
@@ -96,7 +110,7 @@ class _MongoTransaction:
         """What this transaction looked for in vain, and so can insert. That is much quicker than an upsert."""
 
     async def get(self, collection: str, addresses: Collection[Address]) -> dict[Address, dict[str, Any]]:
-        records = await self._find(collection, _at(addresses), None) if addresses else []
+        records = [record for query in _at(addresses) for record in await self._find(collection, query, None)]
         found = {(record.scope, record.key): record.body for record in records}
         self._absent[collection].update(address for address in addresses if address not in found)
         return found
@@ -120,8 +134,8 @@ class _MongoTransaction:
             await self._database[collection].bulk_write(writes, session=self._session)
 
     async def delete(self, collection: str, addresses: Collection[Address]) -> None:
-        if addresses:
-            await self._database[collection].delete_many(_at(addresses), session=self._session)
+        for query in _at(addresses):
+            await self._database[collection].delete_many(query, session=self._session)
 
     async def _find(self, collection: str, query: dict[str, Any], limit: int | None) -> list[Record]:
         cursor = self._database[collection].find(
@@ -136,8 +150,15 @@ def _id(scope: str, key: str) -> str:
     return scope + _SEPARATOR + key
 
 
-def _at(addresses: Collection[Address]) -> dict[str, Any]:
-    return {"_id": {"$in": [_id(*address) for address in addresses]}}
+def _at(addresses: Collection[Address]) -> list[dict[str, Any]]:
+    ids = [_id(*address) for address in addresses]
+    return [{"_id": {"$in": ids[at : at + _ADDRESSES_AT_ONCE]}} for at in range(0, len(ids), _ADDRESSES_AT_ONCE)]
+
+
+def _is_about_size(error: DocumentTooLarge | OperationFailure) -> bool:
+    if isinstance(error, BulkWriteError):
+        return any(failure["code"] in _TOO_LARGE for failure in error.details["writeErrors"])
+    return isinstance(error, DocumentTooLarge) or error.code in _TOO_LARGE
 
 
 def _record(document: dict[str, Any]) -> Record:
