@@ -1,0 +1,146 @@
+"""The public surface as lines of text.
+
+`python -m tests.releases.surface > tests/releases/released.txt` records it for a release.
+"""
+
+import importlib
+import inspect
+import re
+import tempfile
+from enum import Enum
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from typer.main import get_command
+
+from hinterland.contracts.catalog import INCOMING, OUTGOING
+from hinterland.contracts.payload import Topic
+from hinterland.settings import Settings
+from hinterland_cli.main import app
+from tests.support.processes import Process
+
+PACKAGES = ("barge", "barge.round_trip", "barge.allocation", "barge.voyages", "yard", "router", "matcher")
+OTHER_NAMES = (
+    "hinterland.files.read_json",
+    "hinterland.errors.InputError",
+    "hinterland.errors.InvalidPlanError",
+    "hinterland_matcher.service.Matcher",
+)
+REQUIRED = " (required)"
+
+
+def literal_values(kind):
+    return get_args(kind) if get_origin(kind) is Literal else ()
+
+
+def choices(parameter):
+    kind = parameter.type_descriptor.annotation
+    return [member.value for member in kind] if inspect.isclass(kind) and issubclass(kind, Enum) else literal_values(kind)
+
+
+def commands(command, path="hinterland"):
+    yield f"command {path}"
+    for parameter in command.params:
+        for name in (*parameter.opts, *parameter.secondary_opts):
+            label = name if name.startswith("-") else f"argument {command.params.index(parameter)}"
+            yield f"command {path} : {label}{REQUIRED * parameter.required}"
+            yield from (f"command {path} : {label} = {choice}" for choice in choices(parameter))
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from commands(inner, f"{path} {name}")
+
+
+def fields(owner, schema, definitions, within=()):
+    """Each field by its path, and the values of those that have a fixed set."""
+    if (reference := schema.get("$ref")) and reference not in within:
+        yield from fields(owner, definitions[reference.rpartition("/")[2]], definitions, (*within, reference))
+    yield from (f"{owner} = {value}" for value in schema.get("enum", [schema["const"]] if "const" in schema else []))
+    for name, inner in schema.get("properties", {}).items():
+        yield f"{owner} : {name}{REQUIRED * (name in schema.get('required', ()) and ' out ' not in owner)}"
+        yield from fields(f"{owner}.{name}", inner, definitions, within)
+    parts = (
+        *schema.get("anyOf", ()),
+        *schema.get("oneOf", ()),
+        schema.get("items"),
+        schema.get("additionalProperties"),
+    )
+    for inner in parts:
+        if isinstance(inner, dict):
+            yield from fields(owner, inner, definitions, within)
+
+
+def model_fields(owner, model):
+    schema = model.model_json_schema()
+    yield owner
+    yield from fields(owner, schema, schema.get("$defs", {}))
+
+
+def parameters(owner, function):
+    yield owner
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        is_required = parameter.default is parameter.empty and not parameter.kind.name.startswith("VAR")
+        yield f"{owner} : {parameter.name}{REQUIRED * is_required}"
+        if parameter.kind is not parameter.KEYWORD_ONLY:
+            yield f"{owner} position {place} is {parameter.name}"
+
+
+def python_name(path):
+    module, _, name = path.rpartition(".")
+    thing = getattr(importlib.import_module(module), name)
+    if inspect.isfunction(thing):
+        yield from parameters(f"python {path}", thing)
+    elif inspect.isclass(thing) and issubclass(thing, BaseModel):
+        yield from model_fields(f"python {path}", thing)
+    elif inspect.isclass(thing) and issubclass(thing, Enum):
+        yield from (f"python {path}.{member.name} = {member.value}" for member in thing)
+    else:
+        yield f"python {path}"
+    if inspect.isclass(thing) and not issubclass(thing, Enum):
+        own = (vars(base) for base in thing.__mro__ if base.__module__.startswith("hinterland"))
+        for member in {member for members in own for member in members if not re.match("_|model_", member)}:
+            yield f"python {path} has {member}"
+
+
+def python_names():
+    for package in (f"hinterland_{name}" for name in PACKAGES):
+        if importlib.util.find_spec(package):
+            for name in importlib.import_module(package).__all__:
+                yield from python_name(f"{package}.{name}")
+    for path in OTHER_NAMES:
+        yield from python_name(path)
+
+
+def served(folder):
+    process = Process(folder, "up", workers=1)
+    try:
+        openapi, metrics = process.ready().http.get("/openapi.json").json(), process.http.get("/metrics").text
+    finally:
+        process.close()
+    for path, operations in openapi["paths"].items():
+        for method, operation in operations.items():
+            yield (route := f"route {method.upper()} {path}")
+            for parameter in operation.get("parameters", ()):
+                yield f"{route} : {parameter['name']}{REQUIRED * parameter.get('required', False)}"
+    yield from (f"metric {name}" for name in re.findall(r"^# TYPE (hinterland_\w+)", metrics, re.MULTILINE))
+
+
+def surface(folder):
+    lines = {*commands(get_command(app)), *python_names(), *served(folder)}
+    lines |= {f"topic {topic}" for topic in Topic} | {f"setting {name.upper()}" for name in Settings.model_fields}
+    for direction, types in (("in", INCOMING), ("out", OUTGOING)):
+        for name, payload in types.items():
+            lines.update(model_fields(f"event {direction} {name}", payload))
+    return {line for line in lines if not line.endswith("_created")}
+
+
+def breaks(released, present):
+    """What is gone, and what a released caller must now give."""
+    owners = {re.split(" : | = ", line)[0] for line in released}
+    gone = {line for line in released - present if line.removesuffix(REQUIRED) not in present}
+    demanded = {line for line in present - released if line.endswith(REQUIRED) and line.split(" : ")[0] in owners}
+    return sorted(gone | demanded)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        print("\n".join(sorted(surface(Path(scratch)))))
