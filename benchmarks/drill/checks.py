@@ -10,6 +10,7 @@ from hinterland.contracts.catalog import INCOMING
 from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import parse_event
 from hinterland.contracts.matcher import MatchCommitted
+from hinterland.facts import Facts
 from hinterland.runtime.scopes import SEEN
 from hinterland.settings import Settings
 from hinterland_cli.roster import GATEWAY, all_planners
@@ -107,7 +108,7 @@ def differences(outcome: Outcome, undisturbed: Outcome) -> Iterator[str]:
 def _state(outcome: Outcome) -> dict[str, object]:
     """Which barge a request gets depends on who came first, so plans are compared by what they cover."""
     state: dict[str, object] = {
-        f"{service} {kind} {key} in {scope}": body["values"] if body["status"] == "open" else body["status"]
+        f"{service} {kind} {key} in {scope}": _record(body)
         for service, (scopes, kinds) in _BOOKINGS.items()
         for kind in kinds
         for (scope, key), body in outcome.records[service, kind].items()
@@ -122,6 +123,11 @@ def _state(outcome: Outcome) -> dict[str, object]:
     for shipment in outcome.plan("router", stream.CORRIDOR)["shipments"]:
         state[f"{shipment['id']} in the plan"] = shipment["recommended"]
     return state
+
+
+def _record(body: Json) -> object:
+    facts = Facts.of(body)
+    return facts.values if facts.status == "open" else facts.status
 
 
 def _broken_links(outcome: Outcome) -> Iterator[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.harness import print_machine
-from benchmarks.platform import ingest, latency, soak
+from benchmarks.platform import cold_start, ingest, latency, refusals, size, soak
 from benchmarks.platform.bench import Bench, new_bench
 from benchmarks.rig import servers
 
@@ -17,6 +17,10 @@ PARTS: dict[str, Part] = {
     "ingest": lambda bench, options: ingest.measure(bench, options.events),
     "latency": lambda bench, options: latency.measure(bench, options.seconds),
     "large-plan": lambda bench, _: latency.measure_large_plan(bench),
+    "size": lambda bench, _: size.measure(bench),
+    "refusals": lambda bench, _: refusals.measure(bench),
+    "reports": lambda bench, _: ingest.measure_reports(bench),
+    "cold-start": lambda bench, _: cold_start.measure(bench),
     "soak": lambda bench, options: soak.measure(bench, options.soak_events),
 }
 

@@ -32,9 +32,12 @@ class Bench:
     stack: AsyncExitStack
 
     async def serve(self, name: str, **settings: Any) -> Process:
-        process = Process(self.folder, "serve", name, **self.settings | settings)
+        return await asyncio.to_thread(self.start("serve", name, **settings).ready)
+
+    def start(self, *arguments: str, **settings: Any) -> Process:
+        process = Process(self.folder, *arguments, **self.settings | settings)
         self.stack.callback(process.close)
-        return await asyncio.to_thread(process.ready)
+        return process
 
     async def publish(self, messages: Iterable[Message]) -> None:
         remaining = iter(messages)

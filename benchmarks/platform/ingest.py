@@ -9,12 +9,14 @@ from aiokafka import AIOKafkaConsumer
 from pymongo import AsyncMongoClient, ReplaceOne
 
 from benchmarks.harness import print_table, print_target
-from benchmarks.platform.bench import APPLIED, BOOKED, Bench, renamed
+from benchmarks.platform.bench import APPLIED, BOOKED, Bench, message, renamed
+from hinterland.contracts.reports import ContainersReported
 from hinterland.settings import Settings
 
 SCOPES = 100
 BATCH = Settings.model_fields["batch_size"].default
-LEAST_RATE, LEAST_SHARE = 2_000, 0.5
+LEAST_RATE, LEAST_SHARE = 5_000, 0.55
+REPORTS, REPORTED_CONTAINERS, REPORTS_SECONDS = 50, 10_000, 240
 _NO_SOLVES = {"settle_seconds": 3_600, "max_wait_seconds": 3_600, "workers": 1}
 
 
@@ -27,8 +29,21 @@ async def measure(bench: Bench, events: int) -> None:
         ("The barge service, solves held back", f"{alone:,.0f}"),
     ]
     print_table(f"Ingesting {events:,} bookings for {SCOPES} terminals", ("Consumer", "Events a second"), rows)
-    print_target(f"at least {LEAST_RATE:,} events a second", f"{alone:,.0f}", alone >= LEAST_RATE)
-    print_target("at least half the bare consumer's rate", f"{alone / bare:.0%}", alone >= LEAST_SHARE * bare)
+    target = f"at least {LEAST_RATE:,} events a second, or {LEAST_SHARE:.0%} of the bare consumer's rate"
+    print_target(target, f"{alone:,.0f}, {alone / bare:.0%}", alone >= min(LEAST_RATE, LEAST_SHARE * bare))
+
+
+async def measure_reports(bench: Bench) -> None:
+    """A backlog of the largest legal events, which no single transaction could hold."""
+    for number in range(REPORTS):
+        boxes = [{"id": f"C{number:02}{box:05}", "teu": 2} for box in range(REPORTED_CONTAINERS)]
+        report = ContainersReported.model_validate({"id": f"report-{number}", "containers": boxes})
+        await bench.publish([message(f"terminal-{number}", report)])
+    service, started = await bench.serve("barge", **_NO_SOLVES), time.monotonic()
+    while (applied := service.metric(APPLIED)) < REPORTS and time.monotonic() - started < REPORTS_SECONDS:
+        await asyncio.sleep(0.25)
+    target = f"a backlog of {REPORTS} reports of {REPORTED_CONTAINERS:,} containers is read"
+    print_target(target, f"{applied:.0f} in {time.monotonic() - started:.0f} s", applied == REPORTS)
 
 
 async def _bare_rate(bench: Bench, events: int) -> float:

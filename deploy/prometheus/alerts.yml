@@ -47,6 +47,13 @@ groups:
         annotations:
           summary: "{{ $labels.service }} refused events; `hinterland dead-letters list` says why"
 
+      # The loss is usually found as a service starts, before a first scrape from which an increase could be seen.
+      - alert: HinterlandEventsLost
+        expr: sum by (service) (hinterland_lost_events_total) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Kafka deleted {{ $value }} messages before {{ $labels.service }} read them"
+
       - alert: HinterlandSolverFailures
         expr: sum by (service) (increase(hinterland_solves_total{outcome="failed"}[15m])) > 2
         labels: {severity: warning}

@@ -13,6 +13,7 @@ tests:
       - {series: 'hinterland_outbox_backlog{service="barge"}', values: 0x10 40 3 0x18}
       - {series: 'hinterland_events_total{service="barge", outcome="applied"}', values: 0+500x30}
       - {series: 'hinterland_events_total{service="barge", outcome="refused"}', values: 7x30}
+      - {series: 'hinterland_lost_events_total{service="barge"}', values: 0x30}
       - {series: 'hinterland_solves_total{service="barge", outcome="failed"}', values: 0x10 1x20}
     promql_expr_test:
       - {expr: 'count_over_time(ALERTS{alertstate="firing"}[30m])', eval_time: 30m, exp_samples: []}
@@ -28,7 +29,13 @@ tests:
       - {series: 'hinterland_outbox_backlog{service="matcher"}', values: 0 4x20}
       - {series: 'hinterland_events_total{service="barge", outcome="refused"}', values: 0x10 1x10}
       - {series: 'hinterland_solves_total{service="yard", outcome="failed"}', values: 0+1x20}
+      - {series: 'hinterland_lost_events_total{service="barge"}', values: 9x20}
     alert_rule_test:
+      - alertname: HinterlandEventsLost
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: critical, service: barge}
+            exp_annotations: {summary: Kafka deleted 9 messages before barge read them}
       - alertname: HinterlandProcessDown
         eval_time: 15m
         exp_alerts:
