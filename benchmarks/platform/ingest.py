@@ -10,7 +10,7 @@ from pymongo import AsyncMongoClient, ReplaceOne
 
 from benchmarks.harness import print_table, print_target
 from benchmarks.platform.bench import APPLIED, BOOKED, Bench, message, renamed
-from hinterland.contracts.reports import ContainersReported
+from hinterland.contracts.reports import FeedReported
 from hinterland.settings import Settings
 
 SCOPES = 100
@@ -37,7 +37,7 @@ async def measure_reports(bench: Bench) -> None:
     """A backlog of the largest legal events, which no single transaction could hold."""
     for number in range(REPORTS):
         boxes = [{"id": f"C{number:02}{box:05}", "teu": 2} for box in range(REPORTED_CONTAINERS)]
-        report = ContainersReported.model_validate({"id": f"report-{number}", "containers": boxes})
+        report = FeedReported.model_validate({"id": f"report-{number}", "containers": boxes})
         await bench.publish([message(f"terminal-{number}", report)])
     service, started = await bench.serve("barge", **_NO_SOLVES), time.monotonic()
     while (applied := service.metric(APPLIED)) < REPORTS and time.monotonic() - started < REPORTS_SECONDS:

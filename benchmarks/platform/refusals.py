@@ -47,7 +47,7 @@ async def measure(bench: Bench) -> None:
 def _single_events() -> Iterator[tuple[str, bytes]]:
     yield "4 million list entries", _departure([1] * 4_000_000)
     yield "440,000 wrong entries, within the size of an event", _departure([1] * 440_000)
-    yield "290,000 empty containers", _event("containers.reported", {"id": "R", "containers": [{}] * 290_000})
+    yield "290,000 empty containers", _event("feed.reported", {"id": "R", "containers": [{}] * 290_000})
     yield "85,000 unknown fields", _event("container.booked", {f"{n:x}": 1 for n in range(85_000)})
 
 
