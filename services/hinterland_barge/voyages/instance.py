@@ -7,8 +7,8 @@ A call
   and the `opens` of what it unloads, and no later than the `load_by` of what it loads;
 - ends by the `due` of what it unloads and by `Run.finish_by`, except for `Run.aboard`, whose lateness is charged;
 - has at least one move, and `min_moves` unless it is imposed or unloads something of `Run.aboard`;
-- has at most `max_moves`, unless all its moves unload `Run.aboard`. A terminal that has `max_moves` is called at
-  again only after a call at a terminal of the other kind;
+- has at most `max_moves`, unless all its moves unload `Run.aboard`. A sea terminal that has `max_moves` is called
+  at again only after an inland call;
 - overlaps none of `Run.pauses`, in which sailing stands still too.
 
 The load after a call is within `Run.limits`, and within each `Run.low_water` that touches the time from this call's
@@ -16,10 +16,15 @@ start to the next one's, unless it is all of `Run.aboard`. A run ends empty.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from hinterland.contracts.voyage_plan import PublishedVoyagePlan, VoyageConflict
+from hinterland.contracts.voyages import VoyagePin
 from hinterland_barge.voyages.problem import VoyageProblem
+from hinterland_barge.voyages.timeline import Periods as Periods
+from hinterland_barge.voyages.timeline import Timeline
 
 DAY = 1440.0
 TOLERANCE = 1e-6
@@ -27,14 +32,27 @@ BROKEN_PIN_COST = 100_000.0
 """What a method pays for a pin or an imposed call that it does not keep. It is never invoiced."""
 BY_TRUCK, NOT_PLANNED = -1, -2
 
-Periods = list[tuple[float, float]]
-"""In order, and apart."""
-
 
 class Load(NamedTuple):
     teu: float
     weight: float
     reefers: float
+
+
+class Reason(NamedTuple):
+    code: str
+    text: str
+
+
+class Road(NamedTuple):
+    """A container's trip by truck, whether or not it makes it."""
+
+    price: float
+    earliest: float
+    """When it can be picked up."""
+    latest: float
+    """When its release expires."""
+    drive: float
 
 
 class Stop(NamedTuple):
@@ -144,6 +162,10 @@ class Run:
     finish_by: float = math.inf
     accepted: list[Stop] = field(default_factory=list)
     """The calls before these. They have brought the barge to `at`, `available` and `aboard`; methods ignore them."""
+    origin: tuple[int, float] = (0, 0.0)
+    """Where the barge is before the accepted calls, and from when."""
+    only_unloads: bool = False
+    """It is in no container's `runs`."""
 
 
 @dataclass(slots=True)
@@ -156,3 +178,22 @@ class Instance:
     runs: list[Run]
     late_cost_per_minute: float
     change_cost: float
+    timeline: Timeline
+    roads: list[Road]
+    """For each container."""
+    previous: PublishedVoyagePlan | None = None
+    held: dict[int, Reason] = field(default_factory=dict)
+    barred: dict[int, Reason] = field(default_factory=dict)
+    """The containers that must go by truck."""
+    pins: dict[int, VoyagePin] = field(default_factory=dict)
+    committed: set[int] = field(default_factory=set)
+    """The containers on board or in an accepted call."""
+    conflicts: list[VoyageConflict] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def load_of(self, boxes: Iterable[int]) -> Load:
+        chosen = [self.boxes[index] for index in boxes]
+        return Load(sum(b.teu for b in chosen), sum(b.weight for b in chosen), sum(b.reefer for b in chosen))
+
+    def barge_id(self, run: Run) -> str:
+        return self.problem.barges[run.barge].id

@@ -77,7 +77,7 @@ class Terminal(Model):
     """Not asked of a call that is accepted or imposed, or that unloads cargo which is already on board."""
     max_moves: Capacity | None = None
     """Not asked of a call that only unloads cargo which is already on board. It cannot be dodged by calling twice:
-    a barge comes back here only after a call at a terminal of the other kind."""
+    a barge comes back to a sea terminal that has it only after an inland call."""
     open: Periods | None = None
     """A call starts within one of these, ends included. Cargo on board may still be unloaded after the last."""
     weekly_hours: Week | None = None
@@ -125,7 +125,7 @@ class DemurrageTerms(Model):
 
 
 class Co2Factors(Model):
-    """Kilograms of CO2 equivalent, well to wheel. Left out, the factors in docs/voyages.md count."""
+    """Kilograms of CO2. Left out, the factors in docs/voyages.md count."""
 
     barge_kg_per_teu_km: Amount | None = None
     truck_kg_per_teu_km: Amount | None = None
@@ -358,11 +358,12 @@ class VoyagePin(Model):
 
 
 class AcceptedCall(Model):
-    """A call that is no longer the planner's to change. It moves these containers and no others.
+    """A call that is no longer the planner's to change. It loads these containers and no others.
 
     A barge's accepted calls, or a sailing's, come before all its other calls: to accept a call, accept those before it.
     The call starts at `start`, or as soon after as it can. What it loads may be late, like cargo on board. A container
     that cannot be loaded after all is planned anew and named in a conflict; one that is gone is passed over.
+    Cargo on board for this terminal that no accepted call names is unloaded too.
     """
 
     barge: Name

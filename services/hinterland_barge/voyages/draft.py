@@ -1,0 +1,153 @@
+"""A fixed order of calls that is loaded one container at a time, and stays within the rules."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from hinterland_barge.voyages import timing
+from hinterland_barge.voyages.instance import TOLERANCE, Instance, Run, Stop
+
+
+@dataclass(slots=True)
+class DraftCall:
+    """A call that is left out as long as it has no moves."""
+
+    place: int
+    earliest: float = -math.inf
+    latest_start: float = math.inf
+    latest_end: float = math.inf
+    unload: list[int] = field(default_factory=list)
+    load: list[int] = field(default_factory=list)
+    owed: int = 0
+    """How many of its moves unload cargo that was on board."""
+    teu: float = 0
+    weight: float = 0
+    reefers: float = 0
+    taken: int = 0
+    """Like the three before it, on board after the call: containers that were not on board at the start."""
+
+    @property
+    def moves(self) -> int:
+        return len(self.unload) + len(self.load)
+
+
+class Draft:
+    """Every rule but `min_moves` holds after each `add`; `short_calls` names the calls that break that one."""
+
+    def __init__(self, instance: Instance, run: Run, calls: Sequence[DraftCall]) -> None:
+        self.instance, self.run, self.calls = instance, run, calls
+
+    def unload_at(self, position: int, index: int) -> None:
+        """Say where a container on board leaves."""
+        call, box = self.calls[position], self.instance.boxes[index]
+        call.unload.append(index)
+        call.owed += 1
+        call.earliest = max(call.earliest, box.opens)
+        self._carry(index, 0, position, 1, taken=0)
+
+    def put(self, index: int, first: int, last: int) -> None:
+        """Load a container at one position and unload it at another, without any check."""
+        box, loading, unloading = self.instance.boxes[index], self.calls[first], self.calls[last]
+        loading.load.append(index)
+        loading.earliest = max(loading.earliest, box.ready)
+        loading.latest_start = min(loading.latest_start, box.load_by)
+        unloading.unload.append(index)
+        unloading.earliest = max(unloading.earliest, box.opens)
+        unloading.latest_end = min(unloading.latest_end, box.due, self.run.finish_by)
+        self._carry(index, first, last, 1, taken=1)
+
+    def add(self, index: int, first: int, last: int) -> bool:
+        """Like `put`, if the rules allow it."""
+        box, limits = self.instance.boxes[index], self.run.limits
+        teu, weight, reefers = limits.teu - box.teu, limits.weight - box.weight, limits.reefers - box.reefer
+        for call in self.calls[first:last]:
+            if call.teu > teu or call.weight > weight or call.reefers > reefers:
+                return False
+        loading, unloading = self.calls[first], self.calls[last]
+        before = loading.earliest, loading.latest_start, unloading.earliest, unloading.latest_end
+        self.put(index, first, last)
+        if self.starts() is not None:
+            return True
+        loading.load.pop()
+        unloading.unload.pop()
+        loading.earliest, loading.latest_start, unloading.earliest, unloading.latest_end = before
+        self._carry(index, first, last, -1, taken=1)
+        return False
+
+    def starts(self) -> list[tuple[DraftCall, float]] | None:
+        """The calls that have moves, each with its earliest start, or None if they break a rule."""
+        instance, run = self.instance, self.run
+        timed, at, free = [], run.at, run.available
+        for call in self.calls:
+            if not (moves := len(call.unload) + len(call.load)):
+                continue
+            duration = instance.places[call.place].duration(moves)
+            earliest = max(call.earliest, timing.arrival(instance, run, at, free, call.place))
+            if run.timetable is not None:
+                earliest = max(earliest, timing.timetable_allows_from(instance, run, call.place, loads=bool(call.load)))
+            start = timing.next_start(run, call.place, earliest, duration)
+            at, free = call.place, start + duration
+            if start == math.inf or start > call.latest_start or free > call.latest_end + TOLERANCE / 2:
+                return None
+            timed.append((call, start))
+        return timed if self._fits_moves_and_loads(timed) and self._fits_timetable(timed, free) else None
+
+    def stops(self) -> list[Stop] | None:
+        timed = self.starts()
+        return None if timed is None else [Stop(c.place, start, tuple(c.unload), tuple(c.load)) for c, start in timed]
+
+    def short_calls(self) -> list[DraftCall]:
+        return [
+            call
+            for call, start in self.starts() or ()
+            if call.moves < self.instance.places[call.place].min_moves
+            and not call.owed
+            and timing.imposed_at(self.run, call.place, start) is None
+        ]
+
+    def _carry(self, index: int, first: int, last: int, sign: int, taken: int) -> None:
+        box = self.instance.boxes[index]
+        for call in self.calls[first:last]:
+            call.teu += sign * box.teu
+            call.weight += sign * box.weight
+            call.reefers += sign * box.reefer
+            call.taken += sign * taken
+
+    def _fits_moves_and_loads(self, timed: Sequence[tuple[DraftCall, float]]) -> bool:
+        run, limited = self.run, set[int]()
+        for position, (call, start) in enumerate(timed):
+            place = self.instance.places[call.place]
+            imposed = timing.imposed_at(run, call.place, start) if run.imposed else None
+            most = place.max_moves if imposed is None else imposed.max_moves
+            if most < math.inf and call.moves > call.owed and (call.moves > most or call.place in limited):
+                return False
+            if not place.is_sea:
+                limited.clear()
+            elif place.max_moves < math.inf:
+                limited.add(call.place)
+            if call.taken:
+                limits = timing.limits_between(run, start, timed[position + 1][1]) if run.low_water else run.limits
+                if call.teu > limits.teu or call.weight > limits.weight + TOLERANCE or call.reefers > limits.reefers:
+                    return False
+        return True
+
+    def _fits_timetable(self, timed: Sequence[tuple[DraftCall, float]], free: float) -> bool:
+        run, timetable = self.run, self.run.timetable
+        if timetable is None or not timed:
+            return True
+        for position, (call, start) in enumerate(timed):
+            if call.place != run.home:
+                continue
+            if call.load:
+                if position or start + self.instance.places[run.home].duration(call.moves) > timetable.departs:
+                    return False
+            elif position < len(timed) - 1:
+                return False
+        if timed[-1][0].place == run.home:
+            if len(timed) == 1:
+                return timing.arrival(self.instance, run, run.at, run.available, run.home) <= timetable.back_by
+            call, start = timed[-2]
+            at, free = call.place, start + self.instance.places[call.place].duration(call.moves)
+        else:
+            at = timed[-1][0].place
+        return timing.arrival(self.instance, run, at, free, run.home) <= timetable.back_by + TOLERANCE / 2
