@@ -121,7 +121,7 @@ def _must_be_an_event(value: bytes) -> None:
 
 
 def _dcsa_samples() -> list[bytes]:
-    place = {"UNLocationCode": "NLRTM", "facilitySMDGCode": "DDE"}
+    place = {"UNLocationCode": "NLRTM", "facilitySMDGCode": "DELTA"}
     moment = {"eventClassifierCode": "EST", "eventDateTime": "2026-03-04T08:00:00Z"}
     call = {"transportCallReference": "1", "carrierImportVoyageNumber": "044W", "location": place}
     vessel = {

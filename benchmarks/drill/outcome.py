@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from benchmarks.drill.stream import START, Json
 from hinterland.backend import Backend
 from hinterland.backup.saving import Readers
-from hinterland.contracts.parts import unpack
 from hinterland.contracts.payload import Topic
-from hinterland.runtime.scopes import ARCHIVE, OUTBOX, PLANS, SCOPES, Head
+from hinterland.runtime.scopes import ARCHIVE, OUTBOX, SCOPES, Head
+from hinterland.runtime.stored_plans import PATCHES, PLANS, StoredPlan
 from hinterland.storage import Address, Store
 
 SETTLE_SECONDS = 60
@@ -34,7 +34,8 @@ class Outcome:
 
     def plan(self, service: str, scope: str) -> Json:
         stored = self.records[service, PLANS].get((scope, ""))
-        return defaultdict(list, json.loads(unpack(stored["plan"])) if stored else {})
+        patch = self.records[service, PATCHES].get((scope, ""), {}).get("patch")
+        return defaultdict(list, json.loads(StoredPlan(stored["plan"], patch).text()) if stored else {})
 
 
 async def settled_outcome(backend: Backend, services: Readers) -> Outcome:

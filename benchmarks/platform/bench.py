@@ -10,6 +10,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
 from benchmarks.rig.processes import Process
 from benchmarks.rig.servers import Servers
 from hinterland.backend import open_backend
@@ -62,8 +64,13 @@ def week(scope: str, containers: int) -> list[Message]:
     """The barges and bookings of a synthetic terminal."""
     problem = synthetic_week(containers, seed=1)
     ships = (barge.BargeScheduled(**dict(ship)) for ship in problem.barges)
-    bookings = (barge.ContainerBooked(**dict(container)) for container in problem.containers)
+    bookings = (_booking(container) for container in problem.containers)
     return [message(scope, payload) for payload in (*ships, *bookings)]
+
+
+def _booking(container: BaseModel) -> Payload:
+    """Like a real sender, it leaves out the fields that it does not know."""
+    return barge.ContainerBooked(**container.model_dump(exclude_none=True))
 
 
 def renamed(template: Message, scope: str, number: int, container: str) -> Message:
@@ -78,5 +85,5 @@ def blank(payload: Payload) -> Message:
     return Message(payload.topic, "", Event("@event", "benchmark", "@scope", START, unnamed).encode())
 
 
-BOOKED = blank(barge.ContainerBooked(**dict(synthetic_week(1, seed=1).containers[0])))
+BOOKED = blank(_booking(synthetic_week(1, seed=1).containers[0]))
 PICKED_UP = blank(barge.ContainerPickedUp(id="C"))

@@ -1,5 +1,7 @@
 """Checks a posted event or batch. A batch is accepted whole or not at all."""
 
+import math
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -17,6 +19,8 @@ from hinterland_gateway.refusals import MAX_ERRORS
 
 MAX_BODY_BYTES = 16 * 2**20
 MAX_BATCH = 20_000
+MORE_FAULTS_SECONDS = 0.3
+"""How much processor time goes into finding more faults, once a batch is sure to be refused."""
 
 
 @dataclass
@@ -36,18 +40,24 @@ def read_request(raw: bytes, clock: Clock, headers: Mapping[str, str] | None = N
         if not jsonio.is_list(raw):
             reader.take(jsonio.loads(raw, MAX_EVENT_BYTES), None)
             return reader.intake
+    refuse(_faults_of_batch(raw, reader))
+    return reader.intake
+
+
+def _faults_of_batch(raw: bytes, reader: "_Reader") -> list[Fault]:
     faults: list[Fault] = []
+    give_up_at = math.inf
     for index, item in _numbered(raw):
         try:
+            # Beyond that many faults the events are only counted, in case their number is the real fault.
             if len(faults) < MAX_ERRORS:
                 reader.take(item, index)
-            elif len(raw) > MAX_EVENT_BYTES:
-                # A small request is still counted to its end, in case its real fault is the number of events.
-                break
         except InputError as error:
             faults += error.within(_place(index, item)).faults
-    refuse(faults)
-    return reader.intake
+            give_up_at = min(give_up_at, time.thread_time() + MORE_FAULTS_SECONDS)
+        if faults and time.thread_time() > give_up_at:
+            break
+    return faults
 
 
 class _Reader:

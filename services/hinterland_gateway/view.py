@@ -11,16 +11,17 @@ from pydantic import ValidationError
 from hinterland.contracts.catalog import OUTGOING
 from hinterland.contracts.decisions import EventRefused, Part, PlanPublished, WarmUpReported
 from hinterland.contracts.envelope import Envelope, digest
-from hinterland.contracts.parts import join, pack, unpack, whole_name
+from hinterland.contracts.parts import join, whole_name
 from hinterland.contracts.payload import Payload, Topic
 from hinterland.errors import InputError
 from hinterland.messaging import Delivery
 from hinterland.runtime.dead_letters import storable
 from hinterland.runtime.service import Context, Service
+from hinterland.runtime.stored_plans import PATCHES, PLANS, load_plan, revised, save_plan
 from hinterland.runtime.warming import REPORT_SECONDS
 from hinterland.storage import Record, Transaction, get_one
 
-VERSIONS, PLANS, DEAD_LETTERS, PARTS = "versions", "plans", "dead_letters", "parts"
+VERSIONS, DEAD_LETTERS, PARTS = "versions", "dead_letters", "parts"
 WARMING_UP = "warming_up"
 PART_SECONDS = 7 * 86_400
 _END_OF_TIME_MS = 10**14
@@ -34,7 +35,7 @@ class DecisionView(Service):
             "gateway",
             context,
             (Topic.DECISIONS, Topic.DEAD_LETTERS),
-            (PARTS, VERSIONS, PLANS, DEAD_LETTERS, WARMING_UP),
+            (PARTS, VERSIONS, PLANS, PATCHES, DEAD_LETTERS, WARMING_UP),
         )
         self.listeners: list[Listener] = []
         """Each hears of every new plan, dead letter and report of a warm-up, once it is stored."""
@@ -47,8 +48,8 @@ class DecisionView(Service):
     async def plan(self, service: str, scope: str) -> bytes | None:
         """As JSON: the decision's fields beside those of its plan."""
         async with self.store.transaction(write=False) as transaction:
-            body = await get_one(transaction, PLANS, service, scope)
-        return None if body is None else unpack(body["plan"])
+            stored = await load_plan(transaction, service, scope)
+        return None if stored is None else stored.text()
 
     async def dead_letters(self, after: str, limit: int) -> list[dict[str, Any]]:
         """Newest first. `after` is the `cursor` of the last one already seen."""
@@ -105,11 +106,10 @@ class DecisionView(Service):
         known = await get_one(transaction, VERSIONS, decision.service, decision.scope)
         if known is not None and known["version"] >= decision.version:
             return False
-        flat = flattened(decision)
+        text = json.dumps(flattened(decision), separators=(",", ":")).encode()
+        stored = revised(await load_plan(transaction, decision.service, decision.scope), text)
         await transaction.put(VERSIONS, [Record(decision.service, decision.scope, {"version": decision.version})])
-        await transaction.put(
-            PLANS, [Record(decision.service, decision.scope, {"plan": pack(json.dumps(flat).encode())})]
-        )
+        await save_plan(transaction, decision.service, decision.scope, stored)
         return True
 
     async def _add_dead_letter(self, transaction: Transaction, envelope: Envelope, letter: EventRefused) -> bool:

@@ -13,6 +13,7 @@ _SPACE = re.compile(r"[ \t\n\r]*")
 _USUAL_SIZES = (2**11, 2**14, 2**17)
 """A value in a list is first sought within so many characters, which are quick to copy."""
 _STEP = 2**16
+_ENCODER = json.JSONEncoder(separators=(",", ":"), allow_nan=False)
 
 
 class TooLongError(InputError):
@@ -28,7 +29,7 @@ def loads(raw: bytes, most: int | None = None) -> Any:
     if most is not None and len(text) > most and _end_of_reach(text, 0, most) < len(text):
         raise _too_long(most)
     with _worded_errors():
-        return _checked(_DECODER.decode(text), MAX_NESTING)
+        return _within_depth(_DECODER.decode(text), text, MAX_NESTING)
 
 
 def decoded(raw: bytes) -> str:
@@ -52,9 +53,9 @@ def entries(raw: bytes, most: int) -> Iterator[Any]:
         at = _after_space(text, at + 1)
         is_last = text.startswith("]", at)
         while not is_last:
-            value, at = _value_at(text, at, most)
-            yield _checked(value, MAX_NESTING - 1)
-            at = _after_space(text, at)
+            value, end = _value_at(text, at, most)
+            yield _within_depth(value, text[at:end], MAX_NESTING - 1)
+            at = _after_space(text, end)
             is_last = text.startswith("]", at)
             if not is_last and not text.startswith(",", at):
                 raise json.JSONDecodeError("Expecting ',' delimiter", text, at)
@@ -64,7 +65,7 @@ def entries(raw: bytes, most: int) -> Iterator[Any]:
 
 
 def dumps(data: Any) -> bytes:
-    return json.dumps(data, separators=(",", ":"), allow_nan=False).encode()
+    return _ENCODER.encode(data).encode()
 
 
 def _value_at(text: str, start: int, most: int) -> tuple[Any, int]:
@@ -141,7 +142,9 @@ def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 _DECODER = json.JSONDecoder(object_pairs_hook=_without_repeated_keys)
 
 
-def _checked(data: Any, most_levels: int) -> Any:
+def _within_depth(data: Any, text: str, most_levels: int) -> Any:
+    if text.count("{") + text.count("[") <= most_levels:
+        return data
     level = [data] if type(data) in (dict, list) else []
     for _ in range(most_levels):
         level = [

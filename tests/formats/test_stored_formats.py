@@ -12,7 +12,6 @@ from pymongo import MongoClient
 from hinterland.backend import open_backend
 from hinterland.backup.file import entries
 from hinterland.backup.restoring import restore
-from hinterland.contracts.parts import unpack
 from hinterland.errors import FatalError
 from hinterland.messaging import Delivery, Message
 from hinterland.runtime.decide import read_job
@@ -69,7 +68,7 @@ async def check_that_work_goes_on(backend, folder):
         for scope in (plan["scope"] for plan in plans if plan["service"] == name):
             stored = json.loads(await platform.view.plan(name, scope))
             job = await read_job(platform.stores[name], planner, scope, platform.clock.now(), 0.5)
-            decision = planner.decide(job.state, job.now, json.loads(unpack(job.previous_plan)), job.time_limit)
+            decision = planner.decide(job.state, job.now, json.loads(job.previous_plan.text()), job.time_limit)
             assert job.head.version == stored["version"]
             assert covered(planner, decision.plan) == covered(planner, stored), (name, scope)
 

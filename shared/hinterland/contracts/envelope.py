@@ -117,11 +117,12 @@ def parse_event(data: Any, now: datetime, types: Mapping[str, type[Payload]] = I
         raise InputError.at("", "an event must be a JSON object")
     extensions = {name: value for name, value in data.items() if name not in _ATTRIBUTES}
     envelope = validate(Envelope, {name: value for name, value in data.items() if name in _ATTRIBUTES})
-    refuse(
-        Fault(quoted(name), "an extension attribute needs a name of a-z and 0-9, and text, an integer or a boolean")
-        for name, value in extensions.items()
-        if not _EXTENSION_NAME.fullmatch(name) or not isinstance(value, str | int | None)
-    )
+    if extensions:
+        refuse(
+            Fault(quoted(name), "an extension attribute needs a name of a-z and 0-9, and text, an integer or a boolean")
+            for name, value in extensions.items()
+            if not _EXTENSION_NAME.fullmatch(name) or not isinstance(value, str | int | None)
+        )
     if envelope.type not in types:
         close = difflib.get_close_matches(envelope.type[:100], types, n=1, cutoff=0.8)
         hint = f"did you mean {close[0]}?" if close else f"the types are {', '.join(types)}"

@@ -16,7 +16,7 @@ MAX_WHOLE_BYTES = 128 * 2**20
 
 
 def pack(raw: bytes) -> str:
-    return base64.b64encode(gzip.compress(raw, compresslevel=3, mtime=0)).decode()
+    return base64.b64encode(gzip.compress(raw, compresslevel=6, mtime=0)).decode()
 
 
 def unpack(packed: str) -> bytes:

@@ -9,13 +9,12 @@ from datetime import UTC, datetime
 from hinterland import jsonio
 from hinterland.contracts.decisions import PlanChange, PlanPublished
 from hinterland.contracts.envelope import Event
-from hinterland.contracts.parts import pack, unpack
-from hinterland.messaging import Message
 from hinterland.planner import Decision, Forward, Planner
-from hinterland.runtime.outbox import messages_of, outbox_records
-from hinterland.runtime.scopes import OUTBOX, PLANS, Head, load_heads, load_states, save_heads, save_states
+from hinterland.runtime.outbox import detach_from_plan, outbox_bodies, outbox_records
+from hinterland.runtime.scopes import OUTBOX, Head, load_heads, load_states, save_heads, save_states
+from hinterland.runtime.stored_plans import StoredPlan, load_plan, revised, save_plan
 from hinterland.state import Body, Document, Key, State
-from hinterland.storage import Record, Store, get_one
+from hinterland.storage import Store
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Job:
     scope: str
     head: Head
     state: State
-    previous_plan: str | None
+    previous_plan: StoredPlan | None
     now: datetime
     read_at: float
     time_limit: float
@@ -33,14 +32,14 @@ class Job:
 class Answer:
     """A decision, ready to store. Plans are compressed, which keeps them far below MongoDB's 16 MiB."""
 
-    plan: str | None
+    plan: StoredPlan | None
     """None if there is no news."""
     cost: float
     gap: float
     next_due: float | None
     writes: dict[Key, Document | None]
     relied_on: frozenset[Key]
-    messages: list[Message]
+    messages: list[Body]
     is_provisional: bool = False
     """It comes from the quick method of a worker that is warming up."""
 
@@ -49,25 +48,28 @@ async def read_job(store: Store, planner: Planner, scope: str, now: datetime, ti
     async with store.transaction(write=False) as transaction:
         head = (await load_heads(transaction, [scope]))[scope]
         state = (await load_states(transaction, {}, {scope: planner.kinds}))[scope]
-        previous = await get_one(transaction, PLANS, scope)
+        previous = await load_plan(transaction, scope)
     now = max(now, datetime.fromtimestamp(head.decided_at, UTC))
-    return Job(scope, head, state, previous["plan"] if previous else None, now, time.time(), time_limit)
+    return Job(scope, head, state, previous, now, time.time(), time_limit)
 
 
 def work(planner: Planner, job: Job) -> Answer:
     """Runs in a worker process, with everything else that would hold up the event loop."""
-    previous = json.loads(unpack(job.previous_plan)) if job.previous_plan else None
+    previous = json.loads(job.previous_plan.text()) if job.previous_plan else None
     decision = planner.decide(job.state, job.now, previous, job.time_limit)
-    is_news = decision.is_news and not _repeats(job, decision, previous)
+    plan, messages = None, []
+    if decision.is_news and not _repeats(job, decision, previous):
+        plan = revised(job.previous_plan, jsonio.dumps(decision.plan))
+        messages = outbox_bodies(_announce(planner, job, decision, previous), plan, job.scope)
     cost, bound = decision.plan["cost"], decision.plan.get("bound")
     return Answer(
-        plan=pack(jsonio.dumps(decision.plan)) if is_news else None,
+        plan=plan,
         cost=cost,
         gap=(cost - bound) / cost if cost and bound is not None else 0.0,
         next_due=decision.next_due.timestamp() if decision.next_due else None,
         writes=job.state.writes,
         relied_on=frozenset((*decision.relies_on, *job.state.writes)),
-        messages=messages_of(_announce(planner, job, decision, previous)) if is_news else [],
+        messages=messages,
     )
 
 
@@ -119,7 +121,9 @@ async def store_answer(store: Store, job: Job, answer: Answer, keep_until: float
         )
         if answer.plan is not None:
             head = replace(head, version=head.version + 1, stored_at=time.time(), cost=answer.cost, gap=answer.gap)
-            await transaction.put(PLANS, [Record(job.scope, "", {"version": head.version, "plan": answer.plan})])
+            if answer.plan.patch is None and job.previous_plan is not None:
+                await detach_from_plan(transaction, job.scope, job.previous_plan)
+            await save_plan(transaction, job.scope, "", answer.plan)
             order = f"plan/{job.scope}/{head.version:012}"
             await transaction.put(OUTBOX, outbox_records(head.partition, order, answer.messages))
         await save_heads(transaction, {job.scope: head})

@@ -13,7 +13,7 @@ from hinterland.errors import InputError, NotInEffectError, quoted
 from hinterland.messaging import Delivery
 from hinterland.planner import Planner
 from hinterland.runtime.dead_letters import dead_letter
-from hinterland.runtime.outbox import messages_of, outbox_records
+from hinterland.runtime.outbox import outbox_bodies, outbox_records
 from hinterland.runtime.reading import Item, read_batch, reason_for
 from hinterland.runtime.scopes import OUTBOX, SEEN, Head, load_heads, load_states, save_heads, save_states
 from hinterland.state import Key, State
@@ -168,7 +168,7 @@ class _Batch:
 
     def _tell(self, item: Item, notice: Event) -> None:
         order = f"refused/{item.delivery.offset:020}/{notice.id}"
-        self._outbox += outbox_records(item.delivery.partition, order, messages_of([notice]))
+        self._outbox += outbox_records(item.delivery.partition, order, outbox_bodies([notice]))
         self._result.notices.append(notice)
 
     def _remember(self, mark: str, content: str) -> None:

@@ -5,11 +5,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from hinterland.contracts.decisions import Cause
+from hinterland.runtime.stored_plans import PATCHES, PLANS
 from hinterland.state import Document, Key, State
 from hinterland.storage import Record, Transaction
 
-SCOPES, PLANS, ARCHIVE, SEEN, OUTBOX = "scopes", "plans", "archive", "seen", "outbox"
-COLLECTIONS = (OUTBOX, SCOPES, PLANS, ARCHIVE, SEEN)
+SCOPES, ARCHIVE, SEEN, OUTBOX = "scopes", "archive", "seen", "outbox"
+COLLECTIONS = (OUTBOX, SCOPES, PLANS, PATCHES, ARCHIVE, SEEN)
 """Beside these, each kind of live document has a collection of its name."""
 
 
