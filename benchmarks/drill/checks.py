@@ -35,6 +35,8 @@ def unaccounted(sent: Story, outcome: Outcome) -> Iterator[str]:
         counts[service, event.scope] += 1
         if ("", event.identity) not in outcome.records[service, SEEN]:
             yield f"event {event.id} was acknowledged, and {service} never applied it"
+    # A booking for an unknown terminal is refused, and its fact is kept all the same.
+    counts.update((_OWNERS[INCOMING[raw["type"]]], raw["subject"]) for raw in sent.refusable)
     for service, (scopes, _) in _BOOKINGS.items():
         revisions = {scope: head.revision for scope, head in outcome.heads(service).items()}
         for scope in scopes:

@@ -7,6 +7,7 @@ from itertools import count
 import pytest
 
 from hinterland.contracts.payload import Topic
+from hinterland.facts import Facts
 from hinterland.messaging import Delivery
 from hinterland.runtime import ingest as ingestion
 from hinterland.runtime.decide import read_job, store_answer, work
@@ -86,8 +87,8 @@ async def test_an_older_update_does_not_overwrite(barge):
         return event("container.eta-changed", {"id": "C1", "eta": day(hour)}, hour=hour)
 
     barge.clock.hour = 2
-    assert await barge.ingest(booked(), eta(2), eta(1)) == {"applied": 2, "stale": 1}
-    assert (await barge.job()).state.get("containers", "C1")["values"]["eta"] == day(2)
+    assert await barge.ingest(booked(), eta(2), eta(1)) == {"applied": 3}
+    assert Facts.load((await barge.job()).state, "containers", "C1").values["eta"] == day(2)
 
 
 async def test_another_services_events_are_passed_over(barge):
