@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 app = typer.Typer()
 MAX_WARNINGS_SHOWN = 20
 
-KindName = Literal["containers", "barges", "requests", "services", "timetable", "legs", "positions", "appointments"]
+KindName = Literal[
+    "containers", "barges", "requests", "services", "timetable", "legs", "positions", "appointments", "vessels"
+]
 Files = Annotated[list[Path], typer.Argument(help="CSV, TSV, xlsx, EDIFACT, DCSA JSON, or events as JSON.")]
 Config = Annotated[
     Path | None,

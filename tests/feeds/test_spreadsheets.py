@@ -16,8 +16,8 @@ from tests.support.builders import MONDAY
 
 HEADER = "id,terminal,teu,eta,call_date,free_until,demurrage_per_day\n"
 CLEAN = HEADER + f"{BOX},Köln,2,2026-03-01,2026-03-13,2026-03-05,62.5\n"
-DUTCH = f"Week 10\r\n\r\n Containernummer ;ZEETERMINAL;Maat;Aankomst;Leverdatum;Vrij tot;Demurrage;Klant\r\n\r\n{BOX};Köln;40';1-3-2026;13-3-2026;5 mrt 2026;€ 62,50;x\r\n"  # noqa: E501
-GERMAN = "Container-Nr.\tSeeterminal\tGröße\tAnkunft\tLieferdatum\tFrei bis\tLagergeld\nhntu 100000-2\tKöln\t45G1\t01.03.2026\t13. März 2026\t46086\t62,5"  # noqa: E501
+DUTCH = f"Week 10\r\n\r\n Containernummer ;ZEETERMINAL;Maat;Aankomst;Leverdatum;Vrij tot;Demurrage;Klant\r\n\r\n{BOX};Köln;40';1-3-2026;13-3-2026;5 mrt 2026;€ 62,50;\r\n"  # noqa: E501
+GERMAN = "Container-Nr.\tSeeterminal\tGröße\tAnkunft\tLieferdatum\tFrei bis\tLagergeld\nhntu 100000-2\tKöln\t40 Fuß\t01.03.2026\t13. März 2026\t46086\t62,5"  # noqa: E501
 CELLS = [BOX, "Köln", 40, datetime.fromisoformat("2026-03-01"), date(2026, 3, 13), 46086, 62.5, None, "a note"]
 
 

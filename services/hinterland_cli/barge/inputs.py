@@ -13,16 +13,16 @@ from hinterland.contracts.barge import DEFAULT_TARIFFS
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import MAX_MONEY
 from hinterland.files import is_json, parse_json, read_bytes
-from hinterland.sheets import BARGE_COST, BARGES, CONTAINERS, DEMURRAGE_LARGE, DEMURRAGE_SMALL
+from hinterland.sheets import BARGE_COST, DEMURRAGE_LARGE, DEMURRAGE_SMALL
 from hinterland.tables.reading import Conventions, read_table
 from hinterland.validation import validate
 from hinterland_barge.imports.plan import Published
 from hinterland_barge.imports.problem import ImportProblem
-from hinterland_barge.imports.reading import PLAN, plan_from_table, problem_from_tables
+from hinterland_barge.imports.reading import LAYOUTS, PLAN, plan_from_table, problem_from_tables
 from hinterland_cli.barge.controls import ControlFlags
 from hinterland_cli.options import between
 from hinterland_cli.output import warn
-from hinterland_cli.tables import TableFlags, problems_or_pairs
+from hinterland_cli.tables import TableFlags, problems_or_tables
 
 TARIFFS = "Tariffs"
 Files = Annotated[list[Path], typer.Argument(help="JSON problems, or tables (CSV, xlsx) of containers and barges.")]
@@ -107,13 +107,16 @@ def read_plan(path: Path, conventions: Conventions) -> Published:
 
 
 def _sources(files: Sequence[Path], flags: InputFlags) -> Iterator[Source]:
-    for name, source in problems_or_pairs(files, ImportProblem, (CONTAINERS, BARGES), flags.conventions):
+    for name, source in problems_or_tables(files, ImportProblem, LAYOUTS, flags.conventions):
         if isinstance(source, ImportProblem):
             yield Source(name, source)
         else:
+            containers, barges, vessels = source
             first_day = (flags.today or datetime.now().astimezone()).date()
-            problem = problem_from_tables(*source, first_day, warn, may_look_back=flags.today is None)
-            yield Source(name, problem, source[0].delimiter)
+            problem = problem_from_tables(
+                containers + vessels, barges, first_day, warn, may_look_back=flags.today is None
+            )
+            yield Source(name, problem, containers[0].delimiter)
 
 
 def _given(**values: object) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """How a site's feeds are to be read: its scopes, its time zone, and its names for places and columns."""
 
+import re
 from collections.abc import Sequence
 from enum import Enum
 from functools import cached_property
@@ -10,8 +11,9 @@ from pydantic import Field, StrictBool, field_validator
 
 from hinterland import jsonio
 from hinterland.contracts.matcher import MatchCosts
+from hinterland.contracts.voyages import Site
 from hinterland.errors import InputError
-from hinterland.fields import Model, Name, TimeZone
+from hinterland.fields import Model, Money, Name, TimeZone
 from hinterland.files import read_bytes
 from hinterland.sheets import MATCH_COSTS
 from hinterland.tables.layout import column_map
@@ -21,6 +23,9 @@ from hinterland.validation import validate
 DEFAULT_SCOPE = "default"
 WRITTEN = {"time_zone", "day_first", "decimal_comma", "encoding"}
 """The fields that say how a file is written, and that a flag or a query may give for one file."""
+COSTS = {"handling_per_teu", "handling_hours", "storage_per_teu_hour", "carbon_per_kg", "delay_per_teu_hour"}
+"""A forwarder's costs, which a flag or a query may give as well."""
+_CODE = re.compile(r"[A-Z]{2}[A-Z2-9]{3}/[A-Z0-9]{2,10}|(?:NL|BE|DE|FR|CH|AT|PL|GB)[A-Z2-9]{3}")
 Names = Annotated[dict[Name, Name], Field(max_length=1_000)]
 
 
@@ -61,12 +66,34 @@ class FeedConfig(Model):
     day_first: StrictBool | None = None
     decimal_comma: StrictBool | None = None
     match_costs: MatchCosts = MATCH_COSTS
+    """Those that are left out are assumed, and shown as such."""
+    delay_per_teu_hour: Money | None = None
+    """For the requests that do not give it."""
     edi_sender: Name = "HINTERLAND"
 
     @field_validator("sea_terminals", "inland_terminals")
     @classmethod
     def _any_case(cls, names: dict[str, str]) -> dict[str, str]:
         return {code.upper(): name for code, name in names.items()}
+
+    @field_validator("match_costs", mode="before")
+    @classmethod
+    def _completed(cls, costs: Any) -> Any:
+        if isinstance(costs, dict) and costs.keys() <= MatchCosts.model_fields.keys():
+            return MatchCosts.completed(costs)
+        return costs
+
+    def at(self, site: Site) -> "FeedConfig":
+        """With a site's time zone, and those spellings of its terminals that are codes such as NLRTM/DELTA."""
+        codes = {
+            kind: {
+                code: t.id for t in site.terminals if t.kind == kind for code in t.spellings if _CODE.fullmatch(code)
+            }
+            for kind in ("sea", "inland")
+        }
+        places = {f"{kind}_terminals": getattr(self, f"{kind}_terminals") | codes[kind] for kind in codes}
+        zone = {"time_zone": site.time_zone} if site.time_zone != "UTC" else {}
+        return FeedConfig(**{name: getattr(self, name) for name in FeedConfig.model_fields} | places | zone)
 
     def conventions(self) -> Conventions:
         return Conventions(self.encoding, self.day_first, self.decimal_comma, self.time_zone, self.columns)
@@ -125,6 +152,9 @@ def read_config(path: Path | None) -> FeedConfig:
 def overridden(config: FeedConfig, scope: str | None, columns: Sequence[str] | None, **options: Any) -> FeedConfig:
     """With what the flags or the query say of one file. None leaves a value as it is."""
     given = {name: value for name, value in options.items() if value is not None}
+    if costs := {name: given.pop(name) for name in MatchCosts.model_fields if name in given}:
+        assumed = [name for name in config.match_costs.assumed if name.partition(".")[0] not in costs]
+        given["match_costs"] = config.match_costs.model_dump() | costs | {"assumed": assumed}
     if scope is not None:
         given["scopes"] = dict.fromkeys(Scopes.model_fields, validate(_Scope, {"scope": scope}).scope)
     return validate(FeedConfig, config.model_dump() | given | {"columns": config.columns | column_map(columns)})

@@ -1,10 +1,14 @@
 """What a file gave: events, and an account of every row or message."""
 
 import hashlib
-from collections.abc import Iterator
+import re
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
+from functools import cached_property, lru_cache
+from operator import itemgetter
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -14,16 +18,21 @@ from stdnum import iso6346
 from hinterland import jsonio
 from hinterland.contracts.envelope import MAX_EVENT_BYTES, digest
 from hinterland.contracts.payload import Payload, Topic
-from hinterland.errors import Fault, InputError, quoted
-from hinterland.facts import RESTATES
+from hinterland.errors import MAX_FAULTS, Fault, InputError, quoted
+from hinterland.facts import PICTURE, RESTATES
 from hinterland.fields import MAX_NAME_LENGTH
 from hinterland.messaging import Message
+from hinterland.sheets.queries import Context, Query
+from hinterland.sheets.vocabulary import container_number
+from hinterland.tables.reading import Conventions, Table, Unread
 from hinterland.validation import validate
 from hinterland_gateway.feeds.config import FeedConfig
+from hinterland_gateway.feeds.knowledge import Knowledge, Series
 
 SOURCE = "hinterland/feeds"
 MAX_WARNINGS = 1_000
 _ENVELOPE_BYTES = 2_000
+_CONTAINER_NUMBER = re.compile(r"[A-Z]{4}[0-9]{7}")
 
 
 class Unusable(Exception):
@@ -42,61 +51,177 @@ class Receipt(BaseModel):
     refusals: list[Fault]
     ignored_parts: list[Fault]
     warnings: list[str]
+    suspicious: list[Query] = []
+    """Cells that are left out until the user answers. Each is among the warnings too."""
+    assumed: list[str] = []
+    """Figures that the file does not give."""
 
 
 @dataclass(frozen=True, slots=True)
-class _Draft:
+class Draft:
+    """An event without its id."""
+
     type: str
     topic: Topic
     scope: str
     time: datetime | None
     data: bytes
     restates: bool
+    series: str = ""
+    """The sheet whose row it is."""
+
+    @classmethod
+    def of(
+        cls,
+        kind: type[Payload],
+        data: Any,
+        scope: str,
+        time: datetime | None = None,
+        restates: bool = False,
+        series: str = "",
+    ) -> "Draft":
+        body = validate(kind, data).model_dump_json(exclude_unset=True, exclude_none=True, ensure_ascii=True).encode()
+        if len(body) > MAX_EVENT_BYTES - _ENVELOPE_BYTES:
+            raise InputError.at("", f"gives an event larger than the limit of {MAX_EVENT_BYTES:,} bytes; split it")
+        return cls(kind.event_type, kind.topic, scope, time, body, restates, series)
+
+
+@dataclass(slots=True)
+class Shown:
+    """One thing that a sheet shows, such as a container, a sailing or a block, with the events that say so."""
+
+    series: Series
+    table: Table | None
+    row: int
+    kind: str
+    id: str
+    queries: Sequence[Query]
+    drafts: Sequence[Draft] = ()
+
+    @property
+    def place(self) -> str:
+        if self.table is None:
+            return self.series.kind
+        return self.table.place(self.row) if self.row else self.table.name
 
 
 class Conversion:
-    def __init__(self, name: str, config: FeedConfig) -> None:
-        self.name, self.config = name, config
+    def __init__(self, name: str, config: FeedConfig, knowledge: Knowledge | None = None) -> None:
+        self.name, self.config, self.knowledge = name, config, knowledge or Knowledge()
+        self.tables: list[Table] = []
+        self.unread: list[Unread] = []
+        self.shown: list[Shown] = []
+        self.unclear: set[str] = set()
+        """The ids in rows that are refused. Those have not gone from their sheet."""
+        self.queries: list[Query] = []
+        self.edition = ""
+        """Makes the events new, though the same were sent before."""
+        self._series: dict[str, Series] = {}
+        self._showing = ""
+        self._assumed: dict[str, None] = {}
         self.format = "unknown"
         self.zone = ZoneInfo(config.time_zone)
-        self.accepted = self.refused = 0
+        self.accepted = self.refused = self._refused_parts = 0
         self.refusals: list[Fault] = []
         self.ignored: list[Fault] = []
         self.ready: list[Message] = []
         """Events that came as such, and keep their own ids."""
         self._ready_types: list[str] = []
-        self._drafts: list[_Draft] = []
+        self.drafts: list[Draft] = []
         self._warnings: list[str] = []
 
     @contextmanager
     def part(self, place: str, count: int = 1) -> Iterator[None]:
         """Accounts for a part of the file. If the block raises, the events that it added are taken back."""
-        before = len(self._drafts)
+        before = len(self.drafts)
         try:
             yield
         except InputError as error:
-            del self._drafts[before:]
+            del self.drafts[before:]
             self.refuse(error.within(f"{self.name}, {place}"), count or 1)
         except Unusable as reason:
             self.ignored.append(Fault(f"{self.name}, {place}", str(reason)))
         else:
             self.accepted += count
 
+    @contextmanager
+    def showing(
+        self, sheet: Table | Series, row: int, kind: str, id: str, queries: Sequence[Query] = ()
+    ) -> Iterator[None]:
+        """The events that the block adds are a sheet's picture of one thing. If it raises, they are taken back."""
+        table, series = (sheet, self.series_of(sheet)) if isinstance(sheet, Table) else (None, sheet)
+        before, self._showing = len(self.drafts), series.name
+        try:
+            yield
+        except InputError:
+            del self.drafts[before:]
+            raise
+        finally:
+            self._showing = ""
+        self.shown.append(Shown(series, table, row, kind, id, queries, self.drafts[before:]))
+        self.queries += queries
+
+    def series_of(self, table: Table) -> Series:
+        if table.name not in self._series:
+            self._series[table.name] = self.knowledge.series_of(table)
+        return self._series[table.name]
+
+    def count_rows(self, table: Table, results: Iterable[tuple[int, object]]) -> None:
+        for row, result in results:
+            if isinstance(result, InputError):
+                self.refuse_row(table, row, result)
+            else:
+                self.accepted += 1
+
+    def refuse_row(self, table: Table, row: int, error: InputError) -> None:
+        self.refuse(error)
+        if "id" in table.positions:
+            cells = table.rows[bisect_left(table.rows, row, key=itemgetter(0))][1]
+            self.unclear.add(cells[table.positions["id"]])
+
+    @cached_property
+    def context(self) -> Context:
+        """The site's terminals, and those of the feed configuration."""
+        known, config = self.knowledge, self.config
+        asked: dict[str, Any] = {"now": known.now, "answers": known.answers, "direction": known.direction}
+        codes = config.sea_terminals | config.inland_terminals
+        context = (
+            Context.at(known.site, **asked) if known.site else Context({name: name for name in codes.values()}, **asked)
+        )
+        inland = (*context.inland, *config.inland_terminals.values())
+        return replace(context, terminals=codes | dict(context.terminals), inland=inland)
+
+    def conventions(self) -> Conventions:
+        return replace(self.config.conventions(), inland_places=tuple(self.context.inland))
+
+    def assume(self, assumption: str) -> None:
+        self._assumed[assumption] = None
+
     def refuse(self, error: InputError, count: int = 1) -> None:
         self.refused += count
-        self.refusals += error.faults
+        self.refusals += error.faults[: MAX_FAULTS - len(self.refusals)]
+        self._refused_parts += 1
+        if self._refused_parts >= MAX_FAULTS and not self.accepted and not self.ignored:
+            raise InputError(
+                Fault("", f"the first {MAX_FAULTS:,} parts are all wrong, so it is not read"), *self.refusals
+            )
 
     def warn(self, warning: str) -> None:
         self._warnings.append(warning)
 
     def add(
-        self, service: str, kind: type[Payload], data: Any, time: datetime | None = None, *, restates: bool = False
+        self,
+        service: str,
+        kind: type[Payload],
+        data: Any,
+        time: datetime | None = None,
+        *,
+        restates: bool = False,
+        scope: str | None = None,
     ) -> None:
-        body = validate(kind, data).model_dump_json(exclude_unset=True, exclude_none=True, ensure_ascii=True).encode()
-        if len(body) > MAX_EVENT_BYTES - _ENVELOPE_BYTES:
-            raise InputError.at("", f"gives an event larger than the limit of {MAX_EVENT_BYTES:,} bytes; split it")
-        scope = getattr(self.config.scopes, service)
-        self._drafts.append(_Draft(kind.event_type, kind.topic, scope, time, body, restates))
+        """For the service's scope, unless another is given."""
+        scope = scope or getattr(self.config.scopes, service)
+        self.drafts.append(Draft.of(kind, data, scope, time, restates, self._showing))
 
     def pass_on(self, kind: str, message: Message) -> None:
         self.ready.append(message)
@@ -104,12 +229,14 @@ class Conversion:
 
     def container(self, written: str, place: str) -> str:
         """A container's number without spaces. Real files have many wrong check digits, so those are only warned of."""
-        compact = written.replace(" ", "").replace("-", "").upper()
-        if not (len(compact) == 11 and compact.isascii() and compact[:4].isalpha() and compact[4:].isdigit()):
-            return written
-        if (digit := iso6346.calc_check_digit(compact[:10])) != compact[10]:
-            self.warn(f"{place}: the ISO 6346 check digit of {quoted(compact)} should be {digit}")
-        return compact
+        number = container_number(written)
+        if fault := _wrong_check_digit(number):
+            self.warn(f"{place}: {fault}")
+        return number
+
+    def check_digit(self, number: str, table: Table, row: int) -> None:
+        if fault := _wrong_check_digit(number):
+            self.warn(f"{table.place(row)}: {fault}")
 
     def day_of(self, moment: datetime) -> date:
         return moment.astimezone(self.zone).date()
@@ -120,25 +247,27 @@ class Conversion:
         An event with no time of its own is named by the whole file, so that a later file can say the same again.
         """
         yield from self.ready
-        whole = hashlib.sha256(f"{as_of}".encode())
-        for draft in self._drafts:
+        whole = hashlib.sha256(f"{as_of}{self.edition}".encode())
+        for draft in self.drafts:
             whole.update(draft.data)
         edition = whole.hexdigest()
-        for draft in self._drafts:
+        for draft in self.drafts:
             time = draft.time or as_of
             mark = f"{draft.time.timestamp() if draft.time else edition}\n{draft.scope}\n{draft.type}\n"
             name = hashlib.sha256(mark.encode() + draft.data).hexdigest()[:32]
-            envelope = {"specversion": "1.0", "id": name, "source": SOURCE, "type": draft.type, "subject": draft.scope}
-            extra = ({"time": time.isoformat()} if time else {}) | ({RESTATES: True} if draft.restates else {})
+            when = b',"time":"%b"' % time.isoformat().encode() if time else b""
+            start = _envelope(draft.type, draft.scope, draft.restates, draft.series)
             yield Message(
-                draft.topic, draft.scope, b'%b,"data":%b}' % (jsonio.dumps(envelope | extra)[:-1], draft.data)
+                draft.topic, draft.scope, b'%b,"id":"%b"%b,"data":%b}' % (start, name.encode(), when, draft.data)
             )
 
     def receipt(self) -> Receipt:
         events: dict[str, int] = {}
-        for kind in (*self._ready_types, *(draft.type for draft in self._drafts)):
+        for kind in (*self._ready_types, *(draft.type for draft in self.drafts)):
             events[kind] = events.get(kind, 0) + 1
-        more = len(self._warnings) - MAX_WARNINGS
+        queries = list(dict.fromkeys(self.queries))
+        warnings = [*map(str, queries), *self._warnings]
+        more = len(warnings) - MAX_WARNINGS
         return Receipt(
             format=self.format,
             accepted=self.accepted,
@@ -147,8 +276,24 @@ class Conversion:
             events=events,
             refusals=self.refusals,
             ignored_parts=self.ignored,
-            warnings=self._warnings[:MAX_WARNINGS] + ([f"and {more:,} more warnings"] if more > 0 else []),
+            suspicious=queries[:MAX_WARNINGS],
+            assumed=list(self._assumed),
+            warnings=warnings[:MAX_WARNINGS] + ([f"and {more:,} more warnings"] if more > 0 else []),
         )
+
+
+@lru_cache(maxsize=256)
+def _envelope(kind: str, scope: str, restates: bool, series: str) -> bytes:
+    """As JSON, without its closing brace."""
+    source = f"{SOURCE}/{series}" if series else SOURCE
+    marks = {name: True for name, holds in ((RESTATES, restates), (PICTURE, bool(series))) if holds}
+    return jsonio.dumps({"specversion": "1.0", "source": source, "type": kind, "subject": scope} | marks)[:-1]
+
+
+def _wrong_check_digit(number: str) -> str | None:
+    if _CONTAINER_NUMBER.fullmatch(number) and (digit := iso6346.calc_check_digit(number[:10])) != number[10]:
+        return f"the ISO 6346 check digit of {quoted(number)} should be {digit}"
+    return None
 
 
 def report_id(*parts: str) -> str:

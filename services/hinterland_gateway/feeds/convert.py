@@ -1,15 +1,17 @@
 """Recognises a feed by its content."""
 
 from hinterland.errors import InputError, quoted
+from hinterland.tables.layout import IGNORE, REFERENCES
 from hinterland_gateway.feeds.config import FeedConfig
 from hinterland_gateway.feeds.conversion import Conversion
 from hinterland_gateway.feeds.documents import convert_documents, is_document
 from hinterland_gateway.feeds.edifact.messages import convert_edifact
 from hinterland_gateway.feeds.edifact.syntax import is_edifact
+from hinterland_gateway.feeds.knowledge import Knowledge
 from hinterland_gateway.feeds.spreadsheets import LAYOUTS, convert_tables
 
 KINDS = tuple(layout.name for layout in LAYOUTS)
-_FIELDS = {column.field for layout in LAYOUTS for column in layout.columns}
+_FIELDS = {column.field for layout in LAYOUTS for column in layout.columns} | {IGNORE, REFERENCES}
 
 
 def table_kind(name: str) -> str:
@@ -18,19 +20,29 @@ def table_kind(name: str) -> str:
     return "services" if name == "timetable" else name
 
 
-def convert(name: str, raw: bytes, config: FeedConfig, kind: str | None = None) -> Conversion:
+def convert(
+    name: str, raw: bytes, config: FeedConfig, kind: str | None = None, knowledge: Knowledge | None = None
+) -> Conversion:
     """Raises InputError if the file cannot be read at all. `kind` says what a table's rows are."""
+    convert_into(out := Conversion(name, config, knowledge), raw, kind)
+    return out
+
+
+def convert_into(out: Conversion, raw: bytes, kind: str | None = None) -> None:
+    """As `convert`. After an error, `out` still tells which sheets were not understood."""
     kind = kind and table_kind(kind)
-    for title, field in config.columns.items():
+    for title, field in out.config.columns.items():
         if field not in _FIELDS:
             cause = f"{quoted(title)} is mapped to {quoted(field)}, which is no field; a template shows the fields"
             raise InputError.at("columns", cause)
-    out = Conversion(name, config)
-    if not (is_edifact(raw) or is_document(raw)):
+    if is_table(raw):
         convert_tables(raw, out, kind or None)
-        return out
+        return
     try:
         (convert_edifact if is_edifact(raw) else convert_documents)(raw, out)
     except InputError as error:
-        raise error.within(name) from None
-    return out
+        raise error.within(out.name) from None
+
+
+def is_table(raw: bytes) -> bool:
+    return not (is_edifact(raw) or is_document(raw))

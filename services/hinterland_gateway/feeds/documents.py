@@ -11,6 +11,7 @@ from hinterland.tables.grid import decode
 from hinterland_gateway.feeds.conversion import Conversion
 from hinterland_gateway.feeds.dcsa import bookings, schedules, tracking
 from hinterland_gateway.feeds.dcsa.node import Node
+from hinterland_gateway.feeds.sites import convert_site, is_site
 
 MAX_BYTES = 32 * 2**20
 MAX_VALUES = 3_000_000
@@ -26,8 +27,11 @@ def is_document(raw: bytes) -> bool:
 def convert_documents(raw: bytes, out: Conversion) -> None:
     if len(raw) > MAX_BYTES or sum(map(raw.count, (b",", b"{", b"["))) > MAX_VALUES:
         raise InputError.at("", f"is beyond the limit of {MAX_BYTES // 2**20} MiB and {MAX_VALUES:,} values for JSON")
-    formats = {}
-    for place, document in _documents(raw):
+    documents, formats = _documents(raw), {}
+    if len(documents) == 1 and is_site(documents[0][1]):
+        convert_site(documents[0][1], out)
+        return
+    for place, document in documents:
         has = document.keys() if isinstance(document, dict) else set[str]()
         is_schedule = "vesselSchedules" in has
         with out.part(place, count=0 if is_schedule else 1):
@@ -44,7 +48,7 @@ def convert_documents(raw: bytes, out: Conversion) -> None:
                 formats["DCSA Booking"] = True
                 bookings.convert_booking(Node(document), out)
             else:
-                raise InputError.at("", "is no CloudEvent, and no DCSA event, vessel schedule or booking")
+                raise InputError.at("", "is no CloudEvent, and no DCSA event, vessel schedule or booking, nor a site")
     out.format = " and ".join(formats) or "JSON"
 
 

@@ -49,5 +49,6 @@ def _rows(today: date) -> dict[str, list[dict[str, Any]]]:
             {"id": "L2", **leg, "mode": "truck", "cost": 200, "travel_hours": 1.5},
         ],
         "positions": [{"id": first, **bay, "tier": 1}, {"id": second, **bay, "tier": 2}],
+        "vessels": [{"vessel": "Example Star", "voyage": "012W", "terminal": "Euromax", "eta": at(2, 6)}],
         "appointments": [{"id": first, "start": at(1, 9), "end": at(1, 10)}],
     }

@@ -1,4 +1,4 @@
-"""Dates and times as spreadsheets write them. Where a date is wanted, a time of day after it is passed over."""
+"""Dates and times as spreadsheets write them."""
 
 import re
 from collections.abc import Iterable
@@ -20,10 +20,12 @@ _MONTH_NUMBERS = {"mrt": 3, "mrz": 3, "sept": 9} | {
     for spelling in (name, name[:3])
 }
 _TIME = re.compile(
-    r"(?:t|,?\s+)(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap]m|uhr|uur)?"
+    r"(?:t|,?\s+(?:om |um |at )?)(?P<hour>\d{1,2})[:.uh](?P<minute>\d\d)"
+    r"(?::(?P<second>\d\d)(?:[.,]\d+)?)?\s*(?P<half>[ap]m|uhr|uur|u|h)?"
     r"\s*(?:(?P<utc>z|utc)|(?P<sign>[+-])(?P<hours>\d\d)(?::?(?P<minutes>\d\d))?)?$"
 )
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|[a-z]+[dt]ag|mittwoch|[dfmsvwz][aior])\.?,?\s+")
+_CLOCK = re.compile(r"([01]?\d|2[0-3])(?:[:.uh]([0-5]\d)(?::\d\d(?:\.\d+)?)?|([0-5]\d))?\s*(?:uhr|uur|u|h)?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
 _DAY_AND_NAME = re.compile(r"(?P<day>\d\d?)(?:st|nd|rd|th)?[-/. ]*(?P<month>[^\W\d]+)[-/., ]*(?P<year>\d{4}|\d\d)")
@@ -68,6 +70,30 @@ def parse_time(cell: str, day_first: bool | None, zone: tzinfo) -> datetime:
     if clock["sign"]:
         return local_time(moment, timezone(-offset if clock["sign"] == "-" else offset))
     return _unambiguous(moment, UTC if clock["utc"] else zone, cell)
+
+
+def parse_moment(cell: str, day_first: bool | None, zone: tzinfo) -> date | datetime:
+    """A time if the cell has one, and else its day. Spreadsheets write a mere day as its midnight."""
+    text = _plain(cell)
+    clock, serial = _TIME.search(text), _SERIAL.fullmatch(text)
+    has_zone = clock is not None and bool(clock["utc"] or clock["sign"])
+    if clock is None and not (serial and int(serial[2] or 0)):
+        return parse_date(cell, day_first)
+    moment = parse_time(cell, day_first, zone if has_zone else UTC)
+    if has_zone:
+        return moment
+    if moment.time() == time() and moment.date() == parse_date(cell, day_first):
+        return moment.date()
+    return local_time(moment.replace(tzinfo=None), zone)
+
+
+def parse_clock(cell: str, day_first: bool | None, zone: tzinfo) -> time | date | datetime:
+    """A time of day that stands in a column of its own, or else as `parse_moment`."""
+    if clock := _CLOCK.fullmatch(_plain(cell)):
+        return time(int(clock[1]), int(clock[2] or clock[3] or 0))
+    if not _readings(cell):
+        raise ValueError(f"must be a time of day such as 08:00 (got {quoted(cell)})")
+    return parse_moment(cell, day_first, zone)
 
 
 def _unambiguous(moment: datetime, zone: tzinfo, cell: str) -> datetime:

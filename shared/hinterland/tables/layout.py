@@ -1,28 +1,46 @@
 """The columns that a kind of table has, and how to find them in a header."""
 
+import difflib
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 from hinterland.errors import InputError, quoted
+from hinterland.tables.titles import looser, plain
 
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+Kind = Literal["text", "number", "kg", "date", "time", "moment", "clock", "size", "yes_no"]
+"""A `moment` is a day, or a time if the cell has one. A `clock` is a time of day, or else a moment."""
+UNREAD = "unread"
+IGNORE, REFERENCES = "ignore", "references"
+"""A title that is mapped to the first is not read. One mapped to the second is kept as text, where a table does so."""
 
 
 @dataclass(frozen=True)
 class Column:
     field: str
-    kind: Literal["text", "number", "date", "time", "size", "yes_no"]
+    kind: Kind
     aliases: tuple[str, ...] = ()
     required: bool = True
     mapped: tuple[str, ...] | None = None
     """Replaces the field's name and its aliases."""
+    unless: tuple[str, ...] = ()
+    """Any of these fields stands in for a required one."""
+    telling: bool = True
+    """Whether it is evidence of what the rows are. Many kinds of table name a customer."""
+    words: Callable[[str], Any] | None = None
+    """Reads a cell before its kind does, and gives None to leave it to that."""
+    forgiving: bool = False
+    """A cell that cannot be read does not refuse its row. The row's values then hold the cause under `unread`."""
+    looks_like: re.Pattern[str] | None = None
+    """Finds the column by its cells, under a title that is not known."""
 
     def titles(self) -> tuple[str, ...]:
         return (self.field, *self.aliases) if self.mapped is None else self.mapped
+
+    def is_lacking(self, fields: Collection[str]) -> bool:
+        return self.required and self.field not in fields and not any(other in fields for other in self.unless)
 
 
 @dataclass(frozen=True)
@@ -30,34 +48,73 @@ class Layout:
     name: str
     """What the rows are, in the plural."""
     columns: tuple[Column, ...]
+    unique_ids: bool = True
+    keeps_others: bool = False
+    """Whether a row's values hold its other cells by title, as `references`."""
+    taken: frozenset[str] = frozenset()
+    """Titles that the user has mapped."""
 
     def with_titles(self, fields: Mapping[str, str]) -> "Layout":
         """Also find a field under the title that the user maps to it, and that title as nothing else."""
-        taken = set(map(_plain, fields))
+        if not (fields := self.own(fields)):
+            return self
+        taken = frozenset(map(plain, fields))
 
         def retitled(column: Column) -> Column:
             own = [title for title, field in fields.items() if field == column.field]
-            return replace(column, mapped=(*own, *(t for t in column.titles() if _plain(t) not in taken)))
+            return replace(column, mapped=(*own, *(t for t in column.titles() if plain(t) not in taken)))
 
-        return replace(self, columns=tuple(map(retitled, self.columns))) if fields else self
+        return replace(self, columns=tuple(map(retitled, self.columns)), taken=taken)
 
-    def find(self, header: Sequence[str]) -> dict[str, list[int]]:
-        """For each field, where its title stands. An earlier name in the column's list wins over a later one."""
-        titles = [_plain(title) for title in header]
-        found = {}
+    def own(self, fields: Mapping[str, str]) -> dict[str, str]:
+        """The user's matches for this kind of table. `barges:Day` maps that title for barges alone."""
+        mark = f"{self.name}:"
+        special = {title.removeprefix(mark): field for title, field in fields.items() if title.startswith(mark)}
+        overruled = set(map(plain, special))
+        return {title: field for title, field in fields.items() if plain(title) not in overruled} | special
+
+    def find(self, header: Sequence[str], inland: tuple[str, ...] = ()) -> dict[str, list[int]]:
+        """For each field, where its title stands. An earlier name in the column's list wins over a later one.
+
+        Titles that are not known as they stand are then tried without their units and places.
+        """
+        titles = [plain(title) for title in header]
+        best: dict[str, tuple[int, int]] = {}
+        for index, title in enumerate(titles):
+            if title in self._fields:
+                field, rank = self._fields[title]
+                best[field] = min(best.get(field, (rank, index)), (rank, index))
+        found = {field: [i for i, title in enumerate(titles) if title == titles[at]] for field, (_, at) in best.items()}
+        guesses = sorted(
+            (step, *reversed(self._fields[form]), index)
+            for index, title in enumerate(header)
+            if title and titles[index] not in self._fields and titles[index] not in self.taken
+            for step, form in [
+                next(((n, f) for n, f in enumerate(looser(title, inland)) if f in self._fields), (0, ""))
+            ]
+            if form
+        )
+        for *_, field, index in guesses:
+            found.setdefault(str(field), [int(index)])
+        return {column.field: found[column.field] for column in self.columns if column.field in found}
+
+    def lacking(self, fields: Collection[str]) -> list[str]:
+        return [column.field for column in self.columns if column.is_lacking(fields)]
+
+    def nearest(self, title: str, among: Collection[str]) -> str | None:
+        """The one of these fields that a title which is not known may mean."""
+        known = [name for name, (field, _) in self._fields.items() if field in among]
+        close = difflib.get_close_matches(plain(title), known, n=1, cutoff=0.8)
+        return self._fields[close[0]][0] if close else None
+
+    @cached_property
+    def _fields(self) -> dict[str, tuple[str, int]]:
+        """By plain title: the field, and the title's place in the column's list."""
+        fields: dict[str, tuple[str, int]] = {}
         for column in self.columns:
-            for name in map(_plain, column.titles()):
-                if name in titles:
-                    found[column.field] = [index for index, title in enumerate(titles) if title == name]
-                    break
-        return found
-
-
-@lru_cache(maxsize=4_096)
-def _plain(title: str) -> str:
-    """`Capacity (TEU)`, `capacity_teu` and `CapacityTEU` are one title; so are `Größe` and `Groesse`."""
-    spelt = unicodedata.normalize("NFC", title[:200]).casefold().translate(_UMLAUTS)
-    return re.sub(r"[\W_]", "", spelt)
+            for rank, title in enumerate(column.titles()):
+                fields.setdefault(plain(title), (column.field, rank))
+        return fields
 
 
 def column_map(pairs: Sequence[str] | None) -> dict[str, str]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from hinterland.errors import quoted
 
-_DECORATION = re.compile(r"^(?:[€$£]|EUR|USD|GBP)\s*|\s*(?:[€$£]|EUR|USD|GBP)$", re.IGNORECASE)
+_DECORATION = re.compile(r"^(?:[€$£]|EUR|USD|GBP)\s*|[,.]-$|\s*(?:[€$£]|EUR|USD|GBP|°\s?C?)$", re.IGNORECASE)
+_WEIGHT = re.compile(r"(?P<number>.*\d) ?(?:kgs?|(?P<tonnes>t|to|tons?|mt))\.?", re.IGNORECASE)
 
 
 def _form(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -33,6 +34,17 @@ def parse_number(cell: str, decimal_comma: bool | None) -> float:
         raise ValueError(f"{either}. Pass --decimal-point or --decimal-comma")
     value = readings.get(bool(decimal_comma), next(iter(readings.values())))
     return int(value) if value.is_integer() else value
+
+
+def parse_kg(cell: str, decimal_comma: bool | None) -> float:
+    """A weight, perhaps with its unit. No container weighs 21.5 kg, so 21.500 needs no flag."""
+    weight = _WEIGHT.fullmatch(cell[:100])
+    if weight and weight["tonnes"]:
+        return round(1_000 * parse_number(weight["number"], decimal_comma))
+    number = weight["number"] if weight else cell
+    if decimal_comma is None and len(readings := _readings(number)) > 1:
+        return parse_number(number, max(readings, key=readings.__getitem__))
+    return parse_number(number, decimal_comma)
 
 
 def _readings(cell: str) -> dict[bool, float]:

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from hinterland.equipment import parse_teu
 from hinterland.errors import Fault, InputError, quoted, refuse
-from hinterland.tables.dates import parse_date, parse_time
+from hinterland.tables.dates import parse_clock, parse_date, parse_moment, parse_time
 from hinterland.tables.grid import Row
-from hinterland.tables.layout import Layout
-from hinterland.tables.numbers import parse_number
+from hinterland.tables.layout import REFERENCES, UNREAD, Column, Kind, Layout
+from hinterland.tables.numbers import parse_kg, parse_number
+from hinterland.tables.titles import plain
 from hinterland.tables.workbook import TypedNumber
 from hinterland.tables.writing import as_typed
 from hinterland.validation import M, validate
@@ -23,6 +24,23 @@ Values = dict[str, Any]
 MAX_FAULTS = 1_000
 _YES = {"yes", "y", "true", "1", "x", "ja", "j", "waar", "wahr"}
 _NO = {"no", "n", "false", "0", "-", "nee", "nein", "onwaar", "falsch"}
+_UNKNOWN = {
+    "",
+    "na",
+    "nvt",
+    "nnb",
+    "ntb",
+    "tba",
+    "tbc",
+    "tbd",
+    "tbn",
+    "unknown",
+    "onbekend",
+    "volgt",
+    "unbekannt",
+    "folgt",
+}
+_CACHED_CELLS = 20_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +53,8 @@ class Conventions:
     time_zone: str = "UTC"
     columns: Mapping[str, str] = field(default_factory=dict)
     """The field for each title that is not known."""
+    inland_places: tuple[str, ...] = ()
+    """The user's own inland terminals, whose names titles may hold."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +66,21 @@ class Table:
     header: list[str]
     positions: dict[str, int]
     rows: list[Row]
+    sheet: str = ""
+    """Its title in a workbook."""
+    caption: str = ""
+    """The text above the header."""
+    others: Mapping[int, str] = field(default_factory=dict)
+    """The titles of the columns that are kept as references, by position."""
 
     def place(self, row: int, field: str = "") -> str:
         field = field.split(" (id ")[0]
         column = f", {quoted(self.header[self.positions[field]])}" if field in self.positions else ""
         return f"{self.name}, row {row}{column or (field and f', {field}')}"
+
+    def placed(self, row: int, error: InputError) -> InputError:
+        """The faults of a row's fields, each with its file, row and column."""
+        return InputError(*(Fault(self.place(row, fault.place), fault.cause) for fault in error.faults))
 
     def records(self, model: type[M], complete: Callable[[Values], Values]) -> dict[int, M]:
         """The records by row number, if every row is sound. `complete` fills in what a row leaves empty."""
@@ -68,50 +98,91 @@ class Table:
 
     def each(self, build: Callable[[int, Values], T]) -> Iterator[tuple[int, T | InputError]]:
         """For each row, what is built from it or else what is wrong with it."""
-        parsers, first = self._parsers(), dict[str, int]()
+        read, first = self._row_reader(), dict[str, int]()
+        id_at = self.positions.get("id") if self.layout.unique_ids else None
         for number, cells in self.rows:
             try:
-                name = cells[self.positions["id"]] if "id" in self.positions else ""
+                name = "" if id_at is None else cells[id_at]
                 if name and first.setdefault(name, number) != number:
                     raise InputError.at("id", f"duplicate id {quoted(name)}, already in row {first[name]}")
-                yield number, build(number, self._values(cells, parsers))
+                yield number, build(number, read(cells))
             except InputError as error:
-                yield number, InputError(*(Fault(self.place(number, f.place), f.cause) for f in error.faults))
+                yield number, self.placed(number, error)
 
     def cells(self, field: str) -> Iterator[tuple[int, str]]:
         index = self.positions.get(field)
         return ((number, cells[index]) for number, cells in self.rows if index is not None and cells[index])
 
-    def _parsers(self) -> dict[str, Callable[[str], Any]]:
+    def parser(self, column: Column) -> Callable[[str], Any]:
+        """Reads one cell of the column. It gives None for a cell that says that the value is not known."""
         known, zone = self.conventions, ZoneInfo(self.conventions.time_zone)
-        number = cache(parse_number)
-        return {
+
+        def comma(cell: str) -> bool | None:
+            return False if isinstance(cell, TypedNumber) else known.decimal_comma
+
+        parsers: dict[Kind, Callable[[str], Any]] = {
             "text": as_typed,
-            "number": lambda cell: number(cell, False if isinstance(cell, TypedNumber) else known.decimal_comma),
-            "date": cache(lambda cell: parse_date(cell, known.day_first)),
-            "time": cache(lambda cell: parse_time(cell, known.day_first, zone)),
-            "size": cache(parse_teu),
-            "yes_no": _yes_or_no,
+            "number": lambda cell: parse_number(cell, comma(cell)),
+            "kg": lambda cell: parse_kg(cell, comma(cell)),
+            "date": lambda cell: parse_date(cell, known.day_first),
+            "time": lambda cell: parse_time(cell, known.day_first, zone),
+            "moment": lambda cell: parse_moment(cell, known.day_first, zone),
+            "clock": lambda cell: parse_clock(cell, known.day_first, zone),
+            "size": parse_teu,
+            "yes_no": yes_or_no,
         }
+        by_kind = parsers[column.kind]
 
-    def _values(self, cells: list[str], parsers: dict[str, Callable[[str], Any]]) -> Values:
-        if any(cells[len(self.header) :]):
-            raise InputError.at("", f"has more cells than the header; put quotes around a cell with {self.delimiter!r}")
-        values, faults = {}, []
-        for column in self.layout.columns:
-            cell = cells[self.positions[column.field]] if column.field in self.positions else ""
+        @lru_cache(maxsize=_CACHED_CELLS, typed=True)
+        def parse(cell: str) -> Any:
+            if column.words is not None and (meant := column.words(cell)) is not None:
+                return meant
             try:
-                if cell:
-                    values[column.field] = parsers[column.kind](cell)
-                elif column.required:
-                    faults.append(Fault(column.field, "is empty"))
-            except ValueError as error:
-                faults.append(Fault(column.field, str(error)))
-        refuse(faults)
-        return values
+                return by_kind(cell)
+            except ValueError:
+                if column.required or not is_blank(cell):
+                    raise
+            return None
+
+        return by_kind if column.kind == "text" and column.words is None else parse
+
+    def _row_reader(self) -> Callable[[list[str]], Values]:
+        columns = self.layout.columns
+        plan = [(c.field, self.positions[c.field], self.parser(c)) for c in columns if c.field in self.positions]
+        required, width = [column for column in columns if column.required], len(self.header)
+        forgiving = {column.field for column in columns if column.forgiving}
+
+        def read(cells: list[str]) -> Values:
+            if any(cells[width:]):
+                cause = f"has more cells than the header; put quotes around a cell with {self.delimiter!r}"
+                raise InputError.at("", cause)
+            values: Values = {}
+            faults: dict[str, str] = {}
+            for name, index, parse in plan:
+                try:
+                    if (cell := cells[index]) and (value := parse(cell)) is not None:
+                        values[name] = value
+                except ValueError as error:
+                    (values.setdefault(UNREAD, {}) if name in forgiving else faults)[name] = str(error)
+            for column in required:
+                if column.field not in values and column.is_lacking({*values, *faults}):
+                    shown = next((name for name in (column.field, *column.unless) if name in self.positions), "")
+                    faults[shown] = "is empty"
+            if faults:
+                refuse(Fault(name, faults[name]) for name, _, _ in plan if name in faults)
+            if self.others and (kept := {title: cells[at] for at, title in self.others.items() if cells[at]}):
+                values[REFERENCES] = kept
+            return values
+
+        return read
 
 
-def _yes_or_no(cell: str) -> bool:
+def is_blank(cell: str) -> bool:
+    """Whether it is what people type for a value that they do not know. A formula's error, such as #N/A, is not."""
+    return plain(cell) in _UNKNOWN and not cell.startswith("#")
+
+
+def yes_or_no(cell: str) -> bool:
     if cell.casefold() not in _YES | _NO:
         raise ValueError(f"must be yes or no (got {quoted(cell)})")
     return cell.casefold() in _YES

@@ -1,0 +1,159 @@
+"""A planner's own sheets as containers, barges and sailings."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from hinterland.contracts.containers import ContainerFields
+from hinterland.contracts.voyages import Sailing, Site, VoyageBarge
+from hinterland.errors import InputError, refuse
+from hinterland.fields import Moment, Money, Name
+from hinterland.sheets import ANY_BARGES, ANY_CONTAINERS, VESSELS
+from hinterland.sheets.cargo import Cargo
+from hinterland.sheets.containers import ContainerRow
+from hinterland.sheets.fleet import BargeRow, barge_rows, fleet_fields, sailing_fields
+from hinterland.sheets.queries import USE, Context
+from hinterland.tables.dates import local_time
+from hinterland.tables.reading import Conventions, Table, read_tables
+from hinterland.validation import validate
+
+SECOND_TRIP = "/export"
+"""Ends the id of an export whose container is an import as well."""
+Warn = Callable[[str], None]
+
+
+class SheetContainer(ContainerFields):
+    """Its `direction` is always given. The fields below are for a backtest."""
+
+    id: Name
+    booked: Moment | None = None
+    went_by: Literal["barge", "train", "truck"] | None = None
+    went_on: Name | None = None
+    """The barge."""
+    went_at: Moment | None = None
+    paid: Money | None = None
+
+
+@dataclass(frozen=True)
+class Workbook:
+    containers: tuple[SheetContainer, ...]
+    barges: tuple[VoyageBarge, ...]
+    sailings: tuple[Sailing, ...]
+    queried: dict[str, str]
+    """By id, why a container cannot be planned, with its sheet and row. A row that cannot be read is only here."""
+    assumed: tuple[str, ...]
+
+
+def read_workbook(
+    files: Sequence[tuple[str, bytes]],
+    site: Site | None = None,
+    *,
+    home: str | None = None,
+    time_zone: str | None = None,
+    conventions: Conventions = Conventions(),  # noqa: B008
+    now: datetime | None = None,
+    keep_finished: bool = False,
+    warn: Warn = lambda _: None,
+) -> Workbook:
+    """Read workbooks or CSV files of containers, barges, sailings and vessels. A later file adds to an earlier one.
+
+    Args:
+        files: Each file's name and content.
+        site: Gives the terminals' names, the home and the time zone. Without it, names stay as the sheets mostly
+            spell them.
+        home: The inland terminal, where there is no site.
+        time_zone: Of times without one, in place of the site's.
+        conventions: How the files are written, where they do not show it.
+        now: Helps to tell which of a few dates is the odd one.
+        keep_finished: Keep the containers whose status says that they have left, as a backtest needs.
+        warn: Hears of all that is passed over.
+
+    Raises:
+        InputError: A file has no table that can be read, or a row of barges is faulty.
+    """
+    context = Context.at(site, now=now) if site else Context(inland=(home,) if home else (), now=now)
+    zone = time_zone or (site.time_zone if site else conventions.time_zone)
+    conventions = replace(conventions, time_zone=zone, inland_places=tuple(context.inland))
+    cargo, fleet = Cargo(), dict[str, tuple[Table, BargeRow]]()
+    for name, raw in files:
+        tables = read_tables(name, raw, (ANY_CONTAINERS, ANY_BARGES, VESSELS), conventions, warn)
+        cargo.read(tables, context, warn)
+        for table in tables:
+            if table.layout is ANY_BARGES:
+                fleet |= {row.id: (table, row) for row in _sound_rows(table, context, warn)}
+    containers, queried = _containers(cargo, ZoneInfo(zone), keep_finished, warn)
+    barges, sailings, assumed = _fleet(list(fleet.values()), zone, site, keep_finished, warn)
+    return Workbook(tuple(containers), tuple(barges), tuple(sailings), queried, tuple(dict.fromkeys(assumed)))
+
+
+def _containers(
+    cargo: Cargo, zone: ZoneInfo, keep_finished: bool, warn: Warn
+) -> tuple[list[SheetContainer], dict[str, str]]:
+    containers, queried = [], dict[str, str]()
+    rows = [row for row in cargo.rows.values() if row.ending is None or (keep_finished and row.ending == "left")]
+    if passed_over := len(cargo.rows) - len(rows):
+        warn(f"by their status, {passed_over:,} of the containers are cancelled or have left, and are not planned")
+    imports = {row.id for row in rows if row.direction == "import"}
+    for row in rows:
+        id = row.id + SECOND_TRIP if row.direction == "export" and row.id in imports else row.id
+        try:
+            containers.append(_container(id, row, zone))
+        except InputError as error:
+            queried[id] = str(row.table.placed(row.row, error))
+        for query in row.queries:
+            warn(str(query))
+            if USE in query.choices or query.field in ("direction", "customs_hold", "customs_cleared"):
+                queried.setdefault(id, str(query))
+    planned = {container.id for container in containers}
+    for refused in cargo.refused:
+        name = refused.id if refused.id and refused.id not in planned else f"{refused.id} (row {refused.row})".strip()
+        queried[name] = "; ".join(map(str, refused.error.faults))
+    return containers, queried
+
+
+def _container(id: str, row: ContainerRow, zone: ZoneInfo) -> SheetContainer:
+    history = {
+        name: local_time(datetime.combine(value, time()), zone) if type(value) is date else value
+        for name, value in row.history.items()
+    }
+    return validate(SheetContainer, row.fields | history | {"id": id, "direction": row.direction})
+
+
+def _sound_rows(table: Table, context: Context, warn: Warn) -> Iterator[BargeRow]:
+    results = [result for _, result in barge_rows(table, context, warn)]
+    refuse(fault for result in results if isinstance(result, InputError) for fault in result.faults)
+    for row in results:
+        if isinstance(row, BargeRow):
+            for query in row.queries:
+                warn(f"{query}; the row is not used" if USE in query.choices else str(query))
+            if not any(USE in query.choices for query in row.queries):
+                yield row
+
+
+def _fleet(
+    rows: Sequence[tuple[Table, BargeRow]], zone: str, site: Site | None, keep_finished: bool, warn: Warn
+) -> tuple[list[VoyageBarge], list[Sailing], list[str]]:
+    by_barge: dict[str, list[tuple[Table, BargeRow]]] = defaultdict(list)
+    barges, sailings, assumed = [], [], []
+    for table, row in rows:
+        if row.ending is None or (keep_finished and row.ending == "left"):
+            by_barge[row.barge].append((table, row))
+    for own in by_barge.values():
+        table, row = own[0]
+        try:
+            barges.append(validate(VoyageBarge, fleet_fields([row for _, row in own])))
+            for table, row in own:  # noqa: B007
+                if row.is_sailing:
+                    fields, notes = sailing_fields(row, zone, site)
+                    sailings.append(validate(Sailing, fields))
+                    assumed += notes
+        except InputError as error:
+            raise table.placed(row.row, error) from None
+        if barges[-1].cost_per_sailing_hour is None and not any(row.is_sailing for _, row in own):
+            warn(
+                f"{table.place(row.row)}: {row.barge} has no sailings and no cost per sailing hour, so it stays at home"
+            )
+    return barges, sailings, assumed

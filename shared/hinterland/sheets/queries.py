@@ -1,0 +1,189 @@
+"""Cells that can be read and are probably wrong. Until the user answers, such a cell is left out."""
+
+import difflib
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+
+from hinterland.contracts.containers import Direction
+from hinterland.contracts.voyages import Site
+from hinterland.errors import quoted
+from hinterland.sheets.vocabulary import day_of
+from hinterland.tables.layout import UNREAD
+from hinterland.tables.table import Table, Values
+from hinterland.tables.titles import plain
+
+USE, SKIP = "use", "skip"
+FAR_DAYS = 90
+"""A date is queried if it lies further than this from the middle one, and further than four times their spread."""
+_NEAR_NOW_DAYS, _YEAR_OFF_DAYS = 45, 330
+_MAX_NAMES_COMPARED = 200
+
+
+@dataclass(frozen=True)
+class Query:
+    id: str
+    """The same for as long as the cell stays the same."""
+    subject: str
+    """The id of the row."""
+    field: str
+    cell: str
+    place: str
+    cause: str
+    choices: tuple[str, ...]
+    """`skip` leaves the cell out, `use` takes it as it is, and any other is a value to take in its place."""
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
+def query_id(*parts: str) -> str:
+    return hashlib.sha256("\n".join(parts).encode(errors="replace")).hexdigest()[:12]
+
+
+@dataclass(frozen=True)
+class Context:
+    """What is known besides the sheet."""
+
+    terminals: Mapping[str, str] = field(default_factory=dict)
+    """The terminal for each name, code and spelling."""
+    is_complete: bool = False
+    """Whether there are no terminals but those."""
+    inland: Collection[str] = ()
+    now: datetime | None = None
+    answers: Mapping[str, str] = field(default_factory=dict)
+    """The user's choice, by the id of a query."""
+    uses_all: bool = False
+    """Doubtful cells are used as they stand, with a warning."""
+    direction: Direction | None = None
+    """Of the rows that do not say."""
+
+    @classmethod
+    def at(cls, site: Site, **others: Any) -> "Context":
+        terminals = {spelling: t.id for t in site.terminals for spelling in (*t.spellings, t.id)}
+        return cls(terminals, True, tuple(t.id for t in site.terminals if t.kind == "inland"), **others)
+
+
+class Checker:
+    """Checks the rows of one table."""
+
+    def __init__(
+        self,
+        table: Table,
+        context: Context,
+        warn: Callable[[str], None],
+        dates: Iterable[str],
+        terminals: Iterable[str],
+    ) -> None:
+        self._table, self._context, self._warn = table, context, warn
+        self._cells = dict(table.rows)
+        self._far = _far_dates(table, dates, context.now)
+        self._terminals = [name for name in terminals if name in table.positions]
+        written = Counter(cell for name in self._terminals for _, cell in table.cells(name))
+        self._names, self._near = _spellings(written, context)
+        for cell in written:
+            if context.is_complete and plain(cell) not in self._names and cell not in self._near:
+                warn(f"{table.name}: {quoted(cell)} is no terminal of the site, so its rows cannot be planned yet")
+
+    def check(self, row: int, subject: str, values: Values) -> list[Query]:
+        """Takes the doubtful cells out of `values`, and gives each terminal its own name."""
+        queries = [self._query(row, subject, name, cause, (SKIP,)) for name, cause in values.pop(UNREAD, {}).items()]
+        for name, far in self._far.items():
+            if name in values and (cause := far.get(values[name])):
+                queries.append(self._query(row, subject, name, cause, (SKIP, USE)))
+        for name in self._terminals:
+            if name not in values:
+                continue
+            if near := self._near.get(values[name]):
+                cause = f"{quoted(values[name])} is not a known terminal; did you mean {quoted(near[0])}?"
+                queries.append(self._query(row, subject, name, cause, (SKIP, *near, USE)))
+            else:
+                values[name] = self._names.get(plain(values[name]), values[name])
+        return [query for query in queries if not self._is_settled(query, values)] if queries else queries
+
+    def _query(self, row: int, subject: str, name: str, cause: str, choices: tuple[str, ...]) -> Query:
+        cell = self._cells[row][self._table.positions[name]]
+        # One answer settles a terminal's spelling in every row.
+        id = query_id("terminal", cell) if name in self._terminals else query_id(subject, name, cell)
+        return Query(id, subject, name, str(cell), self._table.place(row, name), cause, choices)
+
+    def _is_settled(self, query: Query, values: Values) -> bool:
+        if self._context.uses_all and USE in query.choices:
+            self._warn(f"{query}; it is used as it stands")
+            return True
+        answer = self._context.answers.get(query.id, SKIP)
+        if answer == SKIP or answer not in query.choices:
+            values.pop(query.field, None)
+            return False
+        if answer != USE:
+            values[query.field] = answer
+        return True
+
+
+def _far_dates(table: Table, fields: Iterable[str], now: datetime | None) -> dict[str, dict[Any, str]]:
+    """For each field, the cause by value."""
+    counts: dict[str, Counter[date]] = {name: Counter() for name in fields}
+    for column in table.layout.columns:
+        if column.field in counts and column.field in table.positions:
+            parse = table.parser(column)
+            for cell, count in Counter(cell for _, cell in table.cells(column.field)).items():
+                with suppress(ValueError):
+                    if isinstance(value := parse(cell), date):
+                        counts[column.field][value] += count
+    days = sorted(n for found in counts.values() for v, count in found.items() for n in [v.toordinal()] * count)
+    if not days:
+        return {}
+    today, last = now.toordinal() if now else None, len(days) - 1
+    middle = min(days[last // 2], days[len(days) // 2], key=lambda day: abs(day - (today or days[-1])))
+    spread = days[3 * last // 4] - days[-(-last // 4)]
+    reach, others = max(FAR_DAYS, 4 * spread), "the sheet's other dates"
+    if len(days) == 1 and today is not None:
+        middle, reach, others = today, _YEAR_OFF_DAYS, "today"
+
+    def is_far(day: int) -> bool:
+        return abs(day - middle) > reach and (today is None or abs(day - today) > _NEAR_NOW_DAYS)
+
+    around = f"{others}, around {date.fromordinal(middle)}"
+    far = {
+        name: {value: f"{day_of(value)} is far from {around}" for value in found if is_far(value.toordinal())}
+        for name, found in counts.items()
+    }
+    return {name: causes for name, causes in far.items() if causes}
+
+
+def _spellings(written: Counter[str], context: Context) -> tuple[dict[str, str], dict[str, list[str]]]:
+    """The terminal for each plain spelling, and the terminals that each doubtful cell may mean.
+
+    Unless all terminals are known, the sheet's own commonest spelling counts, and a rare one beside it is doubtful.
+    """
+    names = {plain(spelling): name for spelling, name in context.terminals.items()}
+    near: dict[str, list[str]] = {}
+    for cell, count in written.most_common(_MAX_NAMES_COMPARED):
+        if plain(cell) in names:
+            continue
+        usual = {
+            spelling: name
+            for spelling, name in names.items()
+            if context.is_complete or name not in written or written[name] >= 3 * count
+        }
+        if close := _close_names(plain(cell), usual, context.is_complete):
+            near[cell] = close
+        elif not context.is_complete:
+            names[plain(cell)] = str(cell)
+    return names, near
+
+
+def _close_names(spelling: str, names: Mapping[str, str], is_complete: bool) -> list[str]:
+    if not is_complete:
+        # T01 and T02 are two terminals, and so are Delta and Delta II.
+        digits = re.sub(r"\D", "", spelling)
+        names = {s: n for s, n in names.items() if re.sub(r"\D", "", s) == digits and abs(len(s) - len(spelling)) < 2}
+        names = {s: n for s, n in names.items() if s[:-1] != spelling[:-1] and s.rstrip("i") != spelling.rstrip("i")}
+    close = difflib.get_close_matches(spelling, names, n=3, cutoff=0.75 if is_complete else 0.85)
+    within = [s for s in names if is_complete and min(len(s), len(spelling)) > 2 and (spelling in s or s in spelling)]
+    return list(dict.fromkeys(names[s] for s in (*close, *within)))
