@@ -203,7 +203,7 @@ class Conversion:
         self._refused_parts += 1
         if self._refused_parts >= MAX_FAULTS and not self.accepted and not self.ignored:
             raise InputError(
-                Fault("", f"the first {MAX_FAULTS:,} parts are all wrong, so it is not read"), *self.refusals
+                Fault(self.name, f"the first {MAX_FAULTS:,} parts are all wrong, so it is not read"), *self.refusals
             )
 
     def warn(self, warning: str) -> None:

@@ -1,10 +1,11 @@
 """JSON feeds: DCSA documents and the platform's own events, singly, in a list or one on a line."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
 from hinterland import jsonio
-from hinterland.contracts.envelope import MAX_EVENT_BYTES, parse_event
+from hinterland.contracts.envelope import check_size, parse_event
 from hinterland.errors import InputError
 from hinterland.messaging import Message
 from hinterland.tables.grid import decode
@@ -27,11 +28,11 @@ def is_document(raw: bytes) -> bool:
 def convert_documents(raw: bytes, out: Conversion) -> None:
     if len(raw) > MAX_BYTES or sum(map(raw.count, (b",", b"{", b"["))) > MAX_VALUES:
         raise InputError.at("", f"is beyond the limit of {MAX_BYTES // 2**20} MiB and {MAX_VALUES:,} values for JSON")
-    documents, formats = _documents(raw), {}
-    if len(documents) == 1 and is_site(documents[0][1]):
-        convert_site(documents[0][1], out)
-        return
-    for place, document in documents:
+    formats = {}
+    for place, document in _documents(raw):
+        if place == "$" and is_site(document):
+            convert_site(document, out)
+            return
         has = document.keys() if isinstance(document, dict) else set[str]()
         is_schedule = "vesselSchedules" in has
         with out.part(place, count=0 if is_schedule else 1):
@@ -52,17 +53,19 @@ def convert_documents(raw: bytes, out: Conversion) -> None:
     out.format = " and ".join(formats) or "JSON"
 
 
-def _documents(raw: bytes) -> list[tuple[str, Any]]:
+def _documents(raw: bytes) -> Iterable[tuple[str, Any]]:
+    if jsonio.is_list(raw):
+        return ((f"[{index}]", entry) for index, entry in enumerate(jsonio.entries(raw, MAX_BYTES)))
     try:
         data = jsonio.loads(raw)
     except InputError as error:
         if "extra data" not in str(error):
             raise
         lines = enumerate(decode(raw, None, lambda _: None).split("\n"), start=1)
-        return [_line(number, line) for number, line in lines if line.strip()]
+        return (_line(number, line) for number, line in lines if line.strip())
     if isinstance(data, dict) and isinstance(data.get("events"), list):
-        return [(f"events[{index}]", event) for index, event in enumerate(data["events"])]
-    return [(f"[{index}]", entry) for index, entry in enumerate(data)] if isinstance(data, list) else [("$", data)]
+        return ((f"events[{index}]", event) for index, event in enumerate(data["events"]))
+    return [("$", data)]
 
 
 def _line(number: int, line: str) -> tuple[str, Any]:
@@ -74,7 +77,6 @@ def _line(number: int, line: str) -> tuple[str, Any]:
 
 def _pass_on(document: dict[str, Any], out: Conversion) -> None:
     """As it was written: without a time, it gets that of its arrival."""
+    check_size(len(value := jsonio.dumps(document)))
     event = parse_event(document, datetime.now(UTC))
-    if len(value := jsonio.dumps(document)) > MAX_EVENT_BYTES:
-        raise InputError.at("", f"the event is larger than the limit of {MAX_EVENT_BYTES:,} bytes")
     out.pass_on(event.payload.event_type, Message(event.payload.topic, event.scope, value))

@@ -21,10 +21,10 @@ _STANDS_FOR = (
     | dict.fromkeys(_INLAND.split(), INLAND)
     | dict.fromkeys(("ton", "tons", "tonne", "tonnes", "tonnen", "mt"), "t")
     | dict.fromkeys(("kgs", "kilo", "kilogram"), "kg")
-    | dict.fromkeys(("hr", "hrs", "hours", "uur", "uren", "std", "stunden"), "h")
+    | dict.fromkeys(("hr", "hrs", "hours", "uur", "uren", "stunden"), "h")
 )
 # Only units in which the fields are kept: a title in tonnes, pounds, days or minutes does not pass for one without.
-_UNITS = "kg h eur euro usd gbp chf teu ft c cet cest lt local in"
+_UNITS = "kg h std eur euro usd gbp chf teu ft c cet cest lt local in"
 _FILLERS = """date datum time tijd zeit nr no nbr num nummer number name naam code planned gepland geplande geplant
     geplante expected verwacht verwachte at in of the te am im"""
 
