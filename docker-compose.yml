@@ -43,6 +43,7 @@ services:
       KAFKA_AUTO_CREATE_TOPICS_ENABLE: "false"
       # With no other replica, only the disk keeps an acknowledged event through a power cut.
       KAFKA_LOG_FLUSH_INTERVAL_MESSAGES: "1"
+      KAFKA_LOG_MESSAGE_TIMESTAMP_TYPE: LogAppendTime
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: "1"
       KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: "1"
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: "1"

@@ -22,7 +22,7 @@ from hinterland.runtime.warming import REPORT_SECONDS
 from hinterland.storage import Record, Transaction, get_one
 
 VERSIONS, DEAD_LETTERS, PARTS = "versions", "dead_letters", "parts"
-WARMING_UP = "warming_up"
+WARMING_UP, IMPORTS = "warming_up", "imports"
 PART_SECONDS = 7 * 86_400
 _END_OF_TIME_MS = 10**14
 
@@ -35,7 +35,7 @@ class DecisionView(Service):
             "gateway",
             context,
             (Topic.DECISIONS, Topic.DEAD_LETTERS),
-            (PARTS, VERSIONS, PLANS, PATCHES, DEAD_LETTERS, WARMING_UP),
+            (PARTS, VERSIONS, PLANS, PATCHES, DEAD_LETTERS, WARMING_UP, IMPORTS),
         )
         self.listeners: list[Listener] = []
         """Each hears of every new plan, dead letter and report of a warm-up, once it is stored."""

@@ -33,6 +33,7 @@ class KafkaConsumer:
         self._topics = topics
         self._names = {topic: name for name, topic in topics.items()}
         self._in_hand = 0
+        self._is_at_capacity = False
         self._next: dict[TopicPartition, int] = {}
         """The offset after the last message handed out."""
         self._to_seek_back: set[TopicPartition] = set()
@@ -52,8 +53,7 @@ class KafkaConsumer:
             self._to_seek_back.update(self._client.assignment())
             self._wary_until = time.monotonic() + WARY_SECONDS
             raise
-        if len(batch) == most or _size(batch) >= FETCH_BYTES:
-            self._stalls.excuse(self._failed_at)
+        self._is_at_capacity = len(batch) == most or _size(batch) >= FETCH_BYTES
         self._in_hand = len(batch)
         return batch
 
@@ -66,6 +66,8 @@ class KafkaConsumer:
         except (CommitFailedError, IllegalStateError):
             log.info("partitions moved before their offsets were committed; the new owner will drop the duplicates")
         self._in_hand = max(0, self._in_hand - len(batch))
+        if self._is_at_capacity:
+            self._stalls.excuse(self._failed_at)
 
     async def lag(self) -> int:
         owned = list(self._client.assignment())
