@@ -20,6 +20,8 @@ from hinterland_gateway.view import DecisionView
 
 MAX_WAIT_SECONDS = 60
 MAX_WAITING_EACH = 50
+SEARCH_SECONDS = 5
+"""How long a request passes over decisions that it did not ask for, before it answers with an empty page."""
 EXPIRED = (
     "the cursor has expired: decisions after it are no longer kept, or a backup was restored. "
     f"Take a cursor with after={LATEST}, read the plans again, and go on from that cursor"
@@ -50,7 +52,7 @@ def decision_routes(view: DecisionView, history: History, access: Access) -> API
         limit: Annotated[int, Query(ge=1, le=1_000)] = 100,
     ) -> Response:
         """In order and at least once. Answers 410 if the cursor has expired."""
-        types, until = {_full_type(name) for name in type}, time.monotonic() + wait
+        types, began = {_full_type(name) for name in type}, time.monotonic()
         for name in scope:
             caller.require("read", name)
 
@@ -64,6 +66,7 @@ def decision_routes(view: DecisionView, history: History, access: Access) -> API
                     page = await history.decisions.read(after, is_wanted, limit)
                 if page is None:
                     raise HTTPException(410, EXPIRED)
+                until = began + (max(wait, SEARCH_SECONDS) if page.has_more else wait)
                 if page.events or time.monotonic() >= until or history.health.stopping:
                     return _reply(page)
                 if not page.has_more:
