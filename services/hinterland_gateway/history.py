@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 
 from hinterland.contracts.catalog import INCOMING
 from hinterland.contracts.decisions import EventRefused, Part, PlanPublished
-from hinterland.contracts.envelope import Envelope, digest
+from hinterland.contracts.envelope import SENDER, Envelope, digest
 from hinterland.contracts.parts import join, whole_name
 from hinterland.contracts.payload import Topic
 from hinterland.errors import InputError
@@ -22,7 +22,6 @@ from hinterland.state import Body
 from hinterland.storage import Address, Record, Transaction
 from hinterland_gateway import decisions
 from hinterland_gateway.mentions import as_text, details, is_name, mentions
-from hinterland_gateway.stamping import SENDER
 from hinterland_gateway.view import PART_SECONDS, PARTS, newest_first
 
 NAME, ENTRIES, CHANGES, REFUSED = "history", "entries", "changes", "refused"

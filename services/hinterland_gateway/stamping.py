@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from hinterland import jsonio
-from hinterland.contracts.envelope import MAX_EVENT_BYTES
+from hinterland.contracts.envelope import MAX_EVENT_BYTES, SENDER
 from hinterland.contracts.links import NetworkLinked, TerminalLinked
 from hinterland.errors import InputError
 from hinterland.messaging import Message
 from hinterland_gateway.callers import Caller
 
-SENDER = "authid"
 SCOPE_FIELDS = {TerminalLinked.event_type: ("block",), NetworkLinked.event_type: ("blocks", "router_network")}
 """The fields through which an event reaches into another scope than its own."""
 
