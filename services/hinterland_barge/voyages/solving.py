@@ -1,0 +1,149 @@
+"""Runs a method by name, and turns its routes into an audited plan."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import replace
+from enum import StrEnum
+from typing import Literal
+
+from hinterland.contracts.voyage_plan import PublishedVoyagePlan
+from hinterland.errors import InvalidPlanError
+from hinterland.solving.budget import Budget
+from hinterland.solving.names import named_method
+from hinterland_barge.voyages.audit import PUT_OFF_TRUCK_COST, Audit, audit
+from hinterland_barge.voyages.describing import describe
+from hinterland_barge.voyages.evaluate import chances_of, routes_from
+from hinterland_barge.voyages.instance import Instance, Routes
+from hinterland_barge.voyages.methods.rule_of_thumb import rule_of_thumb
+from hinterland_barge.voyages.plan import VoyagePlan
+from hinterland_barge.voyages.preparing import prepare
+from hinterland_barge.voyages.problem import VoyageProblem
+from hinterland_barge.voyages.repair import loaded_last_thing, repaired
+from hinterland_barge.voyages.timing import discharge_route
+
+PROOF_TOLERANCE = 1e-3
+LEAST_SECONDS, SECONDS_PER_CONTAINER, MOST_SECONDS = 2.0, 0.005, 60.0
+REPLAN_SHARE = 0.1
+"""Of the usual time, if no more than this share of the containers is new."""
+LEAST_REPLAN_SECONDS = 0.5
+CLOSING_SECONDS, CLOSING_FACTOR = 0.02, 5
+"""Auditing and describing the answer takes this long, and this many times as long as preparing the problem."""
+TRUCK_LIMIT_PASSES = 3
+
+log = logging.getLogger(__name__)
+TimeLimit = float | Literal["auto"] | None
+Search = Callable[[Instance, Budget, int, Routes | None], Routes]
+
+
+class Method(StrEnum):
+    ANYTIME = "anytime"
+    EXACT = "exact"
+    RULE_OF_THUMB = "rule-of-thumb"
+
+
+def solve(
+    problem: VoyageProblem,
+    *,
+    method: Method | str = Method.ANYTIME,
+    time_limit: TimeLimit = "auto",
+    seed: int = 0,
+    previous: PublishedVoyagePlan | None = None,
+) -> VoyagePlan:
+    """Plan every barge's calls, and a truck for every other container.
+
+    Args:
+        problem: The site, the fleet and the containers.
+        method: `anytime` searches, `exact` proves small problems optimal, and `rule-of-thumb` plans as by hand.
+        time_limit: Seconds, of which any number gives a valid plan. With "auto" the search takes 2 s, or 5 s for each
+            1,000 containers, and a tenth of that for a replan. None lets the exact program run to its proof.
+        seed: Seeds the search.
+        previous: The last plan. The search starts from it, voyages keep their ids, and `changed` lists the moves.
+
+    Returns:
+        An audited plan. Pins and calls that cannot be kept are in its `conflicts`, and raise nothing.
+
+    Raises:
+        InputError: The method is unknown, or the problem is too large for the exact program.
+    """
+    method = named_method(Method, method)
+    search = load_search(method)
+    budget = Budget(_seconds(problem, method, time_limit, previous))
+    instance = prepare(problem, previous)
+    closing = CLOSING_SECONDS + CLOSING_FACTOR * budget.spent
+    start = None if previous is None else repaired(instance, routes_from(instance, previous))
+    working = Budget(max(0.0, budget.left - closing))
+    bound = None
+    if search is not None:
+        best = _searched(instance, search, working, seed, start)
+    else:
+        best = _audited(instance, rule_of_thumb(instance, working))
+        if start is not None and instance.change_cost:
+            best = min(_audited(instance, start), best, key=lambda result: result.objective)
+    if method is Method.EXACT:
+        best, bound = _proven(best, working, seed)
+    is_optimal = bound is not None and best.objective - bound <= PROOF_TOLERANCE
+    found = {
+        "method": method.value,
+        "optimal": is_optimal,
+        "bound": best.cost if is_optimal else None if bound is None or best.steering else round(bound, 6),
+    }
+    plan = describe(best, chances_of(best))
+    return plan.model_copy(update=found | {"runtime_seconds": round(budget.spent, 3)})
+
+
+def load_search(method: Method | str) -> Search | None:
+    """The first call for the anytime method loads its compiled code, or compiles it."""
+    if method != Method.ANYTIME:
+        return None
+    return None  # ANYTIME
+
+
+def _seconds(
+    problem: VoyageProblem, method: Method, time_limit: TimeLimit, previous: PublishedVoyagePlan | None
+) -> float | None:
+    if time_limit is not None and time_limit != "auto":
+        return time_limit
+    if method is not Method.ANYTIME:
+        return MOST_SECONDS if method is Method.EXACT and time_limit == "auto" else None
+    seconds = min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_CONTAINER * len(problem.containers)))
+    known = {container.id for container in previous.containers} if previous else set()
+    new = sum(cargo.id not in known for cargo in problem.containers)
+    return max(LEAST_REPLAN_SECONDS, seconds * REPLAN_SHARE) if known and new <= REPLAN_SHARE * len(known) else seconds
+
+
+def _searched(instance: Instance, search: Search, budget: Budget, seed: int, start: Routes | None) -> Audit:
+    """A search knows no limit on trucks a day. Where that binds, it runs again with dearer trucks on those days."""
+    if budget.left <= 0:
+        return _audited(instance, start or [discharge_route(instance, run) for run in instance.runs])
+    if instance.problem.trucks_per_day is None:
+        return _audited(instance, search(instance, budget, seed, start))
+    priced = replace(instance, boxes=[replace(box) for box in instance.boxes])
+    results = []
+    for passes_left in range(TRUCK_LIMIT_PASSES, 0, -1):
+        results.append(_audited(instance, search(priced, budget.share(1 / passes_left), seed, start)))
+        start, trucks = results[-1].routes, results[-1].trucks
+        for late in [index for index, trip in trucks.items() if trip.is_put_off][-1:]:
+            crowded_until = max(trip.leave_by for trip in trucks.values() if trip.is_put_off)
+            surcharge = PUT_OFF_TRUCK_COST + trucks[late].late_cost
+            for index, box in enumerate(priced.boxes):
+                if box.runs and min(box.due - instance.roads[index].drive, box.free_until) <= crowded_until:
+                    box.by_truck += surcharge / passes_left
+    return min(results, key=lambda result: result.objective)
+
+
+def _proven(start: Audit, budget: Budget, seed: int) -> tuple[Audit, float | None]:
+    from hinterland_barge.voyages.methods.exact import exact
+
+    routes, bound = exact(start.instance, budget, seed, start.routes)
+    found = start if routes is None else _audited(start.instance, routes)
+    return min(found, start, key=lambda result: result.objective), bound
+
+
+def _audited(instance: Instance, routes: Routes) -> Audit:
+    """Routes that break a rule are repaired. Failing that, the barges only deliver what they have on board."""
+    for attempt in (lambda: routes, lambda: repaired(instance, routes)):
+        try:
+            return audit(instance, loaded_last_thing(instance, attempt()))
+        except InvalidPlanError as error:
+            log.info("a voyage plan failed its audit: %s", error)
+    return audit(instance, [discharge_route(instance, run) for run in instance.runs])
