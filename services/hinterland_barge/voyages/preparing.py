@@ -4,7 +4,7 @@ import math
 from functools import cache
 
 from hinterland.contracts.voyage_plan import PublishedVoyagePlan
-from hinterland.contracts.voyages import USUAL_TRUCK_MINUTES, Cargo, Terminal, VoyageBarge
+from hinterland.contracts.voyages import Cargo, Terminal, VoyageBarge
 from hinterland_barge.voyages import commitments
 from hinterland_barge.voyages.instance import BY_TRUCK, DAY, NOT_PLANNED, Box, Instance, Place, Reason, Road
 from hinterland_barge.voyages.problem import VoyageProblem
@@ -64,14 +64,10 @@ def _add_container(instance: Instance, cargo: Cargo, tariffs: SiteTariffs, place
         price=tariffs.truck_price(cargo),
         earliest=minutes(cargo.truck_ordered, max(0.0, ready)),
         latest=minutes(cargo.release_until),
-        drive=_drive(problem, origin, destination),
+        drive=tariffs.drive(cargo).total_seconds() / 60,
     )
-    rates = tariffs.rates(cargo)
     free_until = minutes(tariffs.free_until(cargo))
-    steps, earlier_rate = [], 0.0
-    for day, rate in sorted(rates.items()) if free_until < math.inf else ():
-        steps.append((free_until + (day - 1) * DAY, rate - earlier_rate))
-        earlier_rate = rate
+    steps = tariffs.rate_steps(cargo) if free_until < math.inf else []
     tare = SMALL_TARE_KG if cargo.teu == 1 else LARGE_TARE_KG
     box = Box(
         id=cargo.id,
@@ -85,7 +81,7 @@ def _add_container(instance: Instance, cargo: Cargo, tariffs: SiteTariffs, place
         opens=minutes(cargo.opens, -math.inf),
         due=minutes(cargo.due, max(0.0, ready) + problem.days_without_due * DAY),
         free_until=free_until,
-        rate_steps=tuple(steps),
+        rate_steps=tuple((free_until + days * DAY, amount) for days, amount in steps),
         by_truck=0.0,
         runs=frozenset(),
     )
@@ -105,12 +101,6 @@ def _add_container(instance: Instance, cargo: Cargo, tariffs: SiteTariffs, place
         instance.warnings.append(
             f"containers[{index}].due: {cargo.id} is due on {due}, before it is ready on {ready_at}."
         )
-
-
-def _drive(problem: VoyageProblem, origin: int, destination: int) -> float:
-    ends = (problem.terminals[origin].truck_minutes, problem.terminals[destination].truck_minutes)
-    usual = USUAL_TRUCK_MINUTES if problem.truck_minutes is None else problem.truck_minutes
-    return max((minutes for minutes in ends if minutes is not None), default=usual)
 
 
 def _hold(instance: Instance, cargo: Cargo, road: Road) -> Reason | None:

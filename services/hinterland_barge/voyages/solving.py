@@ -1,6 +1,7 @@
 """Runs a method by name, and turns its routes into an audited plan."""
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from enum import StrEnum
@@ -95,7 +96,10 @@ def load_search(method: Method | str) -> Search | None:
     """The first call for the anytime method loads its compiled code, or compiles it."""
     if method != Method.ANYTIME:
         return None
-    return None  # ANYTIME
+    from hinterland_barge.voyages.methods.anytime import search, warm_up
+
+    warm_up()
+    return search
 
 
 def _seconds(
@@ -122,12 +126,10 @@ def _searched(instance: Instance, search: Search, budget: Budget, seed: int, sta
     for passes_left in range(TRUCK_LIMIT_PASSES, 0, -1):
         results.append(_audited(instance, search(priced, budget.share(1 / passes_left), seed, start)))
         start, trucks = results[-1].routes, results[-1].trucks
-        for late in [index for index, trip in trucks.items() if trip.is_put_off][-1:]:
-            crowded_until = max(trip.leave_by for trip in trucks.values() if trip.is_put_off)
-            surcharge = PUT_OFF_TRUCK_COST + trucks[late].late_cost
-            for index, box in enumerate(priced.boxes):
-                if box.runs and min(box.due - instance.roads[index].drive, box.free_until) <= crowded_until:
-                    box.by_truck += surcharge / passes_left
+        crowded_until = max((trip.leave_by for trip in trucks.values() if trip.is_put_off), default=-math.inf)
+        for box, road in zip(priced.boxes, instance.roads, strict=True):
+            if box.runs and min(box.due - road.drive, box.free_until) <= crowded_until:
+                box.by_truck += PUT_OFF_TRUCK_COST / passes_left
     return min(results, key=lambda result: result.objective)
 
 

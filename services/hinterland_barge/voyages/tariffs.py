@@ -1,9 +1,11 @@
 """What a site's tariffs and its carriers' terms mean for one container."""
 
+import math
 from datetime import date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from hinterland.contracts.voyages import Cargo, DemurrageTerms, Site, plain
+from hinterland.contracts.voyages import USUAL_TRUCK_MINUTES, Cargo, DemurrageTerms, Site, plain
+from hinterland_barge.voyages.co2 import co2_kg
 
 SATURDAY = 5
 NO_TERMS = DemurrageTerms()
@@ -14,6 +16,7 @@ class SiteTariffs:
         self._site = site
         self._zone = ZoneInfo(site.time_zone)
         self._sea = {terminal.id for terminal in site.terminals if terminal.kind == "sea"}
+        self._drives = {t.id: t.truck_minutes for t in site.terminals if t.truck_minutes is not None}
         self._terms: dict[tuple[str, str, int, bool], DemurrageTerms] = {}
         self._public_holidays: dict[date, str] = {}
         if site.country is not None:
@@ -47,6 +50,28 @@ class SiteTariffs:
         tiers = cargo.demurrage_tiers if has_own else self._terms_of(cargo).tiers
         first = {} if cargo.demurrage_per_day is None else {1: cargo.demurrage_per_day}
         return first | {tier.from_day: tier.per_day for tier in tiers}
+
+    def rate_steps(self, cargo: Cargo) -> list[tuple[int, float]]:
+        """Each (days, amount) adds that amount to every day that starts so many days after the free time, or later."""
+        steps, earlier_rate = [], 0.0
+        for day, rate in sorted(self.rates(cargo).items()):
+            steps.append((day - 1, rate - earlier_rate))
+            earlier_rate = rate
+        return steps
+
+    def demurrage(self, cargo: Cargo, pickup: datetime) -> float:
+        if (free_until := self.free_until(cargo)) is None:
+            return 0.0
+        started_days = math.ceil((pickup.timestamp() - free_until.timestamp()) / timedelta(days=1).total_seconds())
+        return sum(amount * max(0, started_days - days) for days, amount in self.rate_steps(cargo))
+
+    def drive(self, cargo: Cargo) -> timedelta:
+        ends = [self._drives[name] for name in (cargo.origin, cargo.destination) if name in self._drives]
+        usual = USUAL_TRUCK_MINUTES if self._site.truck_minutes is None else self._site.truck_minutes
+        return timedelta(minutes=max(ends, default=usual))
+
+    def co2_kg(self, cargo: Cargo, mode: str) -> float:
+        return co2_kg(self._site, cargo.origin, cargo.destination, cargo.teu, by_barge=mode == "barge")
 
     def _is_working_day(self, day: date) -> bool:
         return day.weekday() < SATURDAY and day not in self._site.holidays and day not in self._public_holidays

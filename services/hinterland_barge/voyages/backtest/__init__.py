@@ -1,0 +1,7 @@
+"""Replays a season or a terminal's own history, planning only on what was known at each moment."""
+
+from hinterland_barge.voyages.backtest.ledger import Outcome
+from hinterland_barge.voyages.backtest.player import play
+from hinterland_barge.voyages.backtest.season import Booking, Season
+
+__all__ = ["Booking", "Outcome", "Season", "play"]
