@@ -7,7 +7,7 @@ ifeq ($(shell uname -sm),Linux x86_64)
 SERVERS := .servers/.installed
 endif
 
-.PHONY: install demo test lint drill lock
+.PHONY: install demo test lint drill fuzz lock
 
 install: .venv/.installed
 
@@ -28,6 +28,9 @@ bench-%: .venv/.installed
 
 drill: .venv/.installed-dev $(SERVERS)
 	$(BIN)/python -m benchmarks.drill $(ARGS)
+
+fuzz: .venv/.installed-dev
+	$(BIN)/python -m benchmarks.fuzz $(ARGS)
 
 bench-platform bench-dashboard: .venv/.installed-dev $(SERVERS)
 
