@@ -5,14 +5,17 @@ from bisect import bisect_right, insort
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime
-from itertools import accumulate, pairwise
+from datetime import datetime, timedelta
+from itertools import accumulate
 from statistics import median, median_low
 from typing import NamedTuple
+
+import numpy as np
 
 from hinterland.contracts.matcher import Shipment
 from hinterland.contracts.matcher_forecast import Forecast
 from hinterland_matcher.adapting import K, adapted_mix, adapted_rate
+from hinterland_matcher.weekly_pattern import WeeklyPattern
 
 MOST_REMEMBERED = 3_000
 FEWEST_TO_LEARN_FROM = 10
@@ -21,7 +24,7 @@ LONGEST_SPOT_NOTICE = 48
 STRETCH_HOURS = (24, 72, math.inf)
 """Whole days, so that a quiet night does not read as a fall in demand."""
 LEARNED_HALF_LIFE = 48
-"""Nobody has said that learned demand will last, and room held in vain costs more than room sold too cheaply."""
+"""Or as long as it has been seen. Nobody has said that learned demand will last, and room held in vain is dear."""
 LONGEST_PAUSE_HOURS = 3
 SMALLEST_BATCH = 20
 LEAD_HOURS = (3.0, 6.0, 12.0, 18.0, 24.0, 36.0, 48.0, 72.0, 96.0, 168.0)
@@ -63,6 +66,7 @@ class Demand:
     """By lead time."""
     half_life: float = math.inf
     """The rate counts for half so many hours ahead."""
+    pattern: WeeklyPattern = WeeklyPattern()  # noqa: RUF009
 
 
 def hour_of(moment: datetime) -> float:
@@ -70,11 +74,12 @@ def hour_of(moment: datetime) -> float:
 
 
 class Forecaster:
-    """`since` is when the forecast came into force."""
+    """`since` is when the forecast came into force. Days and hours are those of its time zone."""
 
     def __init__(self, forecast: Forecast | None, since: datetime, bookings: Iterable[Booking] = ()) -> None:
         self._stated = None if forecast is None else _stated(forecast)
         self._since = hour_of(since)
+        self._utc_offset = (since.utcoffset() or timedelta()) / timedelta(hours=1)
         self._longest_notice = max(LONGEST_SPOT_NOTICE, forecast.notice_hours[1] if forecast else 0)
         self._leads = (*(self._stated.leads if self._stated else ()), *LEAD_HOURS)
         self._bookings: list[Booking] = []
@@ -90,13 +95,16 @@ class Forecaster:
         """None when there is nothing to go by. Bookings announced after `now` are not looked at."""
         hour, stated = hour_of(now), self._stated
         if stated is None:
-            return _learned(self._between(-math.inf, hour), hour)
+            return _learned(self._between(-math.inf, hour), hour, self._utc_offset)
         if stated.until <= hour:
-            return _learned(self._between(stated.until, hour), hour)
+            return _learned(self._between(stated.until, hour), hour, self._utc_offset)
         seen = self._between(self._since, hour)
         since = seen[0].announced if len(seen) == MOST_REMEMBERED else self._since
         seen = _without_batches(seen, stated.per_hour)
-        return _adapted(stated, seen, [hour - booking.announced for booking in seen], max(0.0, hour - since))
+        times = [booking.announced for booking in seen]
+        pattern = WeeklyPattern.learned(times, hour, self._utc_offset, quiet_weekend=False)
+        hours, *ages = (pattern.usual_hours(np.array([hour])) - pattern.usual_hours(np.array([since, *times]))).tolist()
+        return _adapted(replace(stated, pattern=pattern), seen, ages, max(0.0, hours))
 
     def _between(self, after: float, until: float) -> list[Booking]:
         first, end = (bisect_right(self._bookings, hour, key=lambda b: b.announced) for hour in (after, until))
@@ -118,16 +126,18 @@ def _stated(forecast: Forecast) -> Demand:
     )
 
 
-def _learned(bookings: Sequence[Booking], now: float) -> Demand | None:
+def _learned(bookings: Sequence[Booking], now: float, utc_offset: float) -> Demand | None:
     bookings = _without_batches(bookings, 0)
     # The first announcement only starts the clock.
     seen = [booking for booking in bookings if booking.announced > bookings[0].announced]
     if len(seen) < FEWEST_TO_LEARN_FROM:
         return None
-    # A weekend, or the gap after a file of past requests, is not a sign of less demand once requests come again.
-    gaps = [later.announced - earlier.announced for earlier, later in pairwise([bookings[0], *seen])]
-    longest = max(LONGEST_PAUSE_HOURS, 10 * median(gap for gap in gaps if gap > 0))
-    *ages, hours = accumulate((min(gap, longest) for gap in reversed(gaps)), initial=now - seen[-1].announced)
+    times = [booking.announced for booking in (bookings[0], *seen)]
+    pattern = WeeklyPattern.learned(times, now, utc_offset, quiet_weekend=True)
+    *gaps, since_last = np.diff(pattern.usual_hours(np.array([*times, now]))).tolist()
+    # A holiday, or the gap after a file of past requests, is not a sign of less demand once requests come again.
+    longest = max(LONGEST_PAUSE_HOURS, 10 * median([gap for gap in gaps if gap > 0] or [0]))
+    *ages, hours = accumulate((min(gap, longest) for gap in reversed(gaps)), initial=since_last)
     if hours < 1:
         return None
     leads, delay_costs = _lead_times([(booking.lead, 1, booking.delay_per_teu_hour) for booking in seen])
@@ -139,7 +149,8 @@ def _learned(bookings: Sequence[Booking], now: float) -> Demand | None:
         notices=_shares(Counter(booking.notice for booking in seen)),
         leads=leads,
         delay_costs={lead: _roughly(cost) for lead, cost in delay_costs.items()},
-        half_life=LEARNED_HALF_LIFE,
+        half_life=max(LEARNED_HALF_LIFE, hours),
+        pattern=pattern,
     )
     return _adapted(usual, seen, ages[::-1], hours)
 

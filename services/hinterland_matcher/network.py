@@ -5,11 +5,13 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 from hinterland.contracts.matcher import Timetable, TransportService
+from hinterland_matcher.room import Room
 
 TOLERANCE_HOURS = 1e-7
+_MILLISECOND = 1 / 3_600_000
 
 Period = tuple[datetime, datetime]
 
@@ -42,7 +44,10 @@ class ServiceNetwork:
         self._periods = {name: (self.hours(opens), self.hours(ends)) for name, (opens, ends) in (periods or {}).items()}
         self._by_road: dict[str, dict[str, float]] = {}
         self.links = {service.id: self._link(service) for service in timetable.services}
-        self.capacity = {s.id: s.capacity_teu for s in timetable.services if s.capacity_teu is not None}
+        self.capacity = Room(
+            {s.id: s.capacity_teu for s in timetable.services if s.capacity_teu is not None},
+            {s.id: s.teu_per_day for s in timetable.services if s.teu_per_day is not None},
+        )
         self.leaving: dict[str, list[Link]] = defaultdict(list)
         self.entering: dict[str, list[Link]] = defaultdict(list)
         for link in self.links.values():
@@ -54,6 +59,13 @@ class ServiceNetwork:
 
     def moment(self, hours: float) -> datetime:
         return self._start + timedelta(milliseconds=round(hours * 3_600_000))
+
+    def day_at(self, hours: float) -> date:
+        """On the clock of the timetable's start."""
+        return self.timetable.start.date() + timedelta(days=(self._start_hour + hours + _MILLISECOND) // 24)
+
+    def start_of(self, day: date) -> float:
+        return 24 * (day - self.timetable.start.date()).days - self._start_hour
 
     def next_epoch(self, moment: datetime) -> datetime:
         """The first epoch strictly after the moment."""

@@ -7,25 +7,32 @@ because that one then fits whenever it does. So the list ends at the first path 
 import heapq
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from itertools import count
+from typing import NamedTuple
 
 from hinterland.contracts.matcher import Shipment
+from hinterland.solving.budget import Budget
 from hinterland_matcher.network import TOLERANCE_HOURS, Link, ServiceNetwork
+from hinterland_matcher.room import Room, truck_day
 
 MAX_PATHS = 200
 MAX_STEPS = 20_000
+STEPS_WHEN_OUT_OF_TIME = 30
+TRUCK_DAYS = 7
+"""Cargo waits for trucks with a daily limit on the day when it is ready, or on the six after it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Path:
     services: tuple[str, ...]
     limited: frozenset[str]
-    """The services among them that have a capacity."""
+    """The services among them that have a capacity, and the truck days that it needs."""
     cost: float
-    """For the whole request."""
+    """For the whole request. A path without services declines it, and costs its revenue."""
+    truck_days: tuple[tuple[str, date], ...] = ()
 
 
 Picks = dict[str, Path]
@@ -40,8 +47,7 @@ class Options:
     """False when the search stopped at one of its limits, so that a useful path may be missing."""
 
 
-@dataclass(frozen=True, slots=True)
-class _Stage:
+class _Stage(NamedTuple):
     """A path so far."""
 
     places: tuple[str, ...]
@@ -49,6 +55,9 @@ class _Stage:
     cost: float = 0.0
     services: tuple[str, ...] = ()
     limited: frozenset[str] = frozenset()
+    truck_days: tuple[tuple[str, date], ...] = ()
+    least_cost: float = 0.0
+    """Per TEU, of any path that starts so."""
 
 
 @dataclass(frozen=True)
@@ -58,60 +67,35 @@ class _Remaining:
     cost: dict[str, float]
     hours: dict[str, float]
     last_ready: dict[str, float]
+    links: dict[str, list[Link]]
+    """Those that leave the terminal and lead on to the destination."""
 
 
 class PathFinder:
-    def __init__(self, network: ServiceNetwork) -> None:
+    """Once the `budget` is spent, a long search gives way to the quickest path."""
+
+    def __init__(self, network: ServiceNetwork, budget: Budget | None = None) -> None:
         self.network = network
-        self._endless = dict.fromkeys(network.capacity, sys.maxsize)
+        self.budget = budget or Budget(None)
+        capacity = network.capacity
+        self._endless = Room(dict.fromkeys(capacity, sys.maxsize), dict.fromkeys(capacity.daily, sys.maxsize))
         self._remaining_to: dict[str, _Remaining] = {}
 
-    def options(
-        self, request: Shipment, room: Mapping[str, int], *, now: datetime | None = None, most: int = MAX_PATHS
-    ) -> Options:
-        """Paths on services with room for the request. Cargo already released is ready `now`."""
-        ready = self.network.hours(request.release if now is None else max(request.release, now))
-        first = _Stage((request.origin,), ready)
-        due = self.network.hours(request.due)
-        remaining = self._remaining(request.destination)
-
-        def least_cost(stage: _Stage) -> float:
-            late = max(0.0, stage.ready + remaining.hours[stage.places[-1]] - due)
-            return stage.cost + remaining.cost[stage.places[-1]] + request.delay_per_teu_hour * late
-
-        found: list[Path] = []
-
-        def arrive(stage: _Stage) -> None:
-            found.append(Path(stage.services, stage.limited, least_cost(stage) * request.teu))
-
-        order = count()
-        queue = [(0.0, next(order), first)]
-        for _ in range(MAX_STEPS):
-            if not queue or (found and not found[-1].limited):
-                return Options(request, tuple(found), complete=True)
-            if len(found) >= most:
-                break
-            stage = heapq.heappop(queue)[2]
-            if any(path.limited <= stage.limited for path in found):
-                continue
-            if stage.places[-1] == request.destination:
-                arrive(stage)
-                continue
-            for onward in self._onward(stage, request, room):
-                heapq.heappush(queue, (least_cost(onward), next(order), onward))
-
-        # Cut short. The quickest path by truck, or else by anything, still gives the request a way to go.
-        if len(found) < most or most > 1:
-            fallback = self._quickest(first, request, {})
-            if fallback is None and not found:
-                fallback = self._quickest(first, request, room)
-            if fallback is not None:
-                arrive(fallback)
-        return Options(request, tuple(sorted(found, key=lambda path: path.cost)), complete=False)
+    def options(self, request: Shipment, room: Room, *, now: datetime | None = None, most: int = MAX_PATHS) -> Options:
+        """Paths on services with room for the request, up to declining it. Cargo already released is ready `now`."""
+        options = self._search(request, room, now, most)
+        if request.revenue is None or not request.may_decline:
+            return options
+        if not options.paths and not self.if_empty(request, now=now, most=1):
+            return options
+        paying = tuple(path for path in options.paths if path.cost <= request.revenue)
+        if not paying or paying[-1].limited:
+            paying += (Path((), frozenset(), request.revenue),)
+        return Options(request, paying, options.complete or len(paying) <= len(options.paths))
 
     def if_empty(self, request: Shipment, *, now: datetime | None = None, most: int) -> tuple[Path, ...]:
         """The cheapest paths if every service had room."""
-        return self.options(request, self._endless, now=now, most=most).paths
+        return self._search(request, self._endless, now, most).paths
 
     def why_unmatched(self, request: Shipment, now: datetime | None = None) -> str:
         trip = f"from {request.origin} to {request.destination}"
@@ -121,24 +105,81 @@ class PathFinder:
             return f"no path: the last connection {trip} leaves before the cargo is ready"
         return f"no room: no path {trip} has {request.teu} TEU free"
 
-    def _onward(self, stage: _Stage, request: Shipment, room: Mapping[str, int]) -> list[_Stage]:
-        last_ready = self._remaining(request.destination).last_ready
-        storage = self.network.costs.storage_per_teu_hour
-        stages = []
-        for link in self.network.leaving.get(stage.places[-1], ()):
-            name, place = link.service.id, link.service.destination
-            limited = link.service.capacity_teu is not None
-            if place not in last_ready or place in stage.places or (limited and room.get(name, 0) < request.teu):
-                continue
-            ride = self.network.ride(link, stage.ready)
-            if ride is None or (ready := ride[2] + link.handling) > last_ready[place] + TOLERANCE_HOURS:
-                continue
-            cost = stage.cost + link.cost + storage * ride[0]
-            needs = stage.limited | {name} if limited else stage.limited
-            stages.append(_Stage((*stage.places, place), ready, cost, (*stage.services, name), needs))
-        return stages
+    def _search(self, request: Shipment, room: Room, now: datetime | None, most: int) -> Options:
+        ready = self.network.hours(request.release if now is None else max(request.release, now))
+        first, due = _Stage((request.origin,), ready), self.network.hours(request.due)
+        found: list[Path] = []
 
-    def _quickest(self, first: _Stage, request: Shipment, room: Mapping[str, int]) -> _Stage | None:
+        def arrive(stage: _Stage) -> None:
+            found.append(Path(stage.services, stage.limited, stage.least_cost * request.teu, stage.truck_days))
+
+        order = count()
+        queue = [(0.0, next(order), first)]
+        by_unlimited_trucks = math.inf
+        for step in range(MAX_STEPS):
+            if not queue or (found and not found[-1].limited):
+                return Options(request, tuple(found), complete=True)
+            if len(found) >= most or (step >= STEPS_WHEN_OUT_OF_TIME and self.budget.left <= 0):
+                break
+            stage = heapq.heappop(queue)[2]
+            if _is_dominated(stage, found):
+                continue
+            if stage.places[-1] == request.destination:
+                arrive(stage)
+                continue
+            for onward in self._onward(stage, request, due, room, by_unlimited_trucks):
+                heapq.heappush(queue, (onward.least_cost, next(order), onward))
+                if not onward.limited and onward.places[-1] == request.destination:
+                    by_unlimited_trucks = min(by_unlimited_trucks, onward.least_cost)
+
+        # Cut short. The quickest path by truck, or else by anything, still gives the request a way to go.
+        if len(found) < most or most > 1:
+            fallback = self._quickest(first, request, due, Room({}, {}))
+            if fallback is None and not found:
+                fallback = self._quickest(first, request, due, room)
+            if fallback is not None:
+                arrive(fallback)
+        return Options(request, tuple(sorted(found, key=lambda path: path.cost)), complete=False)
+
+    def _onward(
+        self, stage: _Stage, request: Shipment, due: float, room: Room, ceiling: float = math.inf
+    ) -> Iterator[_Stage]:
+        """The stages of one more leg that can still cost less than the ceiling."""
+        remaining, ride = self._remaining(request.destination), self.network.ride
+        storage, teu = self.network.costs.storage_per_teu_hour, request.teu
+        for link in remaining.links.get(stage.places[-1], ()):
+            service = link.service
+            name, place = service.id, service.destination
+            if (link.departure is not None and link.departure < stage.ready - TOLERANCE_HOURS) or place in stage.places:
+                continue
+            if service.capacity_teu is not None and room[name] < teu:
+                continue
+            starts = (
+                ((stage.ready, None),) if service.teu_per_day is None else self._truck_starts(name, stage, room, teu)
+            )
+            for start, day in starts:
+                times = ride(link, start)
+                if times is None or (ready := times[2] + link.handling) > remaining.last_ready[place] + TOLERANCE_HOURS:
+                    continue
+                cost = stage.cost + link.cost + storage * (start - stage.ready + times[0])
+                late = max(0.0, ready + remaining.hours[place] - due)
+                least_cost = cost + remaining.cost[place] + request.delay_per_teu_hour * late
+                if least_cost >= ceiling:
+                    continue
+                needs, days = stage.limited, stage.truck_days
+                if service.capacity_teu is not None:
+                    needs |= {name}
+                if day is not None:
+                    needs, days = needs | {truck_day(name, day)}, (*days, (name, day))
+                yield _Stage((*stage.places, place), ready, cost, (*stage.services, name), needs, days, least_cost)
+
+    def _truck_starts(self, name: str, stage: _Stage, room: Room, teu: int) -> list[tuple[float, date]]:
+        """When loading can start, on each day on which these trucks have room."""
+        today = self.network.day_at(stage.ready)
+        days = (today + timedelta(days=later) for later in range(TRUCK_DAYS))
+        return [(max(stage.ready, self.network.start_of(d)), d) for d in days if room[truck_day(name, d)] >= teu]
+
+    def _quickest(self, first: _Stage, request: Shipment, due: float, room: Room) -> _Stage | None:
         order = count()
         queue = [(first.ready, next(order), first)]
         reached = set()
@@ -148,7 +189,7 @@ class PathFinder:
                 return stage
             if stage.places[-1] not in reached:
                 reached.add(stage.places[-1])
-                for onward in self._onward(stage, request, room):
+                for onward in self._onward(stage, request, due, room):
                     heapq.heappush(queue, (onward.ready, next(order), onward))
         return None
 
@@ -167,6 +208,10 @@ class PathFinder:
                 cost=self._backwards(destination, 0.0, lambda link, after: after + link.cost),
                 hours=self._backwards(destination, 0.0, lambda link, after: after + least_hours(link)),
                 last_ready={place: -hour for place, hour in negated.items()},
+                links={
+                    place: [link for link in links if link.service.destination in negated]
+                    for place, links in self.network.leaving.items()
+                },
             )
         return self._remaining_to[destination]
 
@@ -181,3 +226,11 @@ class PathFinder:
                 for link in self.network.entering.get(place, ()):
                     heapq.heappush(queue, (before(link, value), link.service.origin))
         return best
+
+
+def _is_dominated(stage: _Stage, cheaper: list[Path]) -> bool:
+    # A plain loop, as this runs at every step of every search.
+    for path in cheaper:  # noqa: SIM110
+        if path.limited <= stage.limited:
+            return True
+    return False

@@ -8,28 +8,19 @@ from datetime import datetime
 from hinterland.contracts.matcher import Shipment
 from hinterland.contracts.matcher_plan import Choice, Itinerary, Match, MatchLeg, PassedOver, Revision
 from hinterland.errors import InvalidPlanError
-from hinterland.fields import Model
 from hinterland.solving.budget import Budget
-from hinterland_matcher.evaluate import room_left, takes_room
+from hinterland_matcher.evaluate import room_left, room_taken
 from hinterland_matcher.explain import Explainer
+from hinterland_matcher.lots import part_id
 from hinterland_matcher.methods.assignment import QUICK, Assignment, cheapest_together
 from hinterland_matcher.network import ServiceNetwork
 from hinterland_matcher.paths import Options, Path, PathFinder
 from hinterland_matcher.pricing import as_itinerary, as_match, follow, reached
+from hinterland_matcher.room import Room
+from hinterland_matcher.schedule import Notice
 
 COST_OF_MOVING = 0.01
 """Per TEU, so that no more cargo leaves an overfull service than has to."""
-
-
-class Notice(Model):
-    """What happened to a service, and when."""
-
-    at: datetime
-    cause: str
-
-    def after(self, earlier: "Notice | None") -> "Notice":
-        """One notice for both."""
-        return self if earlier is None else Notice(at=min(self.at, earlier.at), cause=f"{earlier.cause}; {self.cause}")
 
 
 @dataclass
@@ -51,7 +42,9 @@ class _Cargo:
     def rest(self, legs: Sequence[MatchLeg], now: datetime) -> Shipment:
         """The trip that remains after these legs, as a request of its own."""
         ready = max(now, legs[-1].unloaded if legs else self.request.release)
-        return self.request.model_copy(update={"origin": reached(self.request, legs), "release": ready})
+        return self.request.model_copy(
+            update={"origin": reached(self.request, legs), "release": ready, "must_carry": True}
+        )
 
 
 def repair(
@@ -62,13 +55,16 @@ def repair(
     budget: Budget,
 ) -> list[Itinerary]:
     """The trips that change, on the finder's network. Cargo that was stranded earlier gets another chance."""
-    fleet = [_Cargo(request, trip, list(trip.legs)) for request, trip in committed]
-    mender = _Mender(finder, fleet, now, budget)
-    for cargo in fleet:
-        mender.follow_new_times(cargo, notices)
+    shipments = [
+        _Cargo(request if trip.part is None else request.portion(trip.teu, id=part_id(trip)), trip, list(trip.legs))
+        for request, trip in committed
+    ]
+    repairer = _Repair(finder, shipments, now, budget)
+    for cargo in shipments:
+        repairer.follow_new_times(cargo, notices)
     for service, notice in notices.items():
-        mender.relieve(service, notice.cause)
-    return mender.rematch(otherwise="; ".join(notice.cause for notice in notices.values()) or "room became free")
+        repairer.relieve(service, notice.cause)
+    return repairer.rematch(otherwise="; ".join(notice.cause for notice in notices.values()) or "room became free")
 
 
 def still_runs(network: ServiceNetwork, leg: MatchLeg) -> bool:
@@ -84,10 +80,10 @@ def still_runs(network: ServiceNetwork, leg: MatchLeg) -> bool:
     )
 
 
-class _Mender:
-    def __init__(self, finder: PathFinder, fleet: Sequence[_Cargo], now: datetime, budget: Budget) -> None:
+class _Repair:
+    def __init__(self, finder: PathFinder, shipments: Sequence[_Cargo], now: datetime, budget: Budget) -> None:
         self._finder, self._network = finder, finder.network
-        self._fleet = fleet
+        self._shipments = shipments
         self._now = now
         self._budget = budget
 
@@ -112,13 +108,13 @@ class _Mender:
     def relieve(self, service: str, cause: str) -> None:
         """Take off an overfull service the cargo that costs least to move."""
         room = self._room()
-        if room.get(service, 0) >= 0:
+        if room[service] >= 0:
             return
         aboard = [
             (cargo, index)
-            for cargo in self._fleet
+            for cargo in self._shipments
             for index, leg in enumerate(cargo.held)
-            if leg.service == service and takes_room(self._network, leg)
+            if service in room_taken(self._network, leg)
         ]
         choices = [self._stay_or_move(cargo, index, room) for cargo, index in aboard]
         picks = cheapest_together(choices, self._network.capacity, self._budget, effort=QUICK).picks
@@ -130,14 +126,18 @@ class _Mender:
     def rematch(self, otherwise: str) -> list[Itinerary]:
         """`otherwise` is the cause given for stranded cargo that finds a way on."""
         room = self._room()
-        adrift = [self._finder.options(c.rest(c.held, self._now), room) for c in self._fleet if not c.gets_there]
-        picks = cheapest_together(adrift, room, self._budget, effort=QUICK).picks
-        explainer = Explainer(self._finder, adrift, room, Assignment(picks), self._now)
+        without_way = [
+            self._finder.options(c.rest(c.held, self._now), room) for c in self._shipments if not c.gets_there
+        ]
+        picks = cheapest_together(without_way, room, self._budget, effort=QUICK).picks
+        explainer = Explainer(self._finder, without_way, room, Assignment(picks), self._now)
         changed = []
-        for cargo in self._fleet:
+        for cargo in self._shipments:
             path = picks.get(cargo.request.id)
             if cargo.causes or path:
-                passed_over = explainer.passed_over(cargo.request.id) if path else cargo.trip.passed_over
+                passed_over = (
+                    explainer.passed_over(cargo.rest(cargo.held, self._now), path) if path else cargo.trip.passed_over
+                )
                 trip = self._revised(cargo, path, "; ".join(cargo.causes) or otherwise, passed_over)
                 if trip.legs != cargo.trip.legs:
                     changed.append(trip)
@@ -148,16 +148,19 @@ class _Mender:
             return False
         return leg.loading_starts >= notice.at if leg.mode == "truck" else leg.arrival > notice.at
 
-    def _room(self) -> dict[str, int]:
-        return room_left(self._network, ((cargo.request.teu, cargo.held) for cargo in self._fleet))
+    def _room(self) -> Room:
+        return room_left(self._network, ((cargo.request.teu, cargo.held) for cargo in self._shipments))
 
-    def _stay_or_move(self, cargo: _Cargo, index: int, room: Mapping[str, int]) -> Options:
+    def _stay_or_move(self, cargo: _Cargo, index: int, room: Room) -> Options:
         """Staying is free, and moving costs what the best other way costs more."""
         request, service, done = cargo.request, cargo.held[index].service, cargo.started_before(index, self._now)
         ahead = cargo.held[len(done) :]
-        own = {leg.service: room[leg.service] + request.teu for leg in ahead if leg.service in room}
+        elsewhere = room.copy()
+        for name in (name for leg in ahead for name in room_taken(self._network, leg)):
+            elsewhere[name] += request.teu
+        elsewhere[service] = 0
         paths = [Path((service,), frozenset({service}), 0.0)]
-        for other in self._finder.options(cargo.rest(done, self._now), {**room, **own, service: 0}, most=1).paths[:1]:
+        for other in self._finder.options(cargo.rest(done, self._now), elsewhere, most=1).paths[:1]:
             extra = other.cost - sum(cost for leg in ahead for _, cost in leg.costs) - cargo.trip.costs.delay
             paths.append(Path((), frozenset(), max(0.0, extra) + COST_OF_MOVING * request.teu))
         return Options(request, tuple(paths), complete=True)
@@ -185,7 +188,10 @@ class _Mender:
             extra_cost=None,
         )
         choice = Choice(
-            request=request.id,
+            request=before.request,
+            part=before.part,
+            truck_days={s: day for s, day in before.truck_days.items() if s in services}
+            | dict(onward.truck_days if onward else ()),
             services=services,
             decided_at=before.decided_at,
             passed_over=passed_over,
@@ -193,7 +199,7 @@ class _Mender:
         )
         legs = follow(self._network, request, choice, cargo.held)
         if reached(request, legs) != request.destination:
-            return as_itinerary(request, choice, legs)
+            return as_itinerary(self._network, request, choice, legs)
         match = as_match(self._network, request, choice, legs, "committed")
         outcome = {"delivered_after": match.delivered, "extra_cost": round(match.cost - revision.cost_before, 2)}
         return match.model_copy(update={"revisions": (*before.revisions, revision.model_copy(update=outcome))})

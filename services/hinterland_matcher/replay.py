@@ -5,31 +5,31 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from hinterland.contracts.matcher_plan import Itinerary, Status
+from hinterland.contracts.matcher_plan import Decided, Itinerary
 from hinterland.solving.budget import Budget
-from hinterland_matcher.evaluate import room_beside
+from hinterland_matcher.evaluate import room_beside, room_taken
 from hinterland_matcher.explain import Explainer
 from hinterland_matcher.forecasting import Booking, Forecaster
-from hinterland_matcher.methods.assignment import Assignment, first_come, take
+from hinterland_matcher.lots import options_of_lots, part_id
+from hinterland_matcher.methods.assignment import Assignment, first_with_room
 from hinterland_matcher.methods.epoch import Epoch, Strategy
 from hinterland_matcher.network import ServiceNetwork
+from hinterland_matcher.pace import Pace
 from hinterland_matcher.paths import Options, PathFinder
 from hinterland_matcher.problem import Disruption, MatchProblem, Request
-from hinterland_matcher.repair import Notice, repair
-from hinterland_matcher.schedule import Schedule
+from hinterland_matcher.repair import repair
+from hinterland_matcher.schedule import Notice, Schedule
 
 EPOCH_SHARE, HEAD_START = 0.3, 0.15
 """Of a time limit: the most that an epoch gets of what is left, and how far the replay may fall behind an even pace."""
-SECONDS_TO_FINISH = 0.0006
-"""About what a request takes to match without search, explain and audit. So much of a time limit is held back."""
 
 Progress = Callable[[int, int], None]
-"""Hears how many steps of how many are done."""
+"""Is told how many steps of how many are done."""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    trips: Sequence[Itinerary]
+    decided: Sequence[Decided]
     epochs: int
     bound: float | None = None
     prices: Mapping[str, float] = field(default_factory=dict)
@@ -38,21 +38,24 @@ class Outcome:
 class Replay:
     """Without a strategy, each request takes the cheapest path with room as soon as it is announced."""
 
-    def __init__(self, problem: MatchProblem, strategy: Strategy | None, budget: Budget, seed: int) -> None:
+    def __init__(self, problem: MatchProblem, strategy: Strategy | None, budget: Budget, seed: int, pace: Pace) -> None:
         self._problem = problem
         self._strategy = strategy
         self._budget = budget
         self._seed = seed
+        self._pace = pace
         self._schedule = Schedule(problem)
-        self._finder = PathFinder(ServiceNetwork(self._schedule.timetable()))
-        self._room = dict(self._finder.network.capacity)
+        self._finder = PathFinder(ServiceNetwork(self._schedule.timetable()), budget)
+        self._room = self._finder.network.capacity.copy()
         self._unannounced = deque(sorted(problem.requests, key=lambda request: request.announced))
         past = (Booking.of(request, request.announced) for request in problem.history)
         self._forecaster = Forecaster(problem.forecast, problem.start, past)
         self._open: dict[str, Request] = {}
-        self._options: dict[str, Options] = {}
+        self._options: dict[str, list[Options]] = {}
         self._last = Assignment({})
-        self._trips: dict[str, Itinerary] = {}
+        self._decided: dict[str, Decided] = {}
+        self._requests = {request.id: request for request in problem.requests}
+        self._disruptions_left = len(problem.disruptions)
 
     def run(self, progress: Progress, until: datetime | None = None) -> Outcome:
         """With `until`, stop then and leave the open requests matched provisionally."""
@@ -73,7 +76,7 @@ class Replay:
                 self._decide(due_at[now], now, self._share(done / len(moments)), is_last=now == until)
             progress(done + 1, len(moments))
         prices = self._last.reserves.prices if until is not None and self._last.reserves else {}
-        return Outcome(list(self._trips.values()), sum(now in due_at for now in moments), prices=prices)
+        return Outcome(list(self._decided.values()), sum(now in due_at for now in moments), prices=prices)
 
     def _commit_time(self, request: Request) -> datetime:
         """The last epoch before release, or the announcement if that comes later."""
@@ -82,7 +85,8 @@ class Replay:
         return max(request.announced, self._finder.network.last_epoch_before(request.release))
 
     def _spare_seconds(self) -> float:
-        return self._budget.left - SECONDS_TO_FINISH * (len(self._problem.requests) - len(self._trips) / 2)
+        undecided = len(self._unannounced) + len(self._open)
+        return self._budget.left - self._pace.seconds_to_finish(undecided, self._disruptions_left)
 
     def _share(self, done: float) -> Budget:
         """Behind its pace, a replay coasts on the last search: a few thorough epochs beat many hurried ones."""
@@ -98,47 +102,51 @@ class Replay:
                 self._forecaster.see(Booking.of(request, request.announced))
 
     def _disrupt(self, disruptions: Sequence[Disruption], now: datetime) -> None:
-        requests = {request.id: request for request in self._problem.requests}
+        self._disruptions_left -= len(disruptions)
         notices: dict[str, Notice] = {}
         for news in disruptions:
-            notices[news.id] = Notice(at=now, cause=self._schedule.apply(news, now)).after(notices.get(news.id))
-        self._finder = PathFinder(ServiceNetwork(self._schedule.timetable()))
-        committed = [(requests[name], trip) for name, trip in self._trips.items()]
+            notices[news.id] = self._schedule.apply(news, now).after(notices.get(news.id))
+        self._finder = PathFinder(ServiceNetwork(self._schedule.timetable()), self._budget)
+        committed = [(self._requests[t.request], t) for t in self._decided.values() if isinstance(t, Itinerary)]
         for trip in repair(self._finder, committed, notices, now, self._budget.share(0.1)):
-            self._trips[trip.request] = trip
-        self._room = room_beside(self._finder.network, self._trips.values())
+            self._decided[part_id(trip)] = trip
+        self._room = room_beside(self._finder.network, self._decided.values())
         self._options, self._last = {}, Assignment({})
 
     def _decide(self, due: Sequence[Request], now: datetime, budget: Budget, is_last: bool) -> None:
         names = {request.id for request in due}
         deciding = list(self._open.values()) if is_last else due
-        if self._strategy is not None and self._budget.left > 0 and self._find_paths():
-            known = list(self._options.values())
-            epoch = Epoch(now, self._finder, self._room, known, names, self._last.picks, self._forecaster, self._seed)
+        if self._strategy is not None and self._spare_seconds() > 0 and self._find_paths():
+            known = [options for lots in self._options.values() for options in lots]
+            due_lots = {options.request.id for name in names for options in self._options[name]}
+            epoch = Epoch(
+                now, self._finder, self._room, known, due_lots, self._last.picks, self._forecaster, self._seed
+            )
             self._last = self._strategy(epoch, budget)
             self._book(deciding, names, known, self._last, now)
             return
         for request in deciding:
-            options = self._finder.options(request, self._room, most=1)
-            self._book([request], names, [options], Assignment(first_come([options], self._room)), now)
+            known, picks = first_with_room(self._finder, request, self._room.copy())
+            self._book([request], names, known, Assignment(picks), now)
 
     def _find_paths(self) -> bool:
         """For every open request, if time allows."""
         for name, request in self._open.items():
             if name not in self._options:
-                if self._budget.left <= 0:
+                if self._spare_seconds() <= 0:
                     return False
-                self._options[name] = self._finder.options(request, self._room)
+                self._options[name] = options_of_lots(self._finder, request, self._room)
         return True
 
     def _book(
         self, requests: Sequence[Request], due: set[str], known: Sequence[Options], decision: Assignment, now: datetime
     ) -> None:
-        explainer = Explainer(self._finder, known, dict(self._room), decision, now)
+        explainer = Explainer(self._finder, known, self._room.copy(), decision, now)
         for request in requests:
             del self._open[request.id]
             self._options.pop(request.id, None)
-            if path := decision.picks.get(request.id):
-                take(self._room, path, request.teu)
-                status: Status = "committed" if request.id in due else "provisional"
-                self._trips[request.id] = explainer.match(request.id, now, status)
+            for part in explainer.decided(request, now, "committed" if request.id in due else "provisional"):
+                self._decided[part_id(part)] = part
+                for leg in part.legs if isinstance(part, Itinerary) else ():
+                    for name in room_taken(self._finder.network, leg):
+                        self._room[name] -= part.teu

@@ -1,8 +1,9 @@
 """A timetable as disruptions change it."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 from hinterland.contracts.matcher import (
+    MAX_SERVICES,
     ServiceAdded,
     ServiceCancelled,
     ServiceDelayed,
@@ -11,10 +12,25 @@ from hinterland.contracts.matcher import (
     TransportService,
 )
 from hinterland.errors import InputError, quoted
+from hinterland.fields import Model
 from hinterland.validation import validate
 from hinterland_matcher.network import Period, ServiceNetwork
 
+LATEST_REPORT = timedelta(days=3)
+"""For so long after its planned arrival, a service can still be reported late."""
 _ALWAYS: Period = (datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC))
+
+
+class Notice(Model):
+    """What happened to a service, and when."""
+
+    at: datetime
+    """The sailing that it concerns was due after this, and an earlier one of the same id before."""
+    cause: str
+
+    def after(self, earlier: "Notice | None") -> "Notice":
+        """One notice for both."""
+        return self if earlier is None else Notice(at=min(self.at, earlier.at), cause=f"{earlier.cause}; {self.cause}")
 
 
 class Schedule:
@@ -35,11 +51,20 @@ class Schedule:
         services = (*self.running.values(), *closed)
         return ServiceNetwork(self._base.model_copy(update={"services": services}), self._truck_periods)
 
-    def apply(self, news: ServiceNews, at: datetime) -> str:
-        """Gives what happened, in words. Raises InputError, and changes nothing, if it cannot have happened."""
+    def apply(self, news: ServiceNews, at: datetime) -> Notice:
+        """Raises InputError, and changes nothing, if it cannot have happened."""
+        was_due = service.arrival if (service := self.running.get(news.id)) else None
+        cause = self._apply(news, at)
+        return Notice(at=at if was_due is None else min(at, was_due - timedelta(seconds=1)), cause=cause)
+
+    def _apply(self, news: ServiceNews, at: datetime) -> str:
         if isinstance(news, ServiceAdded):
             return self._add(news, at)
-        service = self._under_way_or_to_come(news.id, at)
+        service = self._running(news.id)
+        # A delay is often reported only when the planned arrival has passed.
+        latest = at - LATEST_REPORT if isinstance(news, ServiceDelayed) else at
+        if service.arrival is not None and service.arrival <= latest:
+            raise InputError.at("id", f"the service {quoted(news.id)} arrived at {_in_words(service.arrival)}")
         if isinstance(news, ServiceCancelled):
             self._cancelled[news.id] = self.running.pop(news.id)
             if service.mode == "truck":
@@ -58,6 +83,8 @@ class Schedule:
     def _add(self, news: ServiceAdded, at: datetime) -> str:
         if news.id in self.running or news.id in self._cancelled:
             raise InputError.at("id", f"duplicate id: {quoted(news.id)} is or was in the timetable; choose another")
+        if len(self.running) >= MAX_SERVICES:
+            raise InputError.at("id", f"the timetable is at its limit of {MAX_SERVICES:,} services")
         if news.mode not in self._base.costs.handling_per_teu.keys() & self._base.costs.handling_hours.keys():
             raise InputError.at("mode", f"the timetable's costs give no handling for a {news.mode}")
         self.running[news.id] = TransportService(
@@ -68,14 +95,11 @@ class Schedule:
             self._truck_periods[news.id] = (at, _ALWAYS[1])
         return f"{news.id} is added"
 
-    def _under_way_or_to_come(self, name: str, at: datetime) -> TransportService:
+    def _running(self, name: str) -> TransportService:
         if name not in self.running:
             state = "has been cancelled" if name in self._cancelled else "is not in the timetable"
             raise InputError.at("id", f"the service {quoted(name)} {state}")
-        service = self.running[name]
-        if service.arrival is not None and service.arrival <= at:
-            raise InputError.at("id", f"the service {quoted(name)} arrived at {_in_words(service.arrival)}")
-        return service
+        return self.running[name]
 
     def _change(self, service: TransportService, **fields: object) -> None:
         self.running[service.id] = validate(TransportService, dict(service) | fields)

@@ -1,12 +1,17 @@
 """Replays a problem under a policy, and audits the result."""
 
+import math
+import warnings
 from datetime import datetime
 
 from hinterland.contracts.matcher_plan import Evaluation
+from hinterland.errors import InputError
 from hinterland.solving.budget import Budget
+from hinterland.solving.names import named_method
 from hinterland_matcher.evaluate import evaluate
 from hinterland_matcher.methods.epoch import Strategy, myopic
 from hinterland_matcher.methods.hindsight import hindsight
+from hinterland_matcher.pace import Pace
 from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import DEFAULT_HEDGING, DEFAULT_POLICY, Hedging, Policy
 from hinterland_matcher.problem import MatchProblem
@@ -14,33 +19,75 @@ from hinterland_matcher.replay import Outcome, Progress, Replay
 
 HINDSIGHT_TIME_LIMIT = 25.0
 PROOF_TOLERANCE = 0.01
+OVERRUN_FACTOR, OVERRUN_SECONDS = 1.1, 0.1
+"""An expected overrun within either is not warned of."""
+
+
+class TimeLimitWarning(UserWarning):
+    """The time limit is too short for the problem, which takes about `least_seconds` without any search."""
+
+    def __init__(self, time_limit: float, least_seconds: float) -> None:
+        self.least_seconds = least_seconds
+        self.cause = f"{time_limit:g} s is too short: this problem takes about {least_seconds:.1f} s without any search"
+        super().__init__(f"time_limit: {self.cause}")
 
 
 def solve(
     problem: MatchProblem,
     *,
-    policy: Policy | str = DEFAULT_POLICY,
+    method: Policy | str | None = None,
+    policy: Policy | str | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     hedging: Hedging = DEFAULT_HEDGING,
     until: datetime | None = None,
     progress: Progress = lambda done, steps: None,
 ) -> MatchPlan:
-    """Match every request that can be matched. Without a time limit only hindsight has one, of 25 seconds.
+    """Match the requests in the order in which they were announced.
 
-    With `until`, the plan is the one in force at that time: what is announced later is left out.
+    Args:
+        problem: The timetable, the requests and any disruptions.
+        method: `anticipatory` (the default), `hedging`, `myopic`, `greedy` or `hindsight`.
+        policy: Another name for `method`.
+        time_limit: Seconds for the whole replay. Without it only hindsight has a limit, of 25 seconds. If even
+            matching without a search takes longer, a `TimeLimitWarning` says at once how long, and that is done.
+        seed: With the same seed and no time limit, the plan is the same.
+        hedging: The settings of the hedging method.
+        until: Stop then and give the plan in force, without what is announced later.
+        progress: Called with the number of steps done and the number of all steps.
+
+    Returns:
+        The audited plan. A request that cannot be matched is listed in it with the reason.
+
+    Raises:
+        InputError: An argument is not valid. It is a ValueError.
     """
-    policy = Policy(policy)
+    chosen = _chosen(method, policy)
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError.at("time_limit", f"must be 0 or more seconds (got {time_limit})")
     if until is not None:
+        if until.tzinfo is None:
+            raise InputError.at("until", "needs a time zone")
         problem = problem.known_at(until)
-    strategy = None if policy in (Policy.GREEDY, Policy.HINDSIGHT) else strategy_of(policy, hedging)
-    if policy is Policy.HINDSIGHT:
-        budget = Budget(HINDSIGHT_TIME_LIMIT if time_limit is None else time_limit)
-        outcome = hindsight(problem, budget, seed)
+    strategy = None if chosen in (Policy.GREEDY, Policy.HINDSIGHT) else strategy_of(chosen, hedging)
+    budget = Budget(HINDSIGHT_TIME_LIMIT if time_limit is None and chosen is Policy.HINDSIGHT else time_limit)
+    pace = Pace() if math.isinf(budget.left) else Pace.measured(problem)
+    least = pace.seconds_to_finish(len(problem.requests), len(problem.disruptions))
+    if time_limit is not None and least > max(OVERRUN_FACTOR * time_limit, time_limit + OVERRUN_SECONDS):
+        warnings.warn(TimeLimitWarning(time_limit, least), stacklevel=2)
+    if chosen is Policy.HINDSIGHT:
+        outcome = hindsight(problem, budget, seed, pace)
     else:
-        budget = Budget(time_limit)
-        outcome = Replay(problem, strategy, budget, seed).run(progress, until)
-    return as_plan(evaluate(problem, outcome.trips), policy, outcome, budget, until)
+        outcome = Replay(problem, strategy, budget, seed, pace).run(progress, until)
+    return as_plan(evaluate(problem, outcome.decided), chosen, outcome, budget, until)
+
+
+def _chosen(method: str | None, policy: str | None) -> Policy:
+    if method is not None and policy is not None and method != policy:
+        raise InputError.at("policy", "is another name for method; give one of them")
+    if policy is not None:
+        return named_method(Policy, policy, "policy")
+    return DEFAULT_POLICY if method is None else named_method(Policy, method)
 
 
 def strategy_of(policy: Policy, hedging: Hedging = DEFAULT_HEDGING) -> Strategy:
@@ -59,7 +106,8 @@ def strategy_of(policy: Policy, hedging: Hedging = DEFAULT_HEDGING) -> Strategy:
 def as_plan(
     evaluation: Evaluation, policy: Policy, outcome: Outcome, budget: Budget, as_of: datetime | None
 ) -> MatchPlan:
-    bound = outcome.bound
+    """The outcome's bound is on cost and declined revenue together. The plan's is on its cost, at its revenue."""
+    bound = None if outcome.bound is None else outcome.bound - evaluation.summary.declined_revenue
     optimal = bound is not None and evaluation.cost - bound <= PROOF_TOLERANCE
     if bound is not None:
         bound = evaluation.cost if optimal else round(bound, 2)

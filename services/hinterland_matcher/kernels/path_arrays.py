@@ -41,9 +41,7 @@ class PathRows:
         """Gives the row's number. The paths' costs are for so many TEU."""
         for path in paths:
             self._cost.append(path.cost / teu)
-            self._used.extend(
-                self.services.setdefault(s, len(self.services)) for s in path.services if s in path.limited
-            )
+            self._used.extend(self.services.setdefault(s, len(self.services)) for s in sorted(path.limited))
             self._first_use.append(len(self._used))
         self._first_path.append(len(self._cost))
         return len(self) - 1

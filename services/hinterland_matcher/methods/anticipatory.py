@@ -9,6 +9,7 @@ from statistics import median
 from hinterland.solving.budget import Budget
 from hinterland_matcher.methods.assignment import QUICK, Assignment, cheapest_together, first_come, with_room
 from hinterland_matcher.methods.epoch import Epoch, myopic
+from hinterland_matcher.methods.future_paths import MOST_SERVICES
 from hinterland_matcher.methods.packing import packed, warm_up
 from hinterland_matcher.methods.valuing import Valuer
 from hinterland_matcher.paths import Options, Path
@@ -43,7 +44,7 @@ class Anticipatory:
         if budget.left <= 0:
             return _without_search(epoch, self._reserves)
         requests = [usable for options in epoch.requests if (usable := with_room(options, epoch.room)).paths]
-        if len(requests) > MOST_SOLVED_EXACTLY and not any(options.paths[-1].limited for options in requests):
+        if _suits_annealing(requests):
             return Assignment(packed(epoch, requests, self._reserves), reserves=self._reserves)
         assignment = cheapest_together(
             _likely(requests, self._reserves),
@@ -58,9 +59,15 @@ class Anticipatory:
         return replace(assignment, reserves=self._reserves)
 
 
+def _suits_annealing(requests: Sequence[Options]) -> bool:
+    if len(requests) <= MOST_SOLVED_EXACTLY or any(options.paths[-1].limited for options in requests):
+        return False
+    return len({name for options in requests for path in options.paths for name in path.limited}) <= MOST_SERVICES
+
+
 def _priced(reserves: Reserves, teu: int, path: Path) -> float:
     """Per TEU, with the price of its room."""
-    return path.cost / teu + sum(reserves.prices.get(service, 0) for service in path.services)
+    return path.cost / teu + sum(reserves.prices.get(service, 0) for service in sorted(path.limited))
 
 
 def _without_search(epoch: Epoch, reserves: Reserves) -> Assignment:

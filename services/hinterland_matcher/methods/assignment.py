@@ -1,12 +1,16 @@
 """Gives each request one path without overbooking."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
+from hinterland.contracts.matcher import Shipment
 from hinterland.solving.budget import Budget
+from hinterland_matcher.lots import lots_of
 from hinterland_matcher.methods.model import MatchModel
-from hinterland_matcher.paths import Options, Path, Picks
+from hinterland_matcher.paths import Options, Path, PathFinder, Picks
 from hinterland_matcher.reserves import NO_RESERVES, Reserves
+from hinterland_matcher.room import Room
 
 
 @dataclass(frozen=True)
@@ -27,35 +31,37 @@ class Effort:
     max_nodes: int | None = None
 
 
+SECONDS_A_PATH = 3e-5
+"""About what it takes to build the program, hand it to the solver and read the answer."""
 EXACT = Effort()
 QUICK = Effort(tolerance=1e-4, max_nodes=50)
 
 
-def take(room: dict[str, int], path: Path, teu: int) -> None:
+def take(room: Room, path: Path, teu: int) -> None:
     for service in path.limited:
         room[service] -= teu
 
 
-def room_after(requests: Sequence[Options], room: Mapping[str, int], picks: Picks) -> dict[str, int]:
-    left = dict(room)
+def room_after(requests: Sequence[Options], room: Room, picks: Picks) -> Room:
+    left = room.copy()
     for options in requests:
         if path := picks.get(options.request.id):
             take(left, path, options.request.teu)
     return left
 
 
-def with_room(options: Options, room: Mapping[str, int]) -> Options:
+def with_room(options: Options, room: Room) -> Options:
     teu = options.request.teu
     paths = tuple(path for path in options.paths if all(room[service] >= teu for service in path.limited))
     return Options(options.request, paths, options.complete)
 
 
-def first_come(requests: Sequence[Options], room: Mapping[str, int], keep: Picks | None = None) -> Picks:
+def first_come(requests: Sequence[Options], room: Room, keep: Picks | None = None) -> Picks:
     """Requests get the paths in `keep`, in its order, while these fit. The rest take the cheapest with room."""
     by_id = {options.request.id: options for options in requests}
     wishes: list[tuple[str, Sequence[Path]]] = [(name, [path]) for name, path in (keep or {}).items() if name in by_id]
     wishes += ((name, options.paths) for name, options in by_id.items())
-    left = dict(room)
+    left = room.copy()
     picks: Picks = {}
     for name, paths in wishes:
         teu = by_id[name].request.teu
@@ -67,9 +73,23 @@ def first_come(requests: Sequence[Options], room: Mapping[str, int], keep: Picks
     return picks
 
 
+def first_with_room(
+    finder: PathFinder, request: Shipment, room: Room, now: datetime | None = None
+) -> tuple[list[Options], Picks]:
+    """The request's lots in turn take the cheapest path that has room. `room` is reduced by what they take."""
+    known: list[Options] = []
+    picks: Picks = {}
+    for lot in lots_of(request):
+        known.append(finder.options(lot, room, now=now, most=1))
+        for path in known[-1].paths[:1]:
+            picks[lot.id] = path
+            take(room, path, lot.teu)
+    return known, picks
+
+
 def cheapest_together(
     requests: Sequence[Options],
-    room: Mapping[str, int],
+    room: Room,
     budget: Budget,
     *,
     seed: int = 0,
@@ -92,10 +112,12 @@ def cheapest_together(
 
     bound = least = sum(options.paths[0].cost for options in requests)
     best = min(first_come(requests, room, previous), first_come(requests, room), key=rank)
-    if rank(best) > (-len(requests), least * (1 + effort.tolerance) + 1e-6) and budget.left > 0:
+    could_be_better = rank(best) > (-len(requests), least * (1 + effort.tolerance) + 1e-6)
+    seconds_around_search = SECONDS_A_PATH * sum(len(options.paths) for options in requests)
+    if could_be_better and budget.left > seconds_around_search:
         model = MatchModel(requests, room, reserves, split)
         solution = model.program.minimise(
-            budget,
+            Budget(budget.left - seconds_around_search / 2),
             seed=seed,
             start=model.values_of(best),
             tolerance=effort.tolerance * least,

@@ -1,6 +1,6 @@
 """One decision over the open requests, and the myopic way to make it."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -8,6 +8,7 @@ from hinterland.solving.budget import Budget
 from hinterland_matcher.forecasting import Forecaster
 from hinterland_matcher.methods.assignment import QUICK, Assignment, cheapest_together
 from hinterland_matcher.paths import Options, PathFinder, Picks
+from hinterland_matcher.room import Room
 
 WHOLE_REQUESTS = 60
 """So many requests, the first to be released, are packed exactly. Packing the rest costs much time and gains little."""
@@ -17,7 +18,7 @@ WHOLE_REQUESTS = 60
 class Epoch:
     now: datetime
     finder: PathFinder
-    room: Mapping[str, int]
+    room: Room
     """Beside what is committed."""
     requests: Sequence[Options]
     due: Collection[str]

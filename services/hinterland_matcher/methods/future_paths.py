@@ -1,7 +1,9 @@
 """The paths of drawn and open requests, as one table for the compiled loops."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from datetime import timedelta
+from itertools import product
 
 import numpy as np
 
@@ -11,7 +13,8 @@ from hinterland_matcher.kernels.path_arrays import Integers, PathRows, PathTable
 from hinterland_matcher.methods.epoch import Epoch
 from hinterland_matcher.methods.futures import Kind, with_way_out
 from hinterland_matcher.network import ServiceNetwork
-from hinterland_matcher.paths import Options, PathFinder
+from hinterland_matcher.paths import TRUCK_DAYS, Options, PathFinder
+from hinterland_matcher.room import Room, truck_day
 
 MOST_ROWS = 100_000
 MOST_SERVICES = 300
@@ -40,15 +43,13 @@ class FuturePaths:
             rows.append(row)
         return np.array(rows, np.int64)
 
-    def table(
-        self, requests: Sequence[Options], room: Mapping[str, int], services: Sequence[str]
-    ) -> tuple[PathTable, Integers]:
+    def table(self, requests: Sequence[Options], room: Room, services: Sequence[str]) -> tuple[PathTable, Integers]:
         """With rows for the open requests. After the priced services come one that is full, and one that never is."""
         count = len(self._rows)
         known = [self._rows.add(with_way_out(options.paths), options.request.teu) for options in requests]
         numbers = {service: number for number, service in enumerate(services)}
         full, roomy = len(services), len(services) + 1
-        table = self._rows.table([numbers.get(s, roomy if room.get(s) else full) for s in self._rows.services])
+        table = self._rows.table([numbers.get(s, roomy if room[s] else full) for s in self._rows.services])
         self._rows.keep_first(count)
         return table, np.array(known, np.int64)
 
@@ -65,8 +66,11 @@ def worth_pricing(epoch: Epoch) -> tuple[list[str], float]:
     """The services that still take cargo, and the hours until the last of them leaves."""
     network = epoch.finder.network
     now = network.hours(epoch.now)
-    departures = ((network.links[service].departure, service) for service, teu in epoch.room.items() if teu > 0)
-    waits = sorted((math.inf if hour is None else hour - now, service) for hour, service in departures)
+    departures = {service: network.links[service].departure for service in network.capacity}
+    for service, later in product(network.capacity.daily, range(TRUCK_DAYS + 1)):
+        day = network.day_at(now) + timedelta(days=later)
+        departures[truck_day(service, day)] = network.start_of(day) + 24
+    waits = sorted((math.inf if hour is None else hour - now, s) for s, hour in departures.items() if epoch.room[s] > 0)
     coming = [(wait, service) for wait, service in waits if wait >= 0][:MOST_SERVICES]
     return [service for _, service in coming], coming[-1][0] if coming else 0.0
 

@@ -96,7 +96,7 @@ def _releases(demand: Demand, now: float, until: float, most_hours: float) -> tu
     if until <= now:
         return [], []
     ends = np.arange(math.floor(now) + 1, math.ceil(until) + 1)
-    announced = demand.per_hour * (np.minimum(ends, until) - np.maximum(ends - 1, now))
+    announced = demand.per_hour * np.diff(demand.pattern.usual_hours(np.append(now, np.minimum(ends, until))))
     announced *= 0.5 ** ((ends - now) / demand.half_life)
     released = np.convolve(announced, [demand.notices.get(notice, 0.0) for notice in range(max(demand.notices) + 1)])
     step = 2 ** math.ceil(math.log2(max(1, len(released) / most_hours)))

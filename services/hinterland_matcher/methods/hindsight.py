@@ -2,36 +2,42 @@
 
 from hinterland.solving.budget import Budget
 from hinterland_matcher.explain import Explainer
-from hinterland_matcher.methods.assignment import Assignment, cheapest_together, first_come, take
+from hinterland_matcher.lots import is_exhaustive, options_of_lots
+from hinterland_matcher.methods.assignment import Assignment, cheapest_together, first_with_room
+from hinterland_matcher.pace import Pace
 from hinterland_matcher.paths import PathFinder
 from hinterland_matcher.problem import MatchProblem
 from hinterland_matcher.replay import Outcome
 
-PRICING_FACTOR = 2
-"""Explaining, pricing and auditing the answer take up to so many times as long as finding the paths did."""
+SEARCH_SHARE = 0.98
+"""Of the time that is spare, as the solver overruns a little."""
 
 
-def hindsight(problem: MatchProblem, budget: Budget, seed: int) -> Outcome:
-    finder = PathFinder(problem.final_network())
+def hindsight(problem: MatchProblem, budget: Budget, seed: int, pace: Pace) -> Outcome:
+    finder = PathFinder(problem.final_network(), budget)
     capacity = finder.network.capacity
-    known, room = [], dict(capacity)
+    to_finish = pace.seconds_to_finish(len(problem.requests), 0)
+    known, in_time = [], True
     for request in problem.requests:
-        # Out of time, a request gets only the cheapest path that those before it leave.
-        known.append(finder.options(request, capacity) if budget.left > 0 else finder.options(request, room, most=1))
-        for path in first_come(known[-1:], room).values():
-            take(room, path, request.teu)
-    in_time = budget.left > 0
-    search = Budget(0.98 * budget.left - PRICING_FACTOR * budget.spent)
-    assignment = cheapest_together(known, capacity, search, seed=seed)
+        if not (in_time := budget.left > to_finish):
+            break
+        known += options_of_lots(finder, request, capacity)
+    if in_time:
+        assignment = cheapest_together(known, capacity, Budget(SEARCH_SHARE * (budget.left - to_finish)), seed=seed)
+    else:
+        assignment, known, room = Assignment({}), [], capacity.copy()
+        for request in problem.requests:
+            options, picks = first_with_room(finder, request, room)
+            known += options
+            assignment.picks.update(picks)
     explainer = Explainer(finder, known, capacity, Assignment(assignment.picks), None)
-    trips = [explainer.match(r.id, r.announced, "committed") for r in problem.requests if r.id in assignment.picks]
-    is_bound = in_time and all(options.complete for options in known)
-    return Outcome(trips, epochs=1, bound=assignment.bound if is_bound else None)
+    decided = [part for r in problem.requests for part in explainer.decided(r, r.announced, "committed")]
+    return Outcome(decided, epochs=1, bound=assignment.bound if is_exhaustive(known) else None)
 
 
 def hindsight_bound(problem: MatchProblem) -> float | None:
-    """The least cost if requests could be split too. None if some cannot be matched for lack of room."""
+    """The least cost and declined revenue if all requests could be split. None if some find no room."""
     finder = PathFinder(problem.final_network())
-    known = [finder.options(request, finder.network.capacity) for request in problem.requests]
-    everyone = {request.id for request in problem.requests}
+    known = [lot for request in problem.requests for lot in options_of_lots(finder, request, finder.network.capacity)]
+    everyone = {options.request.id for options in known}
     return cheapest_together(known, finder.network.capacity, Budget(None), split=everyone).bound

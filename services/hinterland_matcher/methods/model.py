@@ -6,17 +6,19 @@ from collections.abc import Container, Mapping, Sequence
 from hinterland.solving.mip import Program
 from hinterland_matcher.paths import Options, Path, Picks
 from hinterland_matcher.reserves import Reserves
+from hinterland_matcher.room import Room
 
 
 class MatchModel:
     """Requests in `split` may be spread over several paths."""
 
-    def __init__(
-        self, requests: Sequence[Options], room: Mapping[str, int], reserves: Reserves, split: Container[str]
-    ) -> None:
+    def __init__(self, requests: Sequence[Options], room: Room, reserves: Reserves, split: Container[str]) -> None:
         self._reserves = reserves
         self._room = room
-        self._unwanted = {name: teu - sum(step[0] for step in reserves.within(name, teu)) for name, teu in room.items()}
+        needed = {name for options in requests for path in options.paths for name in path.limited}
+        self._unwanted = {
+            name: room[name] - sum(teu for teu, _ in reserves.within(name, room[name])) for name in needed
+        }
         self._requests, self._scarce = _without_dominated(requests, self._unwanted)
         self.program = Program()
         self._choices = [[self.program.variable(path.cost) for path in o.paths] for o in self._requests]

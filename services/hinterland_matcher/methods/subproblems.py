@@ -3,7 +3,7 @@
 The open requests' paths are numbered through, one request after the other.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate
@@ -19,6 +19,7 @@ from hinterland_matcher.methods.future_paths import FULL_AND_ROOMY, FULL_AND_ROO
 from hinterland_matcher.methods.futures import Futures, Kind
 from hinterland_matcher.methods.packing import Cargo, Packer, usual_cost, warm_up
 from hinterland_matcher.paths import Options, Path, PathFinder
+from hinterland_matcher.room import Room
 
 MOVES = (300, 20)
 """Of annealing, for each request that is released soon and for each distant one."""
@@ -31,7 +32,7 @@ class Subproblems(Protocol):
     def draw(self, epoch: Epoch, requests: Sequence[Options], futures: Futures, count: int, budget: Budget) -> bool:
         """Start an epoch. False if no future has a request. Out of time, futures have their earliest releases only."""
 
-    def solver(self, disputed: Sequence[int], room: Mapping[str, int], budget: Budget) -> Solve:
+    def solver(self, disputed: Sequence[int], room: Room, budget: Budget) -> Solve:
         """For one iteration, in which the open requests with these numbers have no fixed path yet."""
 
 
@@ -59,7 +60,7 @@ class IntegerSubproblems:
             self._futures[future].append(Options(kind.shipment(f" {number}", teu), paths, complete=True))
         return any(self._futures)
 
-    def solver(self, disputed: Sequence[int], room: Mapping[str, int], budget: Budget) -> Solve:
+    def solver(self, disputed: Sequence[int], room: Room, budget: Budget) -> Solve:
         first = first_paths(self._requests)
 
         def solve(future: int, costs: Floats) -> list[int]:
@@ -106,7 +107,7 @@ class AnnealedSubproblems:
         self._number_at = {place: number for number, place in enumerate(self._places.tolist())}
         return True
 
-    def solver(self, disputed: Sequence[int], room: Mapping[str, int], budget: Budget) -> Solve:
+    def solver(self, disputed: Sequence[int], room: Room, budget: Budget) -> Solve:
         numbers, packer = np.array(disputed, np.int64), self._packer
         cargo, is_distant = self._open.only(numbers), self._is_distant[numbers]
         free = np.append([float(room[service]) for service in self._services], FULL_AND_ROOMY)

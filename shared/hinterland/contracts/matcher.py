@@ -12,6 +12,8 @@ from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.fields import Capacity, Hours, Model, Moment, Money, Name, Numeric
 from hinterland.validation import duplicate_ids, validate
 
+MAX_SERVICES = 20_000
+
 Mode = Literal["barge", "train", "truck"]
 RequestTeu = Annotated[int, Field(ge=1, le=100_000), Numeric]
 HourOfDay = Annotated[float, Field(ge=0, le=24), Numeric]
@@ -111,7 +113,7 @@ class Timetable(Model):
     start: Moment
     costs: MatchCosts
     truck_congestion: Annotated[tuple[tuple[HourOfDay, Slowdown], ...], Field(max_length=1_441)] = ()
-    services: Annotated[tuple[TransportService, ...], Field(max_length=20_000)]
+    services: Annotated[tuple[TransportService, ...], Field(max_length=MAX_SERVICES)]
     epoch_minutes: Annotated[int, Field(ge=1, le=1_440), Numeric] = 60
 
     @model_validator(mode="after")

@@ -112,9 +112,14 @@ class Declined(Choice):
     reason: str
 
 
+Decided = Itinerary | Declined
+
+
 class Unmatched(Model):
     request: str
     reason: str
+    teu: int | None = Field(default=None, exclude_if=lambda teu: teu is None)
+    """How much of a split request is left. It is left out if that is all of it."""
 
 
 class ServiceLoad(Model):
@@ -179,7 +184,7 @@ class SetAside(Model):
     kind: str
     id: str
     missing: tuple[str, ...] = ()
-    reason: str | None = None
+    reason: str | None = Field(default=None, exclude_if=lambda reason: reason is None)
 
 
 class PublishedMatchPlan(MatchPlanFields):
