@@ -2,16 +2,20 @@
 
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+from urllib.parse import urlencode
 
 import typer
 
+from hinterland.contracts.containers import Direction
+from hinterland.contracts.voyages import Site
 from hinterland.errors import InputError
-from hinterland.files import read_bytes
+from hinterland.fields import MAX_NAME_LENGTH
+from hinterland.files import read_bytes, read_json
 from hinterland.summaries import counted
 from hinterland.tables.writing import csv_bytes, xlsx_bytes
 from hinterland_cli.flag_groups import with_flag_groups
@@ -21,10 +25,11 @@ from hinterland_cli.output import BAD_INPUT, exit_codes, print_json, say, warn, 
 from hinterland_cli.tables import TimedTableFlags
 
 if TYPE_CHECKING:
-    from hinterland_gateway.feeds.conversion import Conversion
+    from hinterland_gateway.feeds.conversion import Conversion, Receipt
 
 app = typer.Typer()
 MAX_WARNINGS_SHOWN = 20
+IMPORT_SECONDS = 300
 
 KindName = Literal[
     "containers", "barges", "requests", "services", "timetable", "legs", "positions", "appointments", "vessels"
@@ -46,12 +51,37 @@ AsOf = Annotated[
 ]
 
 
+def _cost(help: str) -> Any:
+    return typer.Option(
+        metavar="NUMBER", help=f"{help} Without it, one is assumed.", rich_help_panel="A forwarder's costs"
+    )
+
+
+def _picture(help: str, *names: str, **options: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel="A sheet that is sent again", **options)
+
+
 @dataclass(frozen=True)
 class FeedFlags(TimedTableFlags):
     scope: Scope = None
     config: Config = None
     kind: Kind = None
     as_of: AsOf = None
+    direction: Annotated[Direction | None, typer.Option(help="Of the containers whose row does not say.")] = None
+    sender: Annotated[str | None, _picture("Tells apart sheets with the same columns.", metavar="NAME")] = None
+    answer: Annotated[list[str] | None, _picture("Settles a query or a gone row.", metavar="ID=CHOICE")] = None
+    handling_per_teu: Annotated[float | None, _cost("At each end of a leg.")] = None
+    handling_hours: Annotated[float | None, _cost("At each end of a leg.")] = None
+    storage_per_teu_hour: Annotated[float | None, _cost("While a request waits.")] = None
+    carbon_per_kg: Annotated[float | None, _cost("The price of CO2.")] = None
+    delay_per_teu_hour: Annotated[float | None, _cost("For the requests that do not give it.")] = None
+
+
+class _Uploader(GatewayClient):
+    def import_file(self, raw: bytes, options: dict[str, Any]) -> Any:
+        self._connection.timeout = IMPORT_SECONDS
+        given = {name: value for name, value in options.items() if value is not None}
+        return self._call("POST", "/imports?" + urlencode(given, doseq=True), raw)
 
 
 @app.command()
@@ -59,12 +89,20 @@ class FeedFlags(TimedTableFlags):
 def convert(
     files: Files,
     flags: FeedFlags,
+    site: Annotated[Path | None, typer.Option(metavar="FILE", help="A site.json: the time zone and terminals.")] = None,
 ) -> None:
     """Print the events in feed files or spreadsheets, one JSON object on a line. Exits with 2 if a part is refused."""
     with exit_codes():
-        for conversion in _conversions(files, flags):
+        convert_file = _converter(flags, None if site is None else read_json(Site, site, warn))
+
+        def print_events(name: str, raw: bytes) -> "Receipt":
+            conversion = convert_file(name, raw)
+            _tell(receipt := conversion.receipt())
             sys.stdout.writelines(f"{message.value.decode()}\n" for message in conversion.messages(flags.as_of))
-            typer.echo(_account(conversion), err=True)
+            typer.echo(_account(name, receipt), err=True)
+            return receipt
+
+        _each_file(files, print_events)
 
 
 @app.command()
@@ -75,17 +113,42 @@ def send(
     url: Url = DEFAULT_URL,
     token: Token = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each file's receipt as a JSON object.")] = False,
+    gone: Annotated[Literal["cancelled", "left", "keep"] | None, _picture("What became of the gone rows.")] = None,
+    partial: Annotated[bool, _picture("The sheet shows only some rows, so none is gone.", "--partial")] = False,
+    resend: Annotated[bool, _picture("Send the unchanged rows too.", "--resend")] = False,
 ) -> None:
-    """Convert files and deliver their events to a gateway."""
+    """Deliver files to a gateway. Without --config, it reads a sheet by the scope's site, and takes what changed."""
+    from hinterland_gateway.feeds.config import COSTS, DEFAULT_SCOPE, WRITTEN
+    from hinterland_gateway.feeds.convert import is_picture
+    from hinterland_gateway.importing.forms import ImportReply
 
     with exit_codes():
-        gateway = GatewayClient(url, token)
-        for conversion in _conversions(files, flags):
-            scopes = gateway.deliver(conversion.messages(flags.as_of))
-            if as_json:
-                print_json(conversion.receipt())
+        if flags.config is not None and (gone or partial):
+            raise InputError.at("--config", "converts sheets here, where their last import is not known; leave it out")
+        gateway, convert_file = _Uploader(url, token), _converter(flags, None)
+        options = {name: getattr(flags, name) for name in (*WRITTEN, *COSTS, "kind", "direction", "sender", "answer")}
+        options |= {"scope": flags.scope or DEFAULT_SCOPE, "column": flags.columns, "gone": gone}
+        options |= {"as_of": flags.as_of and flags.as_of.isoformat(), "partial": partial, "resend": resend}
+
+        def deliver(name: str, raw: bytes) -> "Receipt":
+            receipt: Receipt
+            if flags.config is None and is_picture(raw):
+                receipt = reply = ImportReply(**gateway.import_file(raw, options | {"name": name[-MAX_NAME_LENGTH:]}))
+                scopes, counts = set(reply.scopes), ", ".join(f"{n:,} {what}" for what, n in reply.counts.items() if n)
+                questions = [(row.id, row.choices, f"{row.subject} is gone") for row in reply.gone if not row.answer]
             else:
-                say(_account(conversion) + (f"; delivered for {', '.join(sorted(scopes))}" if scopes else ""))
+                conversion = convert_file(name, raw)
+                receipt, scopes = conversion.receipt(), gateway.deliver(conversion.messages(flags.as_of))
+                counts, questions = "", []
+            _tell(receipt, questions)
+            if as_json:
+                print_json(receipt)
+            else:
+                delivered = f"; delivered for {', '.join(sorted(scopes))}" if scopes else ""
+                say(_account(name, receipt) + delivered + (f" ({counts})" if counts else ""))
+            return receipt
+
+        _each_file(files, deliver)
 
 
 @app.command()
@@ -112,22 +175,25 @@ def template(
         say(f"Wrote {output}")
 
 
-def _conversions(files: list[Path], flags: FeedFlags) -> Iterator["Conversion"]:
-    """Tells what each file's conversion found. A file that cannot be read holds up no other."""
-    from hinterland_gateway.feeds.config import WRITTEN, overridden, read_config
+def _converter(flags: FeedFlags, site: Site | None) -> Callable[[str, bytes], "Conversion"]:
+    from hinterland_gateway.feeds.config import COSTS, WRITTEN, overridden, read_config
     from hinterland_gateway.feeds.convert import convert as convert_file
+    from hinterland_gateway.feeds.knowledge import Knowledge, answer_map
 
-    written = {name: getattr(flags, name) for name in WRITTEN}
-    site, is_whole = overridden(read_config(flags.config), flags.scope, flags.columns, **written), True
+    config, given = read_config(flags.config), {name: getattr(flags, name) for name in WRITTEN | COSTS}
+    config = overridden(config.at(site) if site else config, flags.scope, flags.columns, **given)
+    knowledge = Knowledge(site, flags.as_of, answer_map(flags.answer or ()), flags.direction, flags.sender or "")
+    return lambda name, raw: convert_file(name, raw, config, flags.kind, knowledge)
+
+
+def _each_file(files: list[Path], take: Callable[[str, bytes], "Receipt"]) -> None:
+    """A file that cannot be read holds up no other."""
+    is_whole = True
     for path in files:
         try:
-            conversion = convert_file(str(path), read_bytes(path), site, flags.kind)
+            faults = take(str(path), read_bytes(path)).refusals
         except InputError as error:
             faults = list(error.faults)
-        else:
-            faults = conversion.refusals
-            _tell(conversion)
-            yield conversion
         for fault in faults:
             typer.echo(f"error: {fault}", err=True)
         is_whole = is_whole and not faults
@@ -135,18 +201,24 @@ def _conversions(files: list[Path], flags: FeedFlags) -> Iterator["Conversion"]:
         raise typer.Exit(BAD_INPUT)
 
 
-def _tell(conversion: "Conversion") -> None:
-    warnings = conversion.receipt().warnings
-    for warning in warnings[:MAX_WARNINGS_SHOWN]:
+def _tell(receipt: "Receipt", gone: Sequence[tuple[str, Sequence[str], str]] = ()) -> None:
+    """`gone` has the id, the choices and the words of each open question about a row that is gone."""
+    for warning in receipt.warnings[:MAX_WARNINGS_SHOWN]:
         warn(warning)
-    if len(warnings) > MAX_WARNINGS_SHOWN:
+    if len(receipt.warnings) > MAX_WARNINGS_SHOWN:
         warn("there are more warnings; `hinterland send --json` lists them")
-    first = {part.cause: part.place for part in reversed(conversion.ignored)}
-    for cause, count in Counter(part.cause for part in conversion.ignored).items():
+    cells = {
+        q.id: (q.id, q.choices, f"{q.cell} as {q.field} of {q.subject}") for q in receipt.suspicious if q.choices[1:]
+    }
+    for id, choices, words in [*cells.values(), *gone][:MAX_WARNINGS_SHOWN]:
+        typer.echo(f"question: {words}; --answer {id}=CHOICE settles it: {', '.join(choices)}", err=True)
+    for assumption in receipt.assumed:
+        typer.echo(f"assumed: {assumption}", err=True)
+    first = {part.cause: part.place for part in reversed(receipt.ignored_parts)}
+    for cause, count in Counter(part.cause for part in receipt.ignored_parts).items():
         typer.echo(f"ignored: {first[cause]}{f' and {count - 1:,} more' if count > 1 else ''}: {cause}", err=True)
 
 
-def _account(conversion: "Conversion") -> str:
-    receipt = conversion.receipt()
+def _account(name: str, receipt: "Receipt") -> str:
     counts = f"{receipt.accepted:,} accepted, {receipt.ignored:,} ignored, {receipt.refused:,} refused"
-    return f"{conversion.name} ({receipt.format}): {counts}; {counted(sum(receipt.events.values()), 'event')}"
+    return f"{name} ({receipt.format}): {counts}; {counted(sum(receipt.events.values()), 'event')}"

@@ -3,25 +3,17 @@
 import asyncio
 import json
 import re
-from email.parser import BytesParser
-from email.policy import HTTP
-from itertools import islice
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse
-from pydantic import BaseModel, ConfigDict, Field
 
-from hinterland.errors import InputError, quoted
-from hinterland.fields import Moment, Name
-from hinterland.files import MAX_FILE_BYTES
+from hinterland.errors import quoted
 from hinterland.tables.writing import csv_bytes, xlsx_bytes
 from hinterland_gateway import exports
 from hinterland_gateway.access import Access
-from hinterland_gateway.api import backend_call, publish, read_body
-from hinterland_gateway.feeds.config import WRITTEN, FeedConfig, overridden
-from hinterland_gateway.feeds.conversion import Receipt
-from hinterland_gateway.feeds.convert import convert, table_kind
+from hinterland_gateway.api import backend_call
+from hinterland_gateway.feeds.convert import table_kind
 from hinterland_gateway.feeds.templates import template
 from hinterland_gateway.importing.forms import ImportOptions, ImportReply, PastImport, UndoReply
 from hinterland_gateway.importing.importer import Importer

@@ -44,5 +44,10 @@ def convert_into(out: Conversion, raw: bytes, kind: str | None = None) -> None:
         raise error.within(out.name) from None
 
 
+def is_picture(raw: bytes) -> bool:
+    """Whether it is a table, a site or a voyage problem, which show how things stand and are sent again and again."""
+    return is_table(raw) or (b'"sailing_minutes"' in raw and b'"specversion"' not in raw)
+
+
 def is_table(raw: bytes) -> bool:
     return not (is_edifact(raw) or is_document(raw))

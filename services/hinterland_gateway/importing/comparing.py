@@ -29,7 +29,9 @@ _FIELDS = ContainerFields.model_fields.keys()
 class Comparison:
     """Works out the events to send, the questions to ask, and the events that would undo it. It changes `memory`."""
 
-    def __init__(self, conversion: Conversion, memory: Memory, standing: Standing, options: ImportOptions, today: date) -> None:
+    def __init__(
+        self, conversion: Conversion, memory: Memory, standing: Standing, options: ImportOptions, today: date
+    ) -> None:
         self._conversion, self._memory, self._standing, self._options = conversion, memory, standing, options
         self._today, self._answers = today.toordinal(), conversion.knowledge.answers
         self._versions = {series.name: series.plan_version for series in memory.settings.series}
@@ -100,7 +102,9 @@ class Comparison:
             how = "cancelled"
         if not how or not events.books(said) or old.said != said:
             return False
-        cause = f"{row.id} {'has left' if how == 'left' else 'was cancelled'}, and the sheet lists it; `use` plans it again"
+        cause = (
+            f"{row.id} {'has left' if how == 'left' else 'was cancelled'}, and the sheet lists it; `use` plans it again"
+        )
         if self._is_used(Query(query_id(key, how), row.id, "status", "", row.place, cause, (SKIP, USE))):
             self._list("changed", row, [CellChange(field="status", before=how, after=None)])
             self.drafts += events.resumptions(said)
@@ -122,7 +126,9 @@ class Comparison:
         if row.kind in _CONTAINERS and not events.ends(said):
             # A cell that is queried, or whose column is not there today, has not been emptied.
             unsaid = {name for query in row.queries for name in FIELDS_OF.get(query.field, (query.field,))}
-            kept = {name: before[name] for name in before.keys() - after.keys() if name in unsaid or not _can_say(row, name)}
+            kept = {
+                name: before[name] for name in before.keys() - after.keys() if name in unsaid or not _can_say(row, name)
+            }
             kept.pop("status", None)
             if kept:
                 after |= kept
@@ -145,10 +151,18 @@ class Comparison:
             self.undoing += events.said_again(old.said, "")
         elif row.kind in _CONTAINERS:
             cleared = [name for name in names if name not in after and name in _FIELDS]
-            self.drafts += (*events.container_change(key, row.drafts[0].scope, {}, cleared, row.series.name), *row.drafts)
+            self.drafts += (
+                *events.container_change(key, row.drafts[0].scope, {}, cleared, row.series.name),
+                *row.drafts,
+            )
+            self.undoing += events.said_again(old.said, row.series.name)
             self._undo_cells(row, key, before, {name: after.get(name) for name in names})
             if row.series.name in self._current:
-                same = {name: value for name, value in after.items() if not any(name in g and set(g) & set(names) for g in _COMPARED)}
+                same = {
+                    name: value
+                    for name, value in after.items()
+                    if not any(name in g and set(g) & set(names) for g in _COMPARED)
+                }
                 self._hold_against_plan(row, key, same)
         else:
             self.drafts += row.drafts
@@ -163,7 +177,9 @@ class Comparison:
                 continue
             mine, theirs = (self._in_words(values[name]) for values in (cells, known))
             cause = f"the sheet still has {mine} as {name} of {row.id}, and a later report has {theirs}"
-            if self._is_used(Query(query_id(key, name, mine, theirs), row.id, name, mine, row.place, cause, (SKIP, USE))):
+            if self._is_used(
+                Query(query_id(key, name, mine, theirs), row.id, name, mine, row.place, cause, (SKIP, USE))
+            ):
                 scope = row.drafts[0].scope
                 self.drafts += events.container_change(key, scope, {n: cells[n] for n in group if n in cells})
                 self.undoing += events.container_change(key, scope, {n: known[n] for n in group if n in known})
@@ -182,7 +198,11 @@ class Comparison:
             self.not_undone.append(f"{', '.join(sorted(unknown & _NEEDED_BY_DAY_PLAN))} of {row.id}")
             unknown -= _NEEDED_BY_DAY_PLAN
         self.undoing += events.container_change(key, scope, restored, unknown, row.series.name)
-        later = {name: in_effect[name] for name in restored if not is_same(in_effect.get(name, restored[name]), restored[name])}
+        later = {
+            name: in_effect[name]
+            for name in restored
+            if not is_same(in_effect.get(name, restored[name]), restored[name])
+        }
         self.undoing += events.container_change(key, scope, later)
 
     def _ask_about_missing(self, name: str, picture: Picture, present: set[str]) -> None:
@@ -205,7 +225,7 @@ class Comparison:
     def _ask(self, name: str, key: str, row: PictureRow, *, can_leave: bool) -> None:
         choices: list[GoneAnswer] = ["cancelled", "left", "keep"] if can_leave else ["cancelled", "keep"]
         id, (kind, _, subject) = query_id("gone", key), key.partition(":")
-        given = self._options.answers().get(id) if self._options.answer else None
+        given = self._answers.get(id)
         if given is not None and given not in choices:
             raise InputError.at("answer", f"for {subject} must be one of {', '.join(choices)} (got {quoted(given)})")
         answer = next((choice for choice in choices if choice == (given or self._options.gone)), None)
@@ -250,7 +270,11 @@ class Comparison:
             return "yes" if value else "no"
         try:
             has_hour = "T" in str(value)
-            return f"{datetime.fromisoformat(str(value)).astimezone(self._conversion.zone):%Y-%m-%d %H:%M}" if has_hour else str(value)
+            return (
+                f"{datetime.fromisoformat(str(value)).astimezone(self._conversion.zone):%Y-%m-%d %H:%M}"
+                if has_hour
+                else str(value)
+            )
         except ValueError:
             return str(value)
 

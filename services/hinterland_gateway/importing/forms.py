@@ -6,9 +6,9 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from hinterland.contracts.containers import Direction
-from hinterland.errors import InputError, quoted
 from hinterland.fields import Hours, Moment, Money, Name
 from hinterland_gateway.feeds.conversion import Receipt
+from hinterland_gateway.feeds.knowledge import answer_map
 
 MAX_LISTED = 1_000
 GoneAnswer = Literal["cancelled", "left", "keep"]
@@ -43,10 +43,7 @@ class ImportOptions(BaseModel):
     delay_per_teu_hour: Money | None = None
 
     def answers(self) -> dict[str, str]:
-        for pair in self.answer:
-            if "=" not in pair:
-                raise InputError.at("answer", f"must be ID=CHOICE, with an id from the receipt (got {quoted(pair)})")
-        return {id: choice for id, _, choice in (pair.partition("=") for pair in self.answer)}
+        return answer_map(self.answer)
 
 
 class ColumnMatch(BaseModel):
@@ -102,18 +99,20 @@ class ImportReply(Receipt):
 
     preview: list[dict[str, object]]
     """The first events, in a dry run."""
+    scopes: list[str] = Field(default_factory=list)
+    """Those that the events are for."""
     import_id: int | None = None
     """For undoing it. An import that changed no sheet's picture has none."""
     revision: int = 0
     """How many imports the scope had seen before."""
-    sheets: list[SheetPreview] = []
-    fields: dict[str, list[str]] = {}
+    sheets: list[SheetPreview] = Field(default_factory=list)
+    fields: dict[str, list[str]] = Field(default_factory=dict)
     """In a dry run, for each kind of table, what a column can be matched to."""
-    counts: dict[str, int] = {}
+    counts: dict[str, int] = Field(default_factory=dict)
     """Of the rows that are `new`, `changed`, `unchanged` and `gone`, and of the `suspicious` cells."""
-    new: list[RowChange] = []
-    changed: list[RowChange] = []
-    gone: list[GoneRow] = []
+    new: list[RowChange] = Field(default_factory=list)
+    changed: list[RowChange] = Field(default_factory=list)
+    gone: list[GoneRow] = Field(default_factory=list)
 
 
 class PastImport(BaseModel):

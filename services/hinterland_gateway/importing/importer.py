@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice
-from typing import Any
+from typing import Any, get_args
 
 from fastapi import HTTPException, Request
 
@@ -22,11 +22,11 @@ from hinterland.tables.titles import plain
 from hinterland_gateway.api import backend_call, permit, publish, read_body
 from hinterland_gateway.feeds.config import COSTS, WRITTEN, FeedConfig, overridden
 from hinterland_gateway.feeds.conversion import Conversion, Draft
-from hinterland_gateway.feeds.convert import convert_into, is_table
+from hinterland_gateway.feeds.convert import convert_into, is_picture
 from hinterland_gateway.feeds.knowledge import Knowledge
 from hinterland_gateway.importing import memory as stored
 from hinterland_gateway.importing.comparing import Comparison
-from hinterland_gateway.importing.forms import ImportOptions, ImportReply, PastImport, UndoReply
+from hinterland_gateway.importing.forms import GoneAnswer, ImportOptions, ImportReply, PastImport, UndoReply
 from hinterland_gateway.importing.memory import KnownSeries, Memory, PictureRow, SentSite
 from hinterland_gateway.importing.previews import FIELDS, sheet_previews
 from hinterland_gateway.importing.standing import Standing
@@ -84,13 +84,13 @@ class Importer:
                 return await self.import_file(options.name or name, raw, options)
 
     async def import_file(self, name: str, raw: bytes, options: ImportOptions) -> ImportReply:
-        """Send what the file changes, or with `dry_run` only tell. Without answers, no row is ended or doubtful cell used.
+        """Send what the file changes, or with `dry_run` only tell. What is not answered is left as it is.
 
         Raises InputError if the file cannot be read. A dry run of a table without a fitting header gives its columns.
         """
         scope = overridden(self.config, options.scope, None).scopes.barge
         async with self._turn:
-            at = await self._situation(scope, with_pictures=is_table(raw) or b"sailing_minutes" in raw)
+            at = await self._situation(scope, with_pictures=is_picture(raw))
             revision = at.memory.settings.revision
             if options.revision not in (None, revision):
                 raise HTTPException(409, "another import has come between; look at the preview again")
@@ -132,7 +132,10 @@ class Importer:
             await permit(conversion.messages())
             await self._publish(conversion.messages(), "some events may not have been stored; undo it again")
             changed = _take_back(memory, past, way_back)
-            async with backend_call(self._view, "the database cannot be reached; undo it again"), store.transaction() as transaction:
+            async with (
+                backend_call(self._view, "the database cannot be reached; undo it again"),
+                store.transaction() as transaction,
+            ):
                 await memory.save(transaction, changed)
         warnings = [f"{what} stays as it was imported, since nothing earlier is known" for what in way_back["stays"]]
         return UndoReply(undone=past, events=len(conversion.drafts), warnings=warnings)
@@ -152,8 +155,12 @@ class Importer:
     def _convert(self, name: str, raw: bytes, options: ImportOptions, at: _Situation) -> Conversion:
         settings, pictures, site = at.memory.settings, at.memory.pictures.values(), at.site
         config = self.config.at(site) if site else self.config
-        matches = [f"{title}={field}" for title, field in settings.matches.items() if not _is_matched_anew(title, options)]
-        config = overridden(config, options.scope, matches + options.column, **options.model_dump(include=WRITTEN | COSTS))
+        matches = [
+            f"{title}={field}" for title, field in settings.matches.items() if not _is_matched_anew(title, options)
+        ]
+        config = overridden(
+            config, options.scope, matches + options.column, **options.model_dump(include=WRITTEN | COSTS)
+        )
         knowledge = Knowledge(
             site=site,
             now=options.as_of or at.now,
@@ -161,7 +168,12 @@ class Importer:
             direction=options.direction,
             sender=options.sender or "",
             series=settings.series,
-            sailings={key.partition(":")[2] for p in pictures for key, row in p.items() if key.startswith("sailing:") and not row.mark},
+            sailings={
+                key.partition(":")[2]
+                for p in pictures
+                for key, row in p.items()
+                if key.startswith("sailing:") and not row.mark
+            },
             blocks=dict(_blocks(at.memory)),
         )
         conversion = Conversion(name, config, knowledge)
@@ -177,7 +189,9 @@ class Importer:
         while batch := await asyncio.to_thread(list, islice(messages, BATCH)):
             await publish(self._view, batch, advice)
 
-    async def _remember(self, conversion: Conversion, found: Comparison, options: ImportOptions, at: _Situation) -> int | None:
+    async def _remember(
+        self, conversion: Conversion, found: Comparison, options: ImportOptions, at: _Situation
+    ) -> int | None:
         memory, settings = at.memory, at.memory.settings
         way_back = {
             "events": [(d.type, d.topic, d.scope, d.data.decode(), d.restates, d.series) for d in found.undoing],
@@ -189,7 +203,9 @@ class Importer:
         if conversion.drafts or found.replaced:
             id = settings.revision = settings.revision + 1
             by, counts = current_caller().name, dict(found.counts)
-            settings.past.append(PastImport(id=id, name=conversion.name, time=at.now, by=by, series=list(found.series), counts=counts))
+            settings.past.append(
+                PastImport(id=id, name=conversion.name, time=at.now, by=by, series=list(found.series), counts=counts)
+            )
         async with backend_call(self._view, _NO_DATABASE), self._view.store.transaction() as transaction:
             if id is not None:
                 await stored.write(transaction, memory.scope, f"undo/{id}", way_back)
@@ -198,7 +214,7 @@ class Importer:
 
 
 def _compare(conversion: Conversion, options: ImportOptions, at: _Situation) -> Comparison | None:
-    """Leaves only the news in the conversion. A sheet that is older than its last picture is sent whole, and forgotten."""
+    """Leaves only the news in the conversion. A sheet that is older than its last picture is sent whole."""
     names = {row.series.name for row in conversion.shown} | {conversion.series_of(t).name for t in conversion.tables}
     earlier = [series for series in at.memory.settings.series if series.name in names]
     if not names or not at.is_remembered or any(options.as_of and options.as_of < series.time for series in earlier):
@@ -207,7 +223,9 @@ def _compare(conversion: Conversion, options: ImportOptions, at: _Situation) -> 
     conversion.drafts = found.drafts
     conversion.edition = str(at.memory.settings.revision) if earlier or options.resend else ""
     answered = conversion.knowledge.answers
-    conversion.queries = [query for query in (*conversion.queries, *found.disputes) if answered.get(query.id) not in query.choices]
+    conversion.queries = [
+        query for query in (*conversion.queries, *found.disputes) if answered.get(query.id) not in query.choices
+    ]
     if waiting := [row.subject for row in found.gone if row.answer is None]:
         named = ", ".join(waiting[:_NAMED]) + (f" and {len(waiting) - _NAMED:,} more" if len(waiting) > _NAMED else "")
         conversion.warn(
@@ -219,6 +237,7 @@ def _compare(conversion: Conversion, options: ImportOptions, at: _Situation) -> 
 
 def _reply(conversion: Conversion, found: Comparison | None) -> dict[str, Any]:
     reply: dict[str, Any] = dict(conversion.receipt()) | {"sheets": sheet_previews(conversion)}
+    reply["scopes"] = sorted({draft.scope for draft in conversion.drafts} | {m.key for m in conversion.ready})
     if found is None:
         return reply
     counts = dict(found.counts) | {"suspicious": len(set(conversion.queries))}
@@ -231,10 +250,16 @@ def _learn(conversion: Conversion, found: Comparison, options: ImportOptions, at
     given = column_map(options.column)
     for table in conversion.tables:
         own = table.layout.own(given)
-        settings.matches |= {f"{table.layout.name}:{title}": own[title] for title in own if _has_title(table.header, title)}
+        settings.matches |= {
+            f"{table.layout.name}:{title}": own[title] for title in own if _has_title(table.header, title)
+        }
     # To overrule a later report, or to end a row, holds for this once.
-    once = {query.id for query in found.disputes} | {row.id for row in found.gone}
-    settings.answers |= {id: choice for id, choice in options.answers().items() if id not in once or choice == SKIP}
+    once = {query.id for query in found.disputes}
+    settings.answers |= {
+        id: choice
+        for id, choice in options.answers().items()
+        if choice not in get_args(GoneAnswer) and (id not in once or choice == SKIP)
+    }
     versions = {series.name: series.plan_version for series in settings.series}
     settings.series = [series for series in settings.series if series.name not in found.series] + [
         KnownSeries(

@@ -20,7 +20,9 @@ def sheet_previews(conversion: Conversion) -> list[SheetPreview]:
     for table in conversion.tables:
         fields = dict.fromkeys(table.others, REFERENCES) | {at: field for field, at in table.positions.items()}
         columns = _columns(table.header, table.rows, fields)
-        previews.append(SheetPreview(sheet=table.sheet, kind=table.layout.name, is_read=True, rows=len(table.rows), columns=columns))
+        previews.append(
+            SheetPreview(sheet=table.sheet, kind=table.layout.name, is_read=True, rows=len(table.rows), columns=columns)
+        )
     for sheet in conversion.unread:
         near = sheet.nearest
         fields = {places[0]: field for field, places in near.found.items()} if near else {}

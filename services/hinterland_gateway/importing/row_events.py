@@ -26,7 +26,9 @@ LIVES = {
     barge.ContainerBooked.event_type: _CONTAINER,
     barge.ContainerRegistered.event_type: _CONTAINER,
     barge.BargeScheduled.event_type: _Life(barge.BargeCancelled, barge.BargeDeparted, barge.BargeResumed),
-    voyage_events.SailingScheduled.event_type: _Life(voyage_events.SailingCancelled, None, voyage_events.SailingResumed),
+    voyage_events.SailingScheduled.event_type: _Life(
+        voyage_events.SailingCancelled, None, voyage_events.SailingResumed
+    ),
     voyage_events.FleetBargeSet.event_type: _Life(voyage_events.FleetBargeRemoved),
     matcher.RequestAnnounced.event_type: _Life(matcher.RequestCancelled),
     router.LegPublished.event_type: _Life(router.LegCancelled),

@@ -6,7 +6,7 @@ from typing import Any
 from hinterland.contracts import matcher, reports
 from hinterland.equipment import parse_teu
 from hinterland.errors import InputError
-from hinterland.sheets import request_fields
+from hinterland.sheets import DELAY_PER_TEU_HOUR, request_fields
 from hinterland_gateway.feeds.config import Place, Side
 from hinterland_gateway.feeds.conversion import Conversion, Unusable, report_id
 from hinterland_gateway.feeds.dcsa.node import Node, texts
@@ -91,7 +91,7 @@ def _request(
         "due": due,
     }
     if None in trip.values():
-        out.add("matcher", matcher.RequestChanged, request_fields(trip))
+        out.add("matcher", matcher.RequestChanged, trip | {"delay_per_teu_hour": DELAY_PER_TEU_HOUR})
     else:
         out.add("matcher", matcher.RequestAnnounced, request_fields(trip), restates=True)
 
