@@ -74,7 +74,8 @@ class Comparison:
         else:
             said = self._change(row, key, old, said)
         is_ended = old is not None and old.mark in ("cancelled", "left") and said is old.said
-        self._put(name, key, PictureRow(said, self._today, old.mark if old and is_ended else ""))
+        earlier = None if old is None else old.earlier if old.said == said else _cells_replaced(old.said, said)
+        self._put(name, key, PictureRow(said, self._today, old.mark if old and is_ended else "", earlier))
 
     def _add(self, row: Shown, key: str, said: list[Said], *, was_undone: bool) -> None:
         self._list("new", row, [])
@@ -171,9 +172,10 @@ class Comparison:
 
     def _hold_against_plan(self, row: Shown, key: str, cells: Values) -> None:
         known = self._standing.open.get(key, {})
+        earlier = self._memory.pictures[row.series.name][key].earlier or {}
         for group in _COMPARED:
             name = next((name for name in group if name in cells and name in known), None)
-            if name is None or is_same(cells[name], known[name]):
+            if name is None or is_same(cells[name], known[name]) or is_same(earlier.get(name), known[name]):
                 continue
             mine, theirs = (self._in_words(values[name]) for values in (cells, known))
             cause = f"the sheet still has {mine} as {name} of {row.id}, and a later report has {theirs}"
@@ -277,6 +279,13 @@ class Comparison:
             )
         except ValueError:
             return str(value)
+
+
+def _cells_replaced(old: list[Said], new: list[Said]) -> Values:
+    before, after = events.values_of(old), events.values_of(new)
+    return {
+        name: before[name] for group in _COMPARED for name in group if before.get(name) not in (None, after.get(name))
+    }
 
 
 def _can_say(row: Shown, field: str) -> bool:

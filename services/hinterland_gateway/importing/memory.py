@@ -27,6 +27,8 @@ class PictureRow(NamedTuple):
     """The ordinal of the last day on which the sheet showed it."""
     mark: Mark = ""
     """What became of it after that."""
+    earlier: dict[str, Any] | None = None
+    """The cells that it last changed, as they were. A plan that still shows those is only behind."""
 
     @classmethod
     def of(cls, stored: list[Any]) -> "PictureRow":
