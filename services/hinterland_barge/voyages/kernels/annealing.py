@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
+
 from hinterland.solving.compiled import kernel, step
 from hinterland_barge.voyages.kernels import layout
 from hinterland_barge.voyages.kernels.call_moves import (
     add_call,
     drop_call,
     impose_call,
+    join_calls,
     loosen_around,
     loosen_related,
     make_time,
@@ -78,6 +81,8 @@ def _change_at_call(search: Search, move: int) -> bool:
         return reorder_call(search, route, position)
     elif move == layout.SPLIT_CALL:
         return split_call(search, route, position)
+    elif move == layout.JOIN_CALLS:
+        return join_calls(search, route, position)
     elif move == layout.SHIFT:
         shift_call(search, route, position)
     elif move == layout.DROP_ROUND:
@@ -142,8 +147,16 @@ def _price_change(search: Search) -> float:
     for turn in range(search.touched_count):
         route = search.routes[search.touched[turn]]
         route.cost = price_route(search, route)
-        change += route.cost - search.saved[route.index].cost
+        change += route.cost - search.saved[route.index].cost if route.cost < INVALID else np.inf
     return float(change)
+
+
+@step
+def _added_calls(search: Search) -> int:
+    added = 0
+    for turn in range(search.touched_count):
+        added += search.routes[search.touched[turn]].call_count - search.saved[search.touched[turn]].call_count
+    return added
 
 
 @step
@@ -199,9 +212,8 @@ def anneal(search: Search, iterations: int, temperature: float) -> None:
         move = _pick_move(search)
         allowed_change = -temperature * search.unit * math.log(1 - draw(search))
         change = _load_again(search, allowed_change) if _change_calls(search, move) else INVALID
-        search.tried_moves[move] += 1
-        if change <= allowed_change:
-            search.gained[move] += change < -search.unit / 2
+        # Calls inland are often free, and would multiply by chance alone.
+        if change + temperature * search.unit * search.tuning.call_weight * _added_calls(search) <= allowed_change:
             _note_cost(search)
         else:
             undo_iteration(search)

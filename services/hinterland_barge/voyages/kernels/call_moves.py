@@ -53,9 +53,9 @@ def pick_route_for(search: Search, box: Box) -> int:
     for turn in range(search.route_count):
         index = (first + turn) % search.route_count
         route = search.routes[index]
-        if may_carry(search, route, box) and route.back_by > box.ready:
-            if route.departs < box.due or box.aboard != NONE:
-                return index
+        is_in_time = route.back_by > box.ready and (route.departs < box.due or box.aboard != NONE)
+        if is_in_time and may_carry(search, route, box):
+            return index
     return NONE
 
 
@@ -143,6 +143,22 @@ def split_call(search: Search, route: Route, position: int) -> bool:
         stow = route.stows[index]
         if stow.unload == position + 1 and search.boxes[stow.box].due < urgent_until:
             stow.unload = position
+    return True
+
+
+@step
+def join_calls(search: Search, route: Route, position: int) -> bool:
+    """Make one call of the next two in a row at the same terminal."""
+    while position + 1 < route.call_count and route.calls[position].place != route.calls[position + 1].place:
+        position += 1
+    if position + 1 >= route.call_count:
+        return False
+    for index in range(route.stow_count):
+        stow = route.stows[index]
+        stow.load -= stow.load == position + 1
+        stow.unload -= stow.unload == position + 1
+    delete_calls(search, route, position + 1, 1)
+    search.focus_call = position
     return True
 
 

@@ -11,7 +11,7 @@ LONGEST_CLOSURE_MINUTES = 3 * 1440.0
 
 
 @step
-def count_box(search: Search, box: Box, load: Call, unload: Call) -> None:
+def count_box(search: Search, route: Route, box: Box, load: Call, unload: Call) -> None:
     """Add a container's moves and limits to its two calls. The load between them is left to the caller."""
     is_sure = 1 - box.is_foreseen
     load.moves += 1
@@ -26,7 +26,7 @@ def count_box(search: Search, box: Box, load: Call, unload: Call) -> None:
     unload.ready = max(unload.ready, box.opens)
     unload.soft_due = min(unload.soft_due, box.due - search.mood.margin)
     if box.aboard == NONE:
-        unload.due = min(unload.due, box.due)
+        unload.due = min(unload.due, box.due, route.finish_by)
     else:
         unload.owed += 1
 
@@ -62,13 +62,13 @@ def comes_back_too_soon(search: Search, route: Route, place: int, position: int,
 
 
 @step
-def _empty_call(search: Search, route: Route, call: Call) -> None:
+def _empty_call(search: Search, call: Call) -> None:
     place = search.places[call.place]
     call.moves = call.sure_moves = call.owed = call.loaded = call.carried = 0
     call.teu = call.weight = call.reefers = 0.0
     call.per_move, call.duration = place.per_move, place.call_minutes
     call.min_moves, call.max_moves = place.min_moves, place.max_moves
-    call.ready, call.load_by, call.due, call.soft_due = call.hold, FAR, route.finish_by, FAR
+    call.ready, call.load_by, call.due, call.soft_due = call.hold, FAR, FAR, FAR
     if call.imposed != NONE:
         imposed = search.imposed[call.imposed]
         call.ready = call.load_by = imposed.start
@@ -88,7 +88,7 @@ def _keep_timetable(search: Search, route: Route) -> None:
             if position == route.call_count - 1 or route.calls[position + 1].place == route.home:
                 call.due = min(call.due, route.back_by - search.sailing[call.place, route.home])
             has_left = True
-        elif position == 1 and route.calls[0].place == route.home and route.call_count > 2:
+        elif position == 1 and route.may_load_at_home and route.call_count > 2:
             call.due = min(call.due, route.departs)
         elif position == route.call_count - 1:
             call.ready = max(call.ready, route.returns)
@@ -105,7 +105,7 @@ def _lay_out_calls(search: Search, route: Route) -> None:
     minutes, fees = search.sailing[route.calls[route.call_count - 1].place, route.home], 0.0
     for position in range(route.call_count - 1, 0, -1):
         call = route.calls[position]
-        _empty_call(search, route, call)
+        _empty_call(search, call)
         call.next_here = route.first_at[call.place]
         route.first_at[call.place] = position
         call.leg = search.sailing[route.calls[position - 1].place, call.place]
@@ -116,7 +116,7 @@ def _lay_out_calls(search: Search, route: Route) -> None:
     is_sailed = route.call_count > 1 or route.is_firm
     route.calls_cost = route.per_minute * minutes + fees + route.price * is_sailed
     origin = route.calls[0]
-    _empty_call(search, route, origin)
+    _empty_call(search, origin)
     origin.per_move = origin.duration = 0.0
     origin.max_moves = origin.start_by = origin.end_by = FAR
     origin.start = origin.end = route.available
@@ -173,7 +173,7 @@ def recount(search: Search, route: Route) -> None:
         for index in range(route.stow_count):
             stow = route.stows[index]
             box, load, unload = search.boxes[stow.box], route.calls[stow.load], route.calls[stow.unload]
-            count_box(search, box, load, unload)
+            count_box(search, route, box, load, unload)
             add_load(load, box, 1)
             add_load(unload, box, -1)
         for position in range(1, route.call_count):

@@ -177,8 +177,8 @@ def _shed_what_is_late(search: Search, route: Route) -> None:
     for index in range(route.stow_count - 1, -1, -1):
         stow = route.stows[index]
         box = search.boxes[stow.box]
-        is_late = route.calls[stow.unload].end > box.due + EPSILON or route.calls[stow.load].start > box.load_by
-        if is_late and box.aboard == NONE:
+        is_late = route.calls[stow.unload].end > min(box.due, route.finish_by) + EPSILON
+        if box.aboard == NONE and (is_late or route.calls[stow.load].start > box.load_by):
             put_ashore(search, route, index)
 
 

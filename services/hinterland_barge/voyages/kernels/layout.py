@@ -28,7 +28,7 @@ FAR = 1e9
 NEVER = 1e12
 """When a terminal opens after its last period."""
 INVALID = 1e10
-"""The cost of a route that breaks a rule, and of cargo on board that is not unloaded."""
+"""The cost of a route that breaks a rule."""
 EPSILON = 1e-7
 DAY = 1440.0
 
@@ -39,13 +39,14 @@ DAY = 1440.0
     MAKE_TIME,
     MOVE_CALL,
     SPLIT_CALL,
+    JOIN_CALLS,
     SHIFT,
     DROP_ROUND,
     ADD_ROUND,
     SWAP_TAILS,
     SWAP_ROUNDS,
     IMPOSE,
-) = range(12)
+) = range(13)
 MOVES = IMPOSE + 1
 
 Search = Route = Call = Box = Stow = Spot = Any
@@ -105,8 +106,8 @@ CALL = _record(
 """
 
 ROUTE = _record(
-    whole="index barge home has_timetable is_firm is_intricate is_orderly touched call_count stow_count "
-    "first_pause last_pause first_low_water last_low_water first_imposed last_imposed",
+    whole="index barge home has_timetable is_firm may_load_at_home is_intricate is_orderly touched "
+    "call_count stow_count first_pause last_pause first_low_water last_low_water first_imposed last_imposed",
     real="available finish_by teu weight reefers per_minute departs in_port returns back_by price calls_cost cost",
     first_at=(np.int16, MAX_PLACES),
     calls=(CALL, MAX_CALLS),
@@ -128,7 +129,7 @@ SPOT = _record(whole="route load unload is_new_load", real="cost score")
 OUTLOOK = _record(real="late_penalty slip_minutes sure_until has_waits")
 """`late_penalty` is paid for each late container. Calls before `sure_until` need enough moves of booked containers."""
 
-TUNING = _record(real="loosen steal displace reach open_share", move_shares=(np.float64, MOVES))
+TUNING = _record(real="loosen steal displace reach open_share call_weight", move_shares=(np.float64, MOVES))
 """How often an iteration takes each step: see `methods.anytime.tuning`."""
 
 MOOD = _record(real="patience margin noise push_weight fill_weight blink")
@@ -143,8 +144,6 @@ SEARCH = _record(
     tuning=TUNING,
     mood=MOOD,
     spot=SPOT,
-    tried_moves=(np.int64, MOVES),
-    gained=(np.float64, MOVES),
     positions=(np.int64, MAX_CALLS),
     bounds=(np.float64, MAX_CALLS),
     buckets=(np.int64, BUCKETS + 1),

@@ -32,7 +32,7 @@ def lacks_room(route: Route, call: Call, box: Box) -> bool:
 def stow_box(search: Search, route: Route, box: Box, load: int, unload: int) -> None:
     """Add a container to a route, and keep the route counted."""
     append_stow(route, box, load, unload)
-    count_box(search, box, route.calls[load], route.calls[unload])
+    count_box(search, route, box, route.calls[load], route.calls[unload])
     for position in range(load, unload):
         add_load(route.calls[position], box, 1)
     retime(search, route, load)
@@ -88,7 +88,7 @@ def _look_from_call(search: Search, route: Route, box: Box, load: int, needs_roo
     end = pickup + first.duration + first.per_move
     if pickup > min(box.load_by, first.load_by) or end > first.end_by or first.moves >= first.max_moves:
         return
-    due = box.due if box.aboard == NONE else FAR
+    due = min(box.due, route.finish_by) if box.aboard == NONE else FAR
     for position in range(load + 1, route.call_count):
         call = route.calls[position]
         if call.end > due or (needs_room and lacks_room(route, route.calls[position - 1], box)):

@@ -1,4 +1,4 @@
-"""Opens new calls. One container seldom pays for a call, so a call is tried with all the pool's lot for its terminal."""
+"""Opens new calls. One container seldom pays for a call, so each is tried with its whole lot from the pool."""
 
 import numpy as np
 

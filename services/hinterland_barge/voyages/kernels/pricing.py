@@ -51,6 +51,9 @@ def price_route(search: Search, route: Route) -> float:
     """The cost of a route that has been recounted, or `INVALID`."""
     if not route.is_orderly or first_late_call(search, route) != NONE:
         return INVALID
+    begins_at_home = route.has_timetable and route.call_count > 2 and route.calls[1].place == route.home
+    if begins_at_home and route.calls[1].loaded == 0:
+        return INVALID
     missed = route.last_imposed - route.first_imposed
     last_imposed = NONE
     for position in range(1, route.call_count):

@@ -51,7 +51,7 @@ def _pack_tuning(search: Search, instance: Instance, tuning: Tuning) -> None:
     weights[layout.IMPOSE] *= any(run.imposed for run in instance.runs)
     weights[[layout.SWAP_TAILS, layout.SWAP_ROUNDS]] *= len(instance.runs) > 1
     search.tuning.move_shares[:] = weights / weights.sum()
-    for name in ("loosen", "steal", "displace", "reach", "open_share"):
+    for name in ("loosen", "steal", "displace", "reach", "open_share", "call_weight"):
         search.tuning[name] = getattr(tuning, name)
 
 
@@ -92,10 +92,11 @@ def _pack_boxes(search: Search, instance: Instance) -> None:
     for index, run in enumerate(instance.runs):
         if aboard := list(run.aboard):
             group = groups.setdefault(frozenset([index]), len(groups))
-            owed = {"aboard": index, "group": group, "origin": run.at, "is_bound": True, "by_truck": INVALID}
+            owed = {"aboard": index, "group": group, "origin": run.at, "is_bound": True, "by_truck": NEVER}
             unlimited = {"ready": -FAR, "load_by": FAR, "free_until": FAR, "previous_barge": NOT_PLANNED}
             for name, value in (owed | unlimited).items():
                 boxes[name][aboard] = value
+            boxes["due"][[box for box in aboard if instance.problem.containers[box].urgent]] = FAR
     for runs, group in groups.items():
         bits = sum(1 << run for run in runs)
         search.allowed[group] = np.frombuffer(bits.to_bytes(8 * layout.ROUTE_WORDS, "little"), "<i8")
@@ -134,6 +135,7 @@ def _pack_run(search: Search, index: int, run: Run, lists: _Lists) -> None:
     route.departs, route.back_by = -FAR, FAR
     if (timetable := run.timetable) is not None:
         route.has_timetable, route.is_firm = True, timetable.firm
+        route.may_load_at_home = run.at == run.home and not run.accepted
         for name in ("departs", "in_port", "returns", "back_by", "price"):
             route[name] = np.clip(getattr(timetable, name), -FAR, FAR)
     slices: list[tuple[str, list[Any], Sequence[Any]]] = [

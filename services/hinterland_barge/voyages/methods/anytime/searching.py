@@ -7,6 +7,7 @@ from hinterland.solving.compiled import new_record
 from hinterland_barge.voyages.instance import Instance, Routes
 from hinterland_barge.voyages.kernels.annealing import anneal
 from hinterland_barge.voyages.kernels.layout import SEARCH, Search
+from hinterland_barge.voyages.methods.anytime.foresight import pack_risks, with_foreseen_boxes, without_foreseen_boxes
 from hinterland_barge.voyages.methods.anytime.packing import TooLargeError, best_routes, pack, pack_routes
 from hinterland_barge.voyages.methods.anytime.tuning import Tuning
 from hinterland_barge.voyages.timing import discharge_route
@@ -28,14 +29,16 @@ def search(
     first = start or [discharge_route(instance, run) for run in instance.runs]
     if not instance.runs or not instance.boxes:
         return first
+    widened = with_foreseen_boxes(instance, tuning.outlook)
     try:
-        memory = pack(instance, tuning, seed)
-        pack_routes(memory, instance, first)
+        memory = pack(widened, tuning, seed)
+        pack_risks(memory, instance, tuning.outlook)
+        pack_routes(memory, widened, first)
     except TooLargeError:
         return first
     anneal(memory, 0, 0.0)
     _cool(memory, budget.share(1), tuning.hottest_from_a_plan if start else tuning.hottest, tuning.coldest)
-    return best_routes(memory, first)
+    return without_foreseen_boxes(instance, best_routes(memory, first))
 
 
 def _cool(memory: Search, budget: Budget, hottest: float, coldest: float) -> None:

@@ -13,12 +13,29 @@ class MoveWeights:
     make_time: float = 12
     move_call: float = 12
     split_call: float = 2
+    join_calls: float = 3
     shift: float = 6
     drop_round: float = 2
     add_round: float = 3
     swap_tails: float = 3
     swap_rounds: float = 3
     impose: float = 5
+
+
+@dataclass(frozen=True)
+class OutlookTuning:
+    """How waits and forecasts count, tuned on synthetic seasons."""
+
+    late_penalty: float = 1.0
+    """For each late container, on top of its hours."""
+    foreseen_worth: float = 0.9
+    """Of a booking still to come, as a share of its truck."""
+    foreseen_hours: float = 144
+    """Bookings are foreseen that will be ready within this time."""
+    slip_loss: float = 0.5
+    """What is lost when a container misses its barge, as a share of its truck."""
+    sure_hours: float = 30
+    """Calls within this time count on booked containers alone for their least moves."""
 
 
 @dataclass(frozen=True)
@@ -37,3 +54,6 @@ class Tuning:
     """How much displacing may be hoped to save. A change that is worse by more is given up before."""
     open_share: float = 0.3
     """The chance that a new call is tried after any move."""
+    call_weight: float = 1.0
+    """What each call counts for, in temperatures, on top of its price."""
+    outlook: OutlookTuning = OutlookTuning()
