@@ -15,7 +15,9 @@ from hinterland.contracts.voyages import (
 from hinterland_barge.voyages.evaluate import evaluate
 from hinterland_barge.voyages.plan import VoyagePlan
 from hinterland_barge.voyages.problem import VoyageProblem
+from hinterland_barge.voyages.reading import read
 from hinterland_barge.voyages.solving import Method, solve
+from hinterland_barge.voyages.what_if import what_if
 
 __all__ = [
     "AcceptedCall",
@@ -33,5 +35,7 @@ __all__ = [
     "VoyagePlan",
     "VoyageProblem",
     "evaluate",
+    "read",
     "solve",
+    "what_if",
 ]

@@ -1,0 +1,60 @@
+"""A plan as the lists that people work from. Times are local."""
+
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from hinterland.contracts.voyage_plan import PlannedContainer, PublishedVoyagePlan
+from hinterland.tables.writing import Cell
+
+Rows = list[list[Cell]]
+DETAILS = {
+    "Type": "size_type",
+    "TEU": "teu",
+    "Weight kg": "weight_kg",
+    "Reefer": "reefer",
+    "Temperature C": "temperature_c",
+    "Empty": "empty",
+    "Dangerous goods": "dangerous_goods",
+    "UN number": "un_number",
+    "Reference": "reference",
+    "Booking": "booking",
+    "Carrier": "carrier",
+    "Customer": "customer",
+    "Vessel": "vessel",
+}
+
+
+def lists_of(plan: PublishedVoyagePlan) -> dict[str, Rows]:
+    """By title: the calls, the load and discharge lists, the trucks, and what is not planned. Each has its header."""
+    zone, containers = ZoneInfo(plan.time_zone), {container.id: container for container in plan.containers}
+    shown = {title: name for title, name in DETAILS.items() if any(getattr(c, name) for c in plan.containers)}
+
+    def cell(value: Cell | bool) -> Cell:
+        if isinstance(value, datetime):
+            return value.astimezone(zone).replace(tzinfo=None, second=0, microsecond=0)
+        return ("yes" if value else None) if isinstance(value, bool) else value
+
+    def described(c: PlannedContainer) -> list[Cell]:
+        return [c.id, c.origin, c.destination, c.due, *(getattr(c, name) for name in shown.values())]
+
+    container_titles: list[Cell] = ["Container", "From", "To", "Due", *shown]
+    call_titles: list[Cell] = ["Barge", "Voyage", "Terminal", "Start"]
+    calls: Rows = [[*call_titles, "End", "Unload", "Load", "TEU after", "Weight kg after", "Status"]]
+    loads: Rows = [[*call_titles, *container_titles]]
+    discharges: Rows = [[*call_titles, *container_titles]]
+    for rotation in plan.barges:
+        for call in rotation.calls:
+            after = (call.teu_after, call.weight_kg_after, call.status)
+            moves = (len(call.unload), len(call.load))
+            calls.append([rotation.id, call.voyage, call.terminal, call.start, call.end, *moves, *after])
+            for rows, names in ((loads, call.load), (discharges, call.unload)):
+                moved = (containers[name] for name in sorted(names))
+                rows += ([rotation.id, c.barge_voyage, call.terminal, call.start, *described(c)] for c in moved)
+    trucks: Rows = [["Leave by", "Earliest", *container_titles, "Cost", "Demurrage", "Hours late", "Why not by barge"]]
+    for c in sorted((containers[name] for name in plan.trucks), key=lambda c: c.truck_leave_by or plan.now):
+        trucks.append([c.truck_leave_by, c.pickup, *described(c), c.truck_cost, c.demurrage, c.late_hours, c.reason])
+    unplanned: Rows = [["Container", "Why"]]
+    unplanned += ([c.id, c.reason] for c in plan.containers if c.mode == "held")
+    unplanned += ([record.id, record.reason] for record in plan.set_aside)
+    lists = {"Calls": calls, "Load": loads, "Discharge": discharges, "Trucks": trucks, "Not planned": unplanned}
+    return {title: [[cell(value) for value in row] for row in rows] for title, rows in lists.items()}
