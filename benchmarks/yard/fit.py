@@ -1,7 +1,7 @@
 """Fits the beam search's weights on synthetic bays: `python -m benchmarks.yard.fit 0.25|0.5|0.75|sorting|horizon`.
 
 An evolution strategy on the logarithms of the weights, from their present values. It prints the result, to be
-copied into hinterland_yard/guide.py. No benchmark instance is used.
+copied into hinterland_yard/methods/guide.py. No benchmark instance is used.
 """
 
 import sys
@@ -14,7 +14,7 @@ from hinterland_yard.goal import SORTING, Goal
 from hinterland_yard.layout import Layout
 from hinterland_yard.methods import guide
 from hinterland_yard.methods.beam import Beam
-from hinterland_yard.methods.front import Front
+from hinterland_yard.methods.best_plans import BestPlans
 from hinterland_yard.methods.relocations import minmax_relocations
 from hinterland_yard.synthetic import random_layout
 
@@ -36,8 +36,8 @@ def draw(random: Random, name: str) -> tuple[Layout, Goal]:
 
 
 def cost(layout: Layout, goal: Goal) -> float:
-    front = Front(goal, layout.containers if goal.sorting else minmax_relocations(layout, runs=64))
-    Beam(layout, goal, front, 0, 10**8).sweep(WIDTH, Budget(None))
+    front = BestPlans(goal, layout.containers if goal.sorting else minmax_relocations(layout, runs=64))
+    Beam(layout, goal, front, 0, 10**8, Budget(None)).sweep(WIDTH, Budget(None))
     if goal.sorting:
         unsorted = front.best.relocations
         return (

@@ -3,16 +3,16 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hinterland.contracts.yard import CraneTimes
+from hinterland.contracts.yard import CraneTimes, StackingRules
+from hinterland_yard.evaluate import after_moves, evaluate
 from hinterland_yard.methods.names import Estimator, Information, Method
 from hinterland_yard.plan import Dig, Evaluation, Move, Placement, YardPlan
 from hinterland_yard.problem import Bay, Container, YardProblem
-from hinterland_yard.reading import read_problem
-from hinterland_yard.rules import after_moves
+from hinterland_yard.reading import read, read_problem
 
 if TYPE_CHECKING:
     from hinterland_yard.advice import dig, place
-    from hinterland_yard.solving import evaluate, premarshal, solve
+    from hinterland_yard.solving import premarshal, solve
 
 __all__ = [
     "Bay",
@@ -25,6 +25,7 @@ __all__ = [
     "Method",
     "Move",
     "Placement",
+    "StackingRules",
     "YardPlan",
     "YardProblem",
     "after_moves",
@@ -32,11 +33,12 @@ __all__ = [
     "evaluate",
     "place",
     "premarshal",
+    "read",
     "read_problem",
     "solve",
 ]
 
-_COMPILED = {"dig": "advice", "place": "advice", "evaluate": "solving", "premarshal": "solving", "solve": "solving"}
+_COMPILED = {"dig": "advice", "place": "advice", "premarshal": "solving", "solve": "solving"}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,50 +1,77 @@
 """Where to put an arriving container, and where to put the blockers of one whose truck is at the stack."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from math import inf
 
 from hinterland.errors import InputError, quoted
 from hinterland.solving.budget import Budget
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Step
-from hinterland_yard.methods.relocations import Engine, minmax_relocations
+from hinterland_yard.methods.relocations import ExactSearch, Simulation
 from hinterland_yard.methods.resources import DEFAULT_MEMORY_MB, Resources
-from hinterland_yard.plan import Dig, Placement
-from hinterland_yard.problem import Bay, Container, YardProblem
-from hinterland_yard.report import tidy
-from hinterland_yard.rules import moves_of, no_room, shortage
+from hinterland_yard.plan import Dig, Move, Placement, tidy
+from hinterland_yard.problem import MAX_WINDOW, Container, RuledLayout, YardProblem
+from hinterland_yard.rules import moves_of
+from hinterland_yard.stock import Place, Stock
 
 PLACES_SIMULATED, PLACE_RUNS = 12, 400
 PREFERENCE = 0.01
 """For each place further down the order of fit: a tight fit keeps the roomier stacks for later arrivals."""
+SHARE_PER_BLOCKER, LEAST_SECONDS = 0.6, 0.01
+CALLED = -MAX_WINDOW - 1
+"""The window of a container whose truck is at the stack."""
 
 
 def place(
     problem: YardProblem, container: Container, length_ft: int = 40, *, time_limit: float | None = None, seed: int = 0
 ) -> Placement:
-    """The place that adds the fewest relocations, in a bay of the container's length that keeps room to dig."""
-    budget, best, least = Budget(time_limit), None, inf
-    for order, (bay, stack, before, after) in enumerate(_places(problem, container, length_ft)):
-        added = minmax_relocations(after, seed, PLACE_RUNS) - minmax_relocations(before, seed, PLACE_RUNS)
-        if added + PREFERENCE * order < least:
-            least, tier = added + PREFERENCE * order, len(after.stacks[stack])
-            best = {"bay": bay.id, "stack": stack + 1, "tier": tier, "added_relocations": tidy(max(0.0, added))}
-        if least <= TOLERANCE or order + 1 >= PLACES_SIMULATED or not budget.left:
+    """The place that adds the fewest relocations, within the stacking rules, in a bay that keeps room to dig.
+
+    Args:
+        problem: The yard.
+        container: The one that arrives, with its window and whatever else is known of it.
+        length_ft: Its length: 20 or 40.
+        time_limit: In seconds. By default the twelve tightest fits are all simulated.
+        seed: For the simulated orders of trucks.
+
+    Returns:
+        The bay, stack and tier, and the relocations that it adds.
+
+    Raises:
+        InputError: If no bay of that length has a place for it.
+    """
+    budget, stock = Budget(time_limit), Stock(problem)
+    allowed = stock.places(container, stock.of_length(length_ft))
+    fits = stock.keeping_room(container, sorted(allowed, key=lambda place: stock.minmax_rank(place, container)))
+    if (found := _least_harmful(stock, container, fits, budget, seed)) is None:
+        raise InputError.at("", stock.no_place(container, length_ft))
+    (bay, stack), added = found
+    return Placement(
+        container=container.id,
+        bay=problem.bays[bay].id,
+        stack=stack + 1,
+        tier=len(stock.piles[bay][stack]) + 1,
+        added_relocations=tidy(max(0.0, added)),
+        runtime_seconds=budget.spent,
+    )
+
+
+def _least_harmful(
+    stock: Stock, container: Container, fits: Iterable[Place], budget: Budget, seed: int
+) -> tuple[Place, float] | None:
+    """Of the first few places, the one that adds the fewest relocations, and how many."""
+    best, least, runs = None, inf, 0
+    for order, place in enumerate(islice(fits, PLACES_SIMULATED)):
+        before, after = Simulation(stock.layout(place.bay), seed), Simulation(stock.layout_with(place, container), seed)
+        runs = runs or after.runs_within(max(LEAST_SECONDS, budget.left / PLACES_SIMULATED), PLACE_RUNS)
+        added = after.relocations(runs) - before.relocations(runs)
+        harm = added + PREFERENCE * order + stock.rules[place.bay].wasted(place.stack, container)
+        if harm < least:
+            best, least = (place, added), harm
+        if least <= TOLERANCE or not budget.left:
             break
-    if best is None:
-        raise InputError.at("", f"no {length_ft} ft bay can take another container and keep room to dig")
-    return Placement.model_validate(best | {"container": container.id, "runtime_seconds": budget.spent})
-
-
-def _places(problem: YardProblem, container: Container, length_ft: int) -> Iterator[tuple[Bay, int, Layout, Layout]]:
-    """In the order in which Expected Minmax would take them."""
-    window = container.turn
-    layouts = [(bay, problem.layout(bay)) for bay in problem.bays if bay.length_ft == length_ft]
-    stacks = [(bay, layout, stack) for bay, layout in layouts for stack in layout.targets()]
-    for bay, layout, stack in sorted(stacks, key=lambda place: place[1].minmax_rank(place[2], window)):
-        after = layout.with_stack(stack, (*layout.stacks[stack], window))
-        if shortage(after) is None:
-            yield bay, stack, layout, after
+    return best
 
 
 def dig(
@@ -57,48 +84,81 @@ def dig(
     seed: int = 0,
     memory_mb: int = DEFAULT_MEMORY_MB,
 ) -> Dig:
-    """For the container at that place, whatever its window. Stacks and tiers count from 1."""
-    resources = Resources.granted(time_limit, 1, seed, memory_mb)
-    found, source = problem.bays[problem.position(bay, "--bay")], stack - 1
-    if not (1 <= stack <= len(found.stacks) and 1 <= tier <= len(found.stacks[source])):
-        raise InputError.at(f"bay {quoted(bay)}", f"has no container at stack {stack}, tier {tier}")
-    layout = problem.layout(found).ranked()
-    layout = layout.with_stack(source, (*layout.stacks[source][: tier - 1], 0, *layout.stacks[source][tier:]))
-    blockers = len(layout.stacks[source]) - tier
-    if (missing := blockers - sum(map(layout.room, layout.targets(source)))) > 0:
-        raise InputError.at(f"bay {quoted(bay)}", no_room(found, source, tier - 1, missing))
+    """Where to put each blocker of a container whose truck is at the stack, whatever its window.
 
-    engine, steps, optimal = Engine(resources.max_bytes), list[Step](), True
-    for _ in range(blockers):
-        step, proven = _best_landing(layout, source, engine, resources.share(0.6))
-        layout, optimal = layout.after([step]), optimal and proven
-        steps.append(step)
-    bound, exact = engine.prove(layout, resources.budget.share(0.5))
+    Args:
+        problem: The yard.
+        bay: The id of the container's bay. `problem.find(id)` gives this and the next two.
+        stack: Its stack, from 1.
+        tier: Its tier, from 1.
+        time_limit: In seconds, 1 by default.
+        seed: For the simulated orders of trucks.
+        memory_mb: The most memory to use.
+
+    Returns:
+        The moves in order, and the relocations to expect in the bay once the container has left.
+
+    Raises:
+        InputError: If no container stands there, or a blocker has no place in its bay or a nearby one.
+    """
+    resources = Resources.granted(time_limit, 1, seed, memory_mb)
+    stock, dug = Stock(problem), Place(problem.position(bay, "bay"), stack - 1)
+    piles = stock.piles[dug.bay]
+    if not (1 <= stack <= len(piles) and 1 <= tier <= len(piles[dug.stack])):
+        raise InputError.at(f"bay {quoted(bay)}", f"has no container at stack {stack}, tier {tier}")
+    called = piles[dug.stack][tier - 1]
+    piles[dug.stack][tier - 1] = called.model_copy(update={"window": CALLED, "leaves_on": None})
+    layout, blockers = stock.layout(dug.bay), len(piles[dug.stack]) - tier
+    if isinstance(layout, RuledLayout) or blockers > sum(map(layout.room, layout.targets(dug.stack))):
+        moves, left = _dig_by_simulation(stock, dug, tier, resources)
+        optimal = not moves
+    else:
+        steps, left, optimal = _dig_by_search(layout, dug.stack, blockers, resources)
+        moves = moves_of(problem.bays[dug.bay], tuple(steps))
     return Dig(
-        container=found.stacks[source][tier - 1].id,
+        container=called.id,
         bay=bay,
         stack=stack,
         tier=tier,
-        moves=tuple(moves_of(found, tuple(steps))),
-        relocations_after=tidy(bound if exact else minmax_relocations(layout, seed)),
+        moves=tuple(moves),
+        relocations_after=tidy(left),
         runtime_seconds=resources.budget.spent,
         optimal=optimal,
     )
 
 
-def _best_landing(layout: Layout, source: int, engine: Engine, resources: Resources) -> tuple[Step, bool]:
+def _dig_by_simulation(stock: Stock, dug: Place, tier: int, resources: Resources) -> tuple[list[Move], float]:
+    def choose(blocker: Container, places: Sequence[Place]) -> list[Place]:
+        fits = sorted(places, key=lambda place: (abs(place.bay - dug.bay), stock.minmax_rank(place, blocker)))
+        budget = resources.budget.share(SHARE_PER_BLOCKER)
+        found = _least_harmful(stock, blocker, fits, budget, resources.seed) if budget.left > LEAST_SECONDS else None
+        return [found[0]] if found else fits
+
+    moves = stock.dig_out(dug, tier, choose)
+    return moves, Simulation(stock.layout(dug.bay), resources.seed).relocations_within(resources.cutoff())
+
+
+def _dig_by_search(layout: Layout, source: int, blockers: int, resources: Resources) -> tuple[list[Step], float, bool]:
+    """Gives the steps, the relocations after them, and whether they are proven the best."""
+    exact_search, steps, optimal = ExactSearch(resources.max_bytes), list[Step](), True
+    for _ in range(blockers):
+        step, proven = _best_landing(layout, source, exact_search, resources.share(SHARE_PER_BLOCKER))
+        layout, optimal = layout.after([step]), optimal and proven
+        steps.append(step)
+    bound, exact = exact_search.prove(layout, resources.budget.share(0.5))
+    return steps, bound if exact else Simulation(layout, resources.seed).relocations_within(resources.cutoff()), optimal
+
+
+def _best_landing(layout: Layout, source: int, exact_search: ExactSearch, resources: Resources) -> tuple[Step, bool]:
     """The best by simulation, unless the exact search has time to show that another is better."""
-    window = layout.stacks[source][-1]
+    window, simulation = layout.stacks[source][-1], Simulation(layout, resources.seed)
     steps = [(source, target) for target in sorted(layout.targets(source), key=lambda t: layout.minmax_rank(t, window))]
-    simulated = {
-        step: round(minmax_relocations(layout.after([step]), resources.seed, PLACE_RUNS), 2)
-        for step in steps
-        if resources.budget.left
-    }
+    runs = simulation.runs_within(resources.budget.left / len(steps), PLACE_RUNS)
+    simulated = {step: round(simulation.after([step]).relocations(runs), 2) for step in steps if resources.budget.left}
     steps.sort(key=lambda step: simulated.get(step, inf))
     best, least = steps[0], inf
     for step in steps:
-        bound, exact = engine.prove(layout.after([step]), resources.budget, cutoff=least)
+        bound, exact = exact_search.prove(layout.after([step]), resources.budget, cutoff=least)
         if exact:
             best, least = step, bound
         elif bound < least - TOLERANCE:

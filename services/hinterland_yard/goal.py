@@ -7,6 +7,8 @@ from hinterland_yard.kernels.limits import MOST_MOVES
 TOLERANCE = 1e-9
 LEAST_ALPHA = 1e-6
 """Stands in for 0, so that the shorter of two equal plans wins."""
+LEAST_SAVING = 0.05
+"""For each move. However long the crane is idle, less is not worth its while, and is within the simulation's error."""
 
 
 @dataclass(frozen=True)

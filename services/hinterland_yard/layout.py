@@ -2,12 +2,23 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from math import inf
+from typing import TypeVar
 
 Step = tuple[int, int]
 """The top container of one stack goes on another. Stacks count from 0 here."""
 Steps = tuple[Step, ...]
 Stack = tuple[int, ...]
+T = TypeVar("T")
+
+
+def moved(before: tuple[tuple[T, ...], ...], steps: Iterable[Step]) -> tuple[tuple[T, ...], ...]:
+    stacks = list(before)
+    for source, target in steps:
+        stacks[target] += stacks[source][-1:]
+        stacks[source] = stacks[source][:-1]
+    return tuple(stacks)
 
 
 @dataclass(frozen=True)
@@ -27,8 +38,14 @@ class Layout:
         return len({window for stack in self.stacks for window in stack}) == self.containers
 
     @property
+    def out_of_order(self) -> int:
+        """How many containers are in the way of one of an earlier window."""
+        return sum(
+            window > low for stack in self.stacks for window, low in zip(stack, accumulate(stack, min), strict=True)
+        )
+
+    @property
     def is_sorted(self) -> bool:
-        """Whether no container stands on one of an earlier window."""
         return all(list(stack) == sorted(stack, reverse=True) for stack in self.stacks)
 
     def ranked(self) -> "Layout":
@@ -55,11 +72,7 @@ class Layout:
         return Layout((*self.stacks[:index], stack, *self.stacks[index + 1 :]), self.max_height, self.closed)
 
     def after(self, steps: Iterable[Step]) -> "Layout":
-        stacks = list(self.stacks)
-        for source, target in steps:
-            stacks[target] += stacks[source][-1:]
-            stacks[source] = stacks[source][:-1]
-        return Layout(tuple(stacks), self.max_height, self.closed)
+        return Layout(moved(self.stacks, steps), self.max_height, self.closed)
 
     def minmax_rank(self, stack: int, window: int) -> tuple[float, ...]:
         """Expected Minmax puts a container on the stack for which this is least."""

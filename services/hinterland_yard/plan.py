@@ -1,15 +1,37 @@
 """What the yard's solvers give."""
 
+from hinterland.contracts.yard import OMITTED_IF_NONE
 from hinterland.fields import Model
+from hinterland_yard.problem import YardProblem
+
+
+def tidy(relocations: float) -> float:
+    """Without the dust of floating-point sums."""
+    return round(float(relocations), 10) + 0.0
+
+
+class Result(Model):
+    def summary(self, problem: YardProblem | None = None) -> str:
+        """The result in words. Given its problem, the bays are drawn too, as the command does."""
+        from hinterland_yard.summary import summary_of
+
+        return str(summary_of(self, problem))
+
+    def __str__(self) -> str:
+        return self.summary()
 
 
 class Move(Model):
+    """The top container of one stack goes on another. Stacks count from 1."""
+
     bay: str
     container: str | None
     """Null if the problem gave only its window."""
     window: int | None = None
     from_stack: int
     to_stack: int
+    to_bay: str | None = OMITTED_IF_NONE
+    """Given only if the container goes to another bay."""
     safe_to_stop: bool | None = None
     """Whether stopping after this move leaves the bay no worse than it began. Null in a dig, which cannot stop."""
 
@@ -20,7 +42,7 @@ class BayResult(Model):
     relocations_before: float
     relocations_after: float
     sorted: bool
-    """Afterwards, no container stands on one of an earlier window."""
+    """Afterwards, no container is in the way of one of an earlier window."""
     optimal: bool
 
 
@@ -31,12 +53,14 @@ class CraneRoute(Model):
     seconds: float
 
 
-class YardPlan(Model):
+class YardPlan(Result):
+    """Moves in advance, in order, and the relocations to expect before and after them."""
+
     moves: tuple[Move, ...]
     relocations_before: float
     relocations_after: float
     cost: float
-    """What the method minimised: see `plan` and `premarshal`."""
+    """What the method minimised: see `solve` and `premarshal`."""
     bound: float | None
     optimal: bool
     bays: tuple[BayResult, ...]
@@ -52,7 +76,9 @@ class BayEvaluation(Model):
     optimal: bool
 
 
-class Evaluation(Model):
+class Evaluation(Result):
+    """The relocations to expect under the best policy found, and a bound below which there is none."""
+
     expected_relocations: float
     bound: float
     optimal: bool
@@ -62,7 +88,9 @@ class Evaluation(Model):
     runtime_seconds: float
 
 
-class Placement(Model):
+class Placement(Result):
+    """Where an arriving container goes. Stacks and tiers count from 1."""
+
     container: str | None
     bay: str
     stack: int
@@ -72,7 +100,7 @@ class Placement(Model):
     optimal: bool = False
 
 
-class Dig(Model):
+class Dig(Result):
     """Where each blocker of a container goes, in order."""
 
     container: str | None

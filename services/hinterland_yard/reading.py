@@ -1,44 +1,101 @@
-"""Reads a yard problem: JSON, or one bay in the text layout of Ku and Arthanari or of Caserta and Voss."""
+"""Reads a yard problem: JSON, a stock list, or one bay in one of two published text layouts."""
 
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from hinterland import jsonio
+from hinterland.contracts.yard import StackingRules
 from hinterland.errors import InputError, quoted
 from hinterland.files import is_json, read_bytes
 from hinterland.tables.grid import decode
+from hinterland.tables.table import Conventions
+from hinterland.tables.workbook import is_workbook
 from hinterland.validation import validate
 from hinterland_yard.problem import YardProblem
 
+Warn = Callable[[str], None]
 MAX_TEXT_BYTES = 100_000
 TEXT_BAY = "1"
 Line = tuple[str, list[str]]
 """Its place in the file, and its words."""
 
 
-def read_problem(
-    path: str | Path, max_height: int | None = None, warn: Callable[[str], None] = lambda _: None
+def read(
+    path: str | Path,
+    max_height: int | None = None,
+    warn: Warn = lambda _: None,
+    *,
+    block: str | None = None,
+    conventions: Conventions | None = None,
 ) -> YardProblem:
-    """`max_height` is for a file that has no limit of its own. Unknown fields are named to `warn`."""
+    """Read a yard from a file.
+
+    Args:
+        path: JSON, a stock list as a workbook or CSV, or one bay in a text layout.
+        max_height: For a file that has no height limit of its own.
+        warn: Is told of unknown fields and the like.
+        block: Which block to read, of a stock list with several.
+        conventions: How a stock list writes dates and numbers, where it does not show that.
+
+    Returns:
+        The problem.
+
+    Raises:
+        InputError: Names the place in the file, and the cause.
+    """
+    blocks = read_blocks(path, max_height, warn, block, conventions)
+    if len(blocks) > 1:
+        raise InputError.at(str(path), f"has the blocks {', '.join(blocks)}; choose one with `block`")
+    return next(iter(blocks.values()))
+
+
+read_problem = read
+
+
+def read_blocks(
+    path: str | Path, max_height: int | None, warn: Warn, block: str | None, conventions: Conventions | None
+) -> dict[str, YardProblem]:
+    """By name. A file that names no blocks has the one block ""."""
     raw = read_bytes(Path(path))
+    if is_workbook(raw) or Path(path).suffix.lower() in (".csv", ".tsv"):
+        from hinterland_yard.stock_lists import blocks_of
+
+        blocks = blocks_of(str(path), raw, max_height, conventions or Conventions(), warn)
+    else:
+        blocks = {"": _problem(Path(path), raw, max_height, warn)}
+    if block is not None and block not in blocks:
+        cause = f"unknown block {quoted(block)}; the blocks are: {', '.join(blocks) or 'none'}"
+        raise InputError.at("block", cause).within(str(path))
+    return blocks if block is None else {block: blocks[block]}
+
+
+def read_rules(path: Path, warn: Warn) -> StackingRules:
+    raw = read_bytes(path)
     try:
-        data = jsonio.loads(raw) if is_json(Path(path), raw) else _parse_text(raw)
+        return validate(StackingRules, jsonio.loads(raw), on_unknown=lambda fault: warn(f"{path}, {fault}"))
+    except InputError as error:
+        raise error.within(str(path)) from None
+
+
+def _problem(path: Path, raw: bytes, max_height: int | None, warn: Warn) -> YardProblem:
+    try:
+        data = jsonio.loads(raw) if is_json(path, raw) else _parse_text(raw)
         if isinstance(data, dict) and data.get("max_height") is None:
             if max_height is None:
-                raise InputError.at("max_height", "the file gives no height limit; pass --max-height")
+                raise InputError.at("max_height", "the file gives no height limit; pass `max_height`")
             data["max_height"] = max_height
         problem = validate(YardProblem, data, on_unknown=lambda fault: warn(f"{path}, {fault}"))
     except InputError as error:
         raise error.within(str(path)) from None
     if max_height not in (None, problem.max_height):
-        warn(f"{path} has its own height limit of {problem.max_height}, so --max-height is ignored")
+        warn(f"{path} has its own height limit of {problem.max_height}, so `max_height` is ignored")
     return problem
 
 
 def _parse_text(raw: bytes) -> dict[str, Any]:
-    if len(raw) > MAX_TEXT_BYTES or raw.startswith(b"PK\x03\x04"):
-        raise InputError.at("", "is neither JSON nor one bay in a text layout")
+    if len(raw) > MAX_TEXT_BYTES:
+        raise InputError.at("", "is neither JSON, a stock list nor one bay in a text layout")
     numbered = enumerate(decode(raw, None, lambda _: None).splitlines(), start=1)
     lines = [(f"line {number}", line.split()) for number, line in numbered if line.strip()]
     if not lines:

@@ -10,10 +10,10 @@ from hinterland_yard.goal import SORTING, Goal
 from hinterland_yard.kernels.bay import new_bay
 from hinterland_yard.kernels.bounds import advance_bound
 from hinterland_yard.layout import Layout
+from hinterland_yard.methods.best_plans import Candidate
 from hinterland_yard.methods.crane import IdlePeriod, share_time
-from hinterland_yard.methods.front import Candidate
 from hinterland_yard.methods.proof import Prover
-from hinterland_yard.methods.relocations import Engine
+from hinterland_yard.methods.relocations import ExactSearch
 from hinterland_yard.methods.resources import Resources
 from hinterland_yard.methods.search import search
 from hinterland_yard.methods.sorting import latest_first, sort_bay
@@ -50,7 +50,7 @@ def test_bounds_and_exact_search_agree_with_brute_force(goal):
         published = limited_bound(layout, goal.max_moves) if goal.is_limited else weighted_bound(layout, goal.alpha)
         assert published <= optimum + 1e-9, layout
         assert advance_bound(new_bay(layout, goal.price), goal.alpha, goal.max_moves) <= optimum + 1e-9, layout
-        prover = Prover(layout, goal, Engine(10**7))
+        prover = Prover(layout, goal, ExactSearch(10**7))
         prover.run(Candidate((), 99), Budget(None))
         assert prover.is_done and len(prover.best.steps) <= goal.max_moves
         assert true_cost(layout, goal, prover.best.steps) == pytest.approx(optimum) == prover.bound, layout

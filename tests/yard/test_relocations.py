@@ -7,7 +7,8 @@ from hinterland.solving.budget import Budget
 from hinterland_yard import evaluate, read_problem
 from hinterland_yard.layout import Layout
 from hinterland_yard.methods import relocations
-from hinterland_yard.methods.relocations import Engine, expectation, minmax_relocations, relocation_bound
+from hinterland_yard.methods.expectations import expectation
+from hinterland_yard.methods.relocations import ExactSearch, minmax_relocations, relocation_bound
 from hinterland_yard.methods.thesis.estimates import blocking_bound, rule_based_estimate
 from hinterland_yard.rules import shortage
 from hinterland_yard.synthetic import random_layout
@@ -18,7 +19,7 @@ MEMORY = 10**8
 
 
 def exact(layout, batch=False, memory=MEMORY):
-    found = expectation(layout, Engine(memory, batch), Budget(None))
+    found = expectation(layout, ExactSearch(memory, batch), Budget(None))
     assert found.exact and found.bound == found.value
     return found.value
 
@@ -69,20 +70,20 @@ def test_search_gives_the_same_when_often_stopped_and_short_of_memory(monkeypatc
     random = Random(3)
     bays = [random_layout(random, 6, 6, 24, windows) for windows in (12, 12, 12, None, None)]
     at_ease = [exact(layout) for layout in bays]
-    monkeypatch.setattr(relocations, "FIRST_FUEL", 40)
-    monkeypatch.setattr(relocations, "MOST_FUEL", 200)
+    monkeypatch.setattr(relocations, "FIRST_LOOKS", 40)
+    monkeypatch.setattr(relocations, "MOST_LOOKS", 200)
     assert [exact(layout, memory=0) for layout in bays] == pytest.approx(at_ease)
 
 
 @pytest.mark.parametrize("windows", [None, 30])
 def test_without_time_there_is_still_a_figure_and_a_bound(windows):
-    found = expectation(random_layout(Random(4), 10, 10, 85, windows), Engine(MEMORY), Budget(0))
+    found = expectation(random_layout(Random(4), 10, 10, 85, windows), ExactSearch(MEMORY), Budget(0))
     assert not found.exact
     assert 0 < found.bound < found.value
 
 
 def test_a_window_too_large_for_the_batch_model_gets_an_estimate():
-    found = expectation(Layout(((1,) * 4,) * 3 + ((),), 4), Engine(MEMORY, batch=True), Budget(None))
+    found = expectation(Layout(((1,) * 4,) * 3 + ((),), 4), ExactSearch(MEMORY, batch=True), Budget(None))
     assert not found.exact and found.value >= found.bound > 0
 
 

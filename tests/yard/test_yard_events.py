@@ -10,8 +10,8 @@ from hinterland.contracts.envelope import Event, parse_event
 from hinterland.errors import InputError
 from hinterland_cli.demo.act import SEED, START
 from hinterland_cli.demo.yard import YardAct
+from hinterland_yard.appointments import windows_of
 from hinterland_yard.service import YardOptimizer, bay_view
-from hinterland_yard.service.block import windows_of
 from tests.support.builders import MONDAY, at
 from tests.support.scope import Scope
 

@@ -5,30 +5,28 @@ from pathlib import Path
 from typing import Annotated, TypeVar
 
 import typer
-from pydantic import BaseModel
 
 import hinterland_yard as yard
-from hinterland.contracts.yard import MAX_HEIGHT
 from hinterland.errors import FatalError, InputError, quoted
 from hinterland.solving.quiet import native_output_discarded
-from hinterland.summaries import Summary
 from hinterland.validation import validate
+from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
-from hinterland_cli.output import exit_codes, print_json, say, warn
-from hinterland_yard import Container, CraneTimes, Estimator, Information, Method, YardProblem, summary
+from hinterland_cli.output import exit_codes, print_json, say
+from hinterland_cli.yard.inputs import ContainerFlags, YardFlags, errors_with_flags
+from hinterland_yard import Container, CraneTimes, Estimator, Information, Method, YardProblem
 from hinterland_yard.methods.names import check_options
 from hinterland_yard.methods.resources import DEFAULT_MEMORY_MB, LEAST_MEMORY_MB
+from hinterland_yard.plan import Result
+from hinterland_yard.summary import summary_of
 
 app = typer.Typer(help="Which containers to move in the yard, and where to put them.", no_args_is_help=True)
 
-R = TypeVar("R", bound=BaseModel)
+R = TypeVar("R", bound=Result)
 _TIMES = CraneTimes()
-_CRANE = "With --idle-seconds"
+_CRANE = "The crane, for --idle-seconds and moves to other bays"
 
-Files = Annotated[list[Path], typer.Argument(help="JSON problems, or bays in either text layout.")]
-MaxHeight = Annotated[
-    int | None, typer.Option(min=1, max=MAX_HEIGHT, metavar="N", help="For a file that gives no height limit.")
-]
+Files = Annotated[list[Path], typer.Argument(help="JSON problems, stock lists, or bays in either text layout.")]
 Memory = Annotated[int, typer.Option("--memory-mb", min=LEAST_MEMORY_MB, metavar="MB", help="The most memory to use.")]
 
 
@@ -40,13 +38,14 @@ def _seconds(help: str, least: float = 0) -> typer.models.OptionInfo:
 
 
 @app.command()
+@with_flag_groups
 def evaluate(
     files: Files,
+    flags: YardFlags,
     model: Annotated[
         Information, typer.Option(help="Whether trucks become known one by one or by window.", case_sensitive=False)
     ] = Information.ONLINE,
     method: Annotated[Estimator, typer.Option(help="How to work it out.", case_sensitive=False)] = Estimator.EXACT,
-    max_height: MaxHeight = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     memory_mb: Memory = DEFAULT_MEMORY_MB,
@@ -57,13 +56,15 @@ def evaluate(
     def solve(problem: YardProblem) -> yard.Evaluation:
         return yard.evaluate(problem, model=model, method=method, time_limit=time_limit, seed=seed, memory_mb=memory_mb)
 
-    with exit_codes():
-        _for_each(files, max_height, solve, None if as_json else summary.evaluation_summary)
+    with exit_codes(), errors_with_flags():
+        _for_each(flags.problems(files), solve, as_json)
 
 
 @app.command()
+@with_flag_groups
 def plan(
     files: Files,
+    flags: YardFlags,
     alpha: Annotated[
         float | None, typer.Option(metavar="A", help="What a move in advance costs, from 0 to 1 relocation.")
     ] = None,
@@ -81,7 +82,6 @@ def plan(
     method: Annotated[
         Method, typer.Option(metavar="NAME", help=f"One of {', '.join(Method)}.", case_sensitive=False)
     ] = Method.ANYTIME,
-    max_height: MaxHeight = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     memory_mb: Memory = DEFAULT_MEMORY_MB,
@@ -104,17 +104,18 @@ def plan(
             memory_mb=memory_mb,
         )
 
-    with exit_codes():
+    with exit_codes(), errors_with_flags():
         check_options(alpha, max_moves, idle_seconds, method)
-        if idle_seconds is None and (crane_at is not None or times != _TIMES):
-            raise InputError.at("", "the crane's place and times apply only with --idle-seconds")
-        _for_each(files, max_height, solve, None if as_json else summary.plan_summary)
+        if idle_seconds is None and crane_at is not None:
+            raise InputError.at("", "the crane's place applies only with --idle-seconds")
+        _for_each(flags.problems(files), solve, as_json)
 
 
 @app.command()
+@with_flag_groups
 def premarshal(
     files: Files,
-    max_height: MaxHeight = None,
+    flags: YardFlags,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     memory_mb: Memory = DEFAULT_MEMORY_MB,
@@ -125,12 +126,12 @@ def premarshal(
     def solve(problem: YardProblem) -> yard.YardPlan:
         return yard.premarshal(problem, time_limit=time_limit, seed=seed, memory_mb=memory_mb)
 
-    with exit_codes():
-        plans = _for_each(files, max_height, solve, None if as_json else summary.plan_summary)
+    with exit_codes(), errors_with_flags():
+        solved = _for_each(flags.problems(files), solve, as_json)
         unsorted = [
             f"{path}, bay {quoted(bay.id)}: found no way to sort it fully, so the moves sort it in part; "
             "it needs more free slots, or perhaps a longer --time-limit"
-            for path, found in zip(files, plans, strict=True)
+            for path, found in solved
             for bay in found.bays
             if not bay.sorted
         ]
@@ -139,13 +140,12 @@ def premarshal(
 
 
 @app.command()
+@with_flag_groups
 def place(
     files: Files,
-    window: Annotated[
-        int | None, typer.Option(metavar="N", help="When it leaves; by default after all others.")
-    ] = None,
+    flags: YardFlags,
+    described: ContainerFlags,
     length_ft: Annotated[int, typer.Option(metavar="20|40", help="Its length.")] = 40,
-    max_height: MaxHeight = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     as_json: AsJson = False,
@@ -155,19 +155,20 @@ def place(
     def solve(problem: YardProblem) -> yard.Placement:
         return yard.place(problem, container, length_ft, time_limit=time_limit, seed=seed)
 
-    with exit_codes():
+    with exit_codes(), errors_with_flags():
         if length_ft not in (20, 40):
             raise InputError.at("--length-ft", "must be 20 or 40")
-        container = validate(Container, {"window": window})
-        _for_each(files, max_height, solve, None if as_json else summary.placement_summary)
+        container = validate(Container, vars(described))
+        _for_each(flags.problems(files), solve, as_json)
 
 
 @app.command()
+@with_flag_groups
 def dig(
     files: Files,
+    flags: YardFlags,
     container: Annotated[str | None, typer.Option(metavar="ID", help="The one whose truck has come.")] = None,
     at: Annotated[tuple[str, int, int] | None, typer.Option(metavar="BAY STACK TIER", help="Or its place.")] = None,
-    max_height: MaxHeight = None,
     time_limit: TimeLimit = None,
     seed: Seed = 0,
     memory_mb: Memory = DEFAULT_MEMORY_MB,
@@ -180,30 +181,26 @@ def dig(
             problem, *at or problem.find(str(container)), time_limit=time_limit, seed=seed, memory_mb=memory_mb
         )
 
-    with exit_codes():
+    with exit_codes(), errors_with_flags():
         if (container is None) == (at is None):
             raise InputError.at("", "give either --container or --at")
-        _for_each(files, max_height, solve, None if as_json else summary.dig_summary)
+        _for_each(flags.problems(files), solve, as_json)
 
 
 def _for_each(
-    files: list[Path],
-    max_height: int | None,
-    solve: Callable[[YardProblem], R],
-    summarise: Callable[[YardProblem, R], Summary] | None,
-) -> list[R]:
-    """All files are read before any is solved. Without `summarise`, results are printed as JSON."""
-    problems, results = [yard.read_problem(path, max_height, warn) for path in files], list[R]()
-    for path, problem in zip(files, problems, strict=True):
+    problems: list[tuple[str, YardProblem]], solve: Callable[[YardProblem], R], as_json: bool
+) -> list[tuple[str, R]]:
+    results: list[tuple[str, R]] = []
+    for name, problem in problems:
         try:
             with native_output_discarded():
                 result = solve(problem)
         except InputError as error:
-            raise error.within(str(path)) from None
-        if summarise is None:
+            raise error.within(name) from None
+        if as_json:
             print_json(result)
         else:
-            say(("\n" if results else "") + str(path), "bold")
-            summarise(problem, result).show()
-        results.append(result)
+            say(("\n" if results else "") + name, "bold")
+            summary_of(result, problem).show()
+        results.append((name, result))
     return results

@@ -36,7 +36,7 @@ def _try_stopping(bay: Bay, proof: Proof, work: Work, table: Entries, depth: int
         left = look_ahead_bound(bay, allowed)
         if left < allowed - EPSILON:
             left = expected(bay, work, table, 0, allowed)
-    if left < allowed - EPSILON and work.fuel >= 0:
+    if left < allowed - EPSILON and work.looks_left >= 0:
         proof.threshold, proof.found = proof.alpha * depth + left, depth
         for move in range(depth):
             proof.best[move, 0], proof.best[move, 1] = proof.path[move, 0], proof.path[move, 1]
@@ -48,9 +48,9 @@ def explore(bay: Bay, proof: Proof, work: Work, table: Entries, depth: int) -> N
 
     The table holds, beside the relocation search's entries, the allowance with which each bay was explored.
     """
-    moves_left, fuel = proof.max_moves - depth, work.fuel
+    moves_left, looks_before = proof.max_moves - depth, work.looks_left
     allowed = proof.threshold - proof.alpha * depth
-    work.fuel -= 1
+    work.looks_left -= 1
     if advance_bound(bay, proof.alpha, moves_left) >= allowed - EPSILON:
         return
     key = scramble(bay_key(bay), moves_left if proof.max_moves < MOST_MOVES else MOST_MOVES)
@@ -68,7 +68,12 @@ def explore(bay: Bay, proof: Proof, work: Work, table: Entries, depth: int) -> N
         window = take(bay, source)
         without = cheapest(bay) - rebate + proof.alpha * (depth + 1)
         for target in range(bay.stacks):
-            if target != source and has_room(bay, target) and work.fuel >= 0 and without < proof.threshold - EPSILON:
+            if (
+                target != source
+                and has_room(bay, target)
+                and work.looks_left >= 0
+                and without < proof.threshold - EPSILON
+            ):
                 others = without - bay.cheapest[target, bay.height[target]]
                 put(bay, target, window)
                 if others + bay.cheapest[target, bay.height[target]] < proof.threshold - EPSILON:
@@ -77,4 +82,4 @@ def explore(bay: Bay, proof: Proof, work: Work, table: Entries, depth: int) -> N
                 take(bay, target)
         put(bay, source, window)
     finished = min(allowed, proof.threshold - proof.alpha * depth)
-    store(table, key, finished if work.fuel >= 0 else explored, False, fuel - work.fuel)
+    store(table, key, finished if work.looks_left >= 0 else explored, False, looks_before - work.looks_left)

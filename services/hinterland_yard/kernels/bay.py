@@ -19,6 +19,8 @@ FIRST_WINDOW = 10
 WINDOWS = 512
 EPSILON = 1e-9
 _SLOTS = (STACKS, TIERS)
+_OPEN_KEY, _CLOSED_KEY = 0x9E3779B97F4A7C15, 0x2545F4914F6CDD1D
+"""The hashes of an empty stack. Any two numbers would do."""
 
 BAY = np.dtype(
     [
@@ -58,7 +60,7 @@ def new_bay(layout: Layout, price: float = 1.0, ties_block: bool = True) -> Bay:
     bay["ground"] = bay["low"][:, 0] = bay["due"][:, 0] = max(FIRST_WINDOW, grid.max() + 1)
     bay["tie_cost"] = ties_block * np.arange(TIERS) / np.arange(1, TIERS + 1)
     bay["limit"][: len(grid)] = limits
-    bay["key"][: len(grid), 0] = [0x9E3779B97F4A7C15 if limit else 0x2545F4914F6CDD1D for limit in limits]
+    bay["key"][: len(grid), 0] = [_OPEN_KEY if limit else _CLOSED_KEY for limit in limits]
     load(bay, grid)
     return bay
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hinterland.solving.compiled import kernel, step
-from hinterland_yard.kernels.arrays import Grid
+from hinterland_yard.kernels.arrays import Grid, Key
 from hinterland_yard.kernels.bay import (
     EPSILON,
     TIERS,
@@ -26,6 +26,12 @@ RETURN_TRIP = 1.0
 """A blocker for which no stack has room leaves the bay, which counts as one more relocation."""
 BATCH = 16
 STANDARD_ERRORS = 2.5
+
+
+@step
+def pick(draw: Key, count: int) -> int:
+    """A number below `count`, from the top 24 bits of a hash."""
+    return (int(np.int64(draw >> np.uint64(40))) * count) >> 24
 
 
 @step
@@ -56,7 +62,7 @@ def _empty_the_bay(bay: Bay, run: int) -> float:
     while blocking(bay) > EPSILON:
         first = earliest_window(bay)
         draw = scramble(draw, first)
-        place = find_earliest(bay, first, (int(np.int64(draw >> np.uint64(40))) * count_earliest(bay, first)) >> 24)
+        place = find_earliest(bay, first, pick(draw, count_earliest(bay, first)))
         while bay.height[place // TIERS] > place % TIERS:
             total += _relocate(bay, place // TIERS)
         take(bay, place // TIERS)

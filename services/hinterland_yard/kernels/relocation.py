@@ -1,7 +1,7 @@
 """The exact search for the expected relocations of a bay: chance picks the trucks, and it picks the stacks.
 
-It runs on fuel. When that is spent it leaves what it has proven in the table, so that calling it again carries on
-where it stopped.
+It may look at a given number of bays. When those are spent it leaves what it has proven in the table, so that calling
+it again carries on where it stopped.
 """
 
 from math import inf
@@ -47,7 +47,7 @@ def _most_promising(bay: Bay, work: Work, base: int, window: int) -> int:
 
 @step
 def _quick_bound(bay: Bay, work: Work, table: Entries, enough: float) -> float:
-    work.fuel -= 1
+    work.looks_left -= 1
     bound = blocking(bay)
     if bound >= enough - EPSILON or bound < EPSILON:
         return bound
@@ -82,29 +82,29 @@ def _bound_landings(bay: Bay, work: Work, table: Entries, base: int, source: int
 
 @kernel
 def expected(bay: Bay, work: Work, table: Entries, base: int, cutoff: float) -> float:
-    """The optimum if it is below `cutoff` and fuel is left; otherwise a lower bound.
+    """The optimum if it is below `cutoff` and looks are left; otherwise a lower bound.
 
     `base` is the first free place in `work.bounds`. numba lets a function call itself, but not two call each
     other, so both kinds of branching are here.
     """
     if blocking(bay) < EPSILON:
         return 0.0
-    retrieved, fuel = work.retrieved, work.fuel
+    retrieved, looks_before = work.retrieved, work.looks_left
     source = retrieve_free(bay, work)
     key, first = bay_key(bay), earliest_window(bay)
     slot = find(table, key)
     value: float = table[slot].value if slot >= 0 else 0.0
     branches = count_outcomes(bay, work, first) if source < 0 else bay.stacks
     if base + branches >= SCRATCH:
-        work.too_large, work.fuel = True, -1
-    if work.fuel < 0 or value >= cutoff - EPSILON or (slot >= 0 and table[slot].exact):
+        work.too_large, work.looks_left = True, -1
+    if work.looks_left < 0 or value >= cutoff - EPSILON or (slot >= 0 and table[slot].exact):
         put_back(bay, work, retrieved)
         return value
 
     if source < 0:
         total = _bound_outcomes(bay, work, table, base, first, branches)
         for outcome in range(branches):
-            if work.fuel < 0 or total >= branches * (cutoff - EPSILON):
+            if work.looks_left < 0 or total >= branches * (cutoff - EPSILON):
                 break
             others = total - work.bounds[base + outcome]
             reveal(bay, work, first, outcome)
@@ -119,7 +119,7 @@ def expected(bay: Bay, work: Work, table: Entries, base: int, cutoff: float) -> 
             work.bounds[base + target] = best = RETURN_TRIP + expected(
                 bay, work, table, base + branches, best - RETURN_TRIP
             )
-        while work.fuel >= 0 and work.bounds[base + target] < best - EPSILON:
+        while work.looks_left >= 0 and work.bounds[base + target] < best - EPSILON:
             bound = work.bounds[base + target]
             limit = min(best, bound + DEEPENING)
             put(bay, target, window)
@@ -131,6 +131,6 @@ def expected(bay: Bay, work: Work, table: Entries, base: int, cutoff: float) -> 
         put(bay, source, window)
         value = max(value, 1 + work.bounds[base + target])
 
-    store(table, key, value, work.fuel >= 0 and value < cutoff - EPSILON, fuel - work.fuel)
+    store(table, key, value, work.looks_left >= 0 and value < cutoff - EPSILON, looks_before - work.looks_left)
     put_back(bay, work, retrieved)
     return value

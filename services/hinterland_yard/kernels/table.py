@@ -15,7 +15,7 @@ FIRST_SIZE = 2**13
 GROWTH = 4
 
 
-class Table:
+class BayTable:
     """Starts small, since most bays are easy, and grows with the work done, up to `max_bytes`."""
 
     def __init__(self, max_bytes: int) -> None:

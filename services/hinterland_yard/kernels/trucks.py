@@ -27,9 +27,9 @@ SCRATCH = 2**16
 
 WORK = np.dtype(
     [
-        ("fuel", "i8"),  # how many more bays may be looked at
+        ("looks_left", "i8"),  # how many more bays may be looked at
         ("batch", "?"),
-        ("too_large", "?"),  # more fuel would not help
+        ("too_large", "?"),  # more looks would not help
         ("called", "i8", LARGEST_BATCH),  # scratch space for `reveal`
         ("retrieved", "i8"),
         ("trail", "i8", (STACKS * TIERS, 2)),  # the stack and window of each container retrieved

@@ -2,7 +2,7 @@
 
 from hinterland_yard.goal import Goal
 from hinterland_yard.layout import Layout
-from hinterland_yard.methods.front import Outcome
+from hinterland_yard.methods.best_plans import Outcome
 from hinterland_yard.methods.names import Method
 from hinterland_yard.methods.resources import Resources
 from hinterland_yard.methods.search import search
@@ -13,14 +13,16 @@ def plan_bay(layout: Layout, goal: Goal, method: Method, resources: Resources) -
     budget, seed = resources.budget, resources.seed
     if method is Method.ANYTIME:
         return search(layout, goal, resources)
+    if not resources.cutoff().left:
+        return Outcome(())
     if method is Method.RANDOMISED_LOCAL_SEARCH:
-        steps = local_search.randomised(layout, goal.alpha, budget, seed)
+        steps = local_search.randomised(layout, goal.alpha, budget, resources.cutoff(), seed)
     elif goal.is_limited:
         number = method.removeprefix(f"{Method.TOP_CORRECT}-")
         variants = [top_correct.VARIANTS[int(number) - 1]] if number.isdigit() else top_correct.VARIANTS
-        steps = top_correct.best_of(variants, layout, goal.max_moves, budget, seed)
+        steps = top_correct.best_of(variants, layout, goal.max_moves, budget, resources.cutoff(), seed)
     else:
-        steps = local_search.deterministic(layout, goal.alpha)
+        steps = local_search.deterministic(layout, goal.alpha, resources.cutoff())
     if method is Method.BB_OPTIMAL:
         return branch_and_bound.optimal(layout, goal, steps, resources)
     if method is Method.BB_HEURISTIC:

@@ -12,16 +12,18 @@ from hinterland_yard.kernels.arrays import Floats, Grid, Grids, Integers
 from hinterland_yard.kernels.bay import blocking, grid_of, load, new_bay
 from hinterland_yard.kernels.beam import CHILD, Children, make_moves, rate_moves
 from hinterland_yard.kernels.minmax import simulate
-from hinterland_yard.kernels.table import Table
+from hinterland_yard.kernels.table import BayTable
 from hinterland_yard.layout import Layout, Steps
-from hinterland_yard.methods.front import Candidate, Front
+from hinterland_yard.methods.best_plans import BestPlans, Candidate
 from hinterland_yard.methods.guide import Guide, weights_for
+from hinterland_yard.methods.relocations import Simulation
 
 NARROWEST = 4
 MADE_PER_KEPT = 2
 RATED_PER_MADE = 4
 """Many moves lead to the same bay."""
 RUNS = 256
+SEARCHING_SHARE = 0.85
 BAYS_PER_SIMULATION = 40
 PER_BLOCKER, PER_SECOND_MOVE = 1.05, 1.35
 """Expected Minmax does worse than the bound, the more so where the bound already sees trouble."""
@@ -41,12 +43,13 @@ class _Stop:
 
 
 class Beam:
-    """Each `sweep` starts afresh from the layout, and offers what it finds to the front."""
+    """Each `sweep` starts afresh from the layout, and offers what it finds to the plans."""
 
-    def __init__(self, layout: Layout, goal: Goal, front: Front, seed: int, max_bytes: int) -> None:
-        self._goal, self._front, self._seed, self._max_bytes = goal, front, seed % 2**31, max_bytes
+    def __init__(self, layout: Layout, goal: Goal, plans: BestPlans, seed: int, max_bytes: int, cutoff: Budget) -> None:
+        self._goal, self._plans, self._seed, self._max_bytes = goal, plans, seed % 2**31, max_bytes
         self._root, self._bay = grid_of(layout), new_bay(layout, goal.price, ties_block=not goal.sorting)
-        self._runs = 1 if layout.order_is_known else RUNS
+        self._runs, self._cutoff = Simulation(layout).runs_within(cutoff.left / 4, RUNS), cutoff
+        self._runs = 1 if layout.order_is_known else self._runs
         self._patience = 2 * layout.max_height + 4 if not goal.sorting else 10 * layout.max_height
         self._guide = Guide(self._root)
         self._random = np.random.default_rng(self._seed)
@@ -59,11 +62,11 @@ class Beam:
 
     def sweep(self, width: int, budget: Budget) -> bool:
         """Narrows the beam as far as it takes to finish in time. Gives whether a wider one would see more."""
-        self._history, self._seen = [], Table(self._max_bytes // 2)
+        self._history, self._seen = [], BayTable(self._max_bytes // 2)
         load(self._bay, self._root)
         beam, blockers, stops = self._root[None], blocking(self._bay), list[_Stop]()
         least, deadline, was_full, bays = inf, self._patience, False, 0
-        while len(beam) and len(self._history) < min(self._goal.max_moves, deadline):
+        while len(beam) and len(self._history) < min(self._goal.max_moves, deadline) and self._cutoff.left:
             level, parents = Budget(None), len(beam)
             bays += parents
             self._seen.make_room(MADE_PER_KEPT * (bays + width))
@@ -78,7 +81,8 @@ class Beam:
             was_full |= len(grids) > width
             self._history.append(children["move"][kept[:width]])
             beam, blockers = grids[kept[:width]], children["blocking"][kept[0]] if len(kept) else 0
-            affordable = 0.85 * budget.left / max(3, self._depth - depth) * parents / max(level.spent, 1e-6)
+            levels_left, seconds_per_bay = max(3, self._depth - depth), max(level.spent, 1e-6) / parents
+            affordable = SEARCHING_SHARE * budget.left / levels_left / seconds_per_bay
             if parents >= width or affordable < parents:
                 width = int(max(NARROWEST, min(width, affordable)))
                 beam = beam[:width]
@@ -108,7 +112,7 @@ class Beam:
         return grids[:made], children, ratings[children["move"]] + looking_ahead
 
     def _allowed(self, depth: int) -> float:
-        return inf if self._front.every_length else self._front.to_beat(depth)
+        return inf if self._plans.every_length else self._plans.to_beat(depth)
 
     def _promising(self, children: Children, ratings: Floats, depth: int) -> Integers:
         """Best first. Nothing need go on that cannot beat a bay without relocations."""
@@ -123,24 +127,26 @@ class Beam:
         estimates = self._goal.alpha * depth + PER_BLOCKER * blockers + PER_SECOND_MOVE * second_moves
         return [
             _Stop(estimates[child], bounds[child], depth, int(children["move"][child]), grids[child].copy())
-            for child in _least(np.where(bounds < self._front.to_beat(depth), estimates, inf), most).tolist()
+            for child in _least(np.where(bounds < self._plans.to_beat(depth), estimates, inf), most).tolist()
         ]
 
     def _judge(self, stops: list[_Stop], simulations: int, budget: Budget) -> None:
         """However little time is left, the most promising stop is judged: for each length, if all are wanted."""
         judged: set[int] = set()
         for stop in sorted(stops, key=lambda stop: stop.estimate):
-            length = stop.depth if self._front.every_length else 0
+            length = stop.depth if self._plans.every_length else 0
+            if judged and not self._cutoff.left:
+                break
             if length in judged and (simulations <= 0 or not budget.left):
                 continue
-            if stop.bound < (to_beat := self._front.to_beat(stop.depth)):
+            if stop.bound < (to_beat := self._plans.to_beat(stop.depth)):
                 judged.add(length)
                 simulations -= 1
                 relocations = stop.bound
                 if not self._goal.sorting:
                     relocations = simulate(self._bay, stop.grid, self._runs, self._seed, to_beat)
                 if relocations < to_beat:
-                    self._front.offer(Candidate(self._steps(stop), float(relocations)))
+                    self._plans.offer(Candidate(self._steps(stop), float(relocations)))
 
     def _steps(self, stop: _Stop) -> Steps:
         stacks, move, steps = len(self._root), stop.move, []

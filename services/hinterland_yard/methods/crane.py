@@ -9,7 +9,7 @@ from hinterland.solving.budget import Budget
 from hinterland.solving.mip import Program
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.kernels.limits import MOST_MOVES
-from hinterland_yard.methods.front import Candidate
+from hinterland_yard.methods.best_plans import Candidate
 
 Curve = Sequence[Candidate]
 """A bay's best plans by their number of moves, starting with none."""

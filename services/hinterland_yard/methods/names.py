@@ -39,16 +39,16 @@ class Method(StrEnum):
 
 def check_options(alpha: float | None, max_moves: int | None, idle_seconds: float | None, method: Method) -> None:
     options = {
-        "--alpha": (alpha, 1),
-        "--max-moves": (max_moves, 10**9),
-        "--idle-seconds": (idle_seconds, MAX_IDLE_SECONDS),
+        "alpha": (alpha, 1),
+        "max_moves": (max_moves, 10**9),
+        "idle_seconds": (idle_seconds, MAX_IDLE_SECONDS),
     }
     if sum(value is not None for value, _ in options.values()) != 1:
-        raise InputError.at("", "give exactly one of --alpha, --max-moves and --idle-seconds")
+        raise InputError.at("", "give exactly one of `alpha`, `max_moves` and `idle_seconds`")
     for name, (value, most) in options.items():
         if value is not None and not 0 <= value <= most:
             raise InputError.at(name, f"must lie between 0 and {most:,}")
     if method.endswith(Method.LOCAL_SEARCH) and alpha is None:
-        raise InputError.at("--method", f"{method} weighs moves, so it needs --alpha")
+        raise InputError.at("method", f"{method} weighs moves, so it needs `alpha`")
     if method.startswith(Method.TOP_CORRECT) and alpha is not None:
-        raise InputError.at("--method", f"{method} limits moves, so it needs --max-moves or --idle-seconds")
+        raise InputError.at("method", f"{method} limits moves, so it needs `max_moves` or `idle_seconds`")

@@ -1,6 +1,8 @@
 """The relocations that a bay can expect: simulated, bounded, and exact where time allows."""
 
 from collections import Counter
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from itertools import chain
 from math import factorial, inf
@@ -12,12 +14,17 @@ from hinterland_yard.kernels.bay import grid_of, new_bay
 from hinterland_yard.kernels.bounds import look_ahead_bound
 from hinterland_yard.kernels.minmax import simulate
 from hinterland_yard.kernels.relocation import DEEPENING, expected
-from hinterland_yard.kernels.table import Table
+from hinterland_yard.kernels.ruled import simulate_ruled
+from hinterland_yard.kernels.table import BayTable
 from hinterland_yard.kernels.trucks import LARGEST_BATCH, WORK
-from hinterland_yard.layout import Layout
+from hinterland_yard.layout import Layout, Step
+from hinterland_yard.methods.ruled import RuledBay
+from hinterland_yard.problem import RuledLayout
 
 RUNS = 1_000
-FIRST_FUEL, MOST_FUEL = 1_000, 1_000_000
+SECONDS_PER_VISIT, VISITS_BESIDES, RULED_SLOWNESS = 4e-9, 6, 4
+"""A run visits each stack for each lift. The figures have a margin."""
+FIRST_LOOKS, MOST_LOOKS = 1_000, 1_000_000
 SECONDS_PER_ENTRY = 5e-7
 """To grow the table, with a margin."""
 
@@ -30,28 +37,30 @@ class Expectation:
     exact: bool
 
 
-class Engine:
-    """The fuel and the table of an exact search. It serves all the layouts of one set of containers."""
+class ExactSearch:
+    """The allowance of work and the table of an exact search. It serves all the layouts of one set of containers."""
 
     def __init__(self, max_bytes: int, batch: bool = False) -> None:
         self.work = new_record(WORK)
         self.work["batch"] = batch
-        self.table = Table(max_bytes)
-        self._given = self._last_fuel = 0
+        self.table = BayTable(max_bytes)
+        self._given = self._last_looks = 0
         self._last_refill = Budget(None)
 
     @property
-    def ran_dry(self) -> bool:
-        return bool(self.work["fuel"] < 0)
+    def was_cut_short(self) -> bool:
+        return bool(self.work["looks_left"] < 0)
 
     def refill(self, budget: Budget, extra: int = 0) -> bool:
         """Whether the search may go on. Between refills the clock is read, and Ctrl-C is noticed."""
         if self.work["too_large"] or (self._given and not budget.left):
             return False
-        if self.work["fuel"] <= 0:
-            affordable = self._last_fuel * budget.left / (2 * max(self._last_refill.spent, 1e-6))
-            self.work["fuel"] = self._last_fuel = FIRST_FUEL + extra + int(min(self._given / 2, affordable, MOST_FUEL))
-            self._given += self._last_fuel
+        if self.work["looks_left"] <= 0:
+            affordable = self._last_looks * budget.left / (2 * max(self._last_refill.spent, 1e-6))
+            self.work["looks_left"] = self._last_looks = (
+                FIRST_LOOKS + extra + int(min(self._given / 2, affordable, MOST_LOOKS))
+            )
+            self._given += self._last_looks
             if budget.left > SECONDS_PER_ENTRY * len(self.table.entries):
                 self.table.make_room(self._given // 4)
             self._last_refill = Budget(None)
@@ -61,49 +70,61 @@ class Engine:
         """A lower bound, and whether it is the optimum. The search stops when the bound reaches `cutoff`."""
         bay = new_bay(layout)
         bound = look_ahead_bound(bay, inf)
-        # A batch looks at every order of a window at once, and with less fuel the search would never get past it.
+        # A batch looks at every order of a window at once, and with fewer looks the search would never get past it.
         sizes = Counter(chain(*layout.stacks)).values() if self.work["batch"] else ()
         orders = sum(factorial(size) for size in sizes if size <= LARGEST_BATCH)
         while bound < cutoff - TOLERANCE and self.refill(budget, 2 * orders):
             limit = min(cutoff, bound + DEEPENING)
             bound = max(bound, expected(bay, self.work, self.table.entries, 0, limit))
-            if bound < limit - TOLERANCE and not self.ran_dry:
+            if bound < limit - TOLERANCE and not self.was_cut_short:
                 return bound, True
         return bound, False
 
 
+class Simulation:
+    """Expected Minmax in one bay, within its stacking rules, over random orders of trucks."""
+
+    def __init__(self, layout: Layout, seed: int = 0) -> None:
+        self._seed, self._is_certain = seed % 2**31, layout.order_is_known
+        self._is_ruled, self._heights = isinstance(layout, RuledLayout), list(map(len, layout.stacks))
+        if self._is_ruled:
+            ruled = RuledBay(layout)
+            self._bay, self._grid = ruled.record, ruled.grid[0]
+        else:
+            self._bay, self._grid = new_bay(layout), grid_of(layout)
+
+    def after(self, steps: Iterable[Step]) -> "Simulation":
+        moved = copy(self)
+        grid, heights = moved._grid, moved._heights = self._grid.copy(), list(self._heights)
+        for source, target in steps:
+            heights[source] -= 1
+            grid[target, heights[target]], grid[source, heights[source]] = grid[source, heights[source]], 0
+            heights[target] += 1
+        return moved
+
+    def relocations(self, runs: int = RUNS, give_up_above: float = inf) -> float:
+        runs = 1 if self._is_certain else runs
+        if self._is_ruled:
+            return simulate_ruled(self._bay, self._grid[None], runs, self._seed)
+        return simulate(self._bay, self._grid, runs, self._seed, give_up_above)
+
+    def runs_within(self, seconds: float, most: int = RUNS) -> int:
+        """How many runs there is time for. It goes by the size of the bay, so that a seed repeats its figures."""
+        containers = sum(self._heights)
+        per_container = SECONDS_PER_VISIT * (len(self._heights) + VISITS_BESIDES) * (1 + max(self._heights) / 4)
+        per_run = max(1, containers) * per_container * (RULED_SLOWNESS if self._is_ruled else 1)
+        return int(max(1, min(most, seconds / per_run)))
+
+    def relocations_within(self, budget: Budget, most: int = RUNS) -> float:
+        return self.relocations(self.runs_within(budget.left, most))
+
+
 def minmax_relocations(layout: Layout, seed: int = 0, runs: int = RUNS, give_up_above: float = inf) -> float:
     """Under the Expected Minmax policy."""
-    runs = 1 if layout.order_is_known else runs
-    return simulate(new_bay(layout), grid_of(layout), runs, seed % 2**31, give_up_above)
+    return Simulation(layout, seed).relocations(runs, give_up_above)
 
 
 def relocation_bound(layout: Layout) -> float:
+    if isinstance(layout, RuledLayout):
+        return float(layout.out_of_order)
     return look_ahead_bound(new_bay(layout), inf)
-
-
-def expectation(layout: Layout, engine: Engine, budget: Budget, seed: int = 0) -> Expectation:
-    if layout.order_is_known:
-        known = _with_look_ahead(layout, budget.share(0.2))
-        bound, exact = engine.prove(layout, budget, cutoff=known)
-        return Expectation(bound, bound, True) if exact or bound >= known else Expectation(known, bound, False)
-    simulated = minmax_relocations(layout, seed)
-    bound, exact = engine.prove(layout, budget)
-    return Expectation(bound if exact else max(bound, simulated), bound, exact)
-
-
-def _with_look_ahead(layout: Layout, budget: Budget) -> float:
-    """For a known order: put each blocker where Expected Minmax does best from there on."""
-    fewest, made, bound = minmax_relocations(layout), 0, relocation_bound(layout)
-    while fewest > bound and budget.left and not layout.is_sorted:
-        source = min(range(len(layout.stacks)), key=layout.earliest)
-        if layout.stacks[source][-1] == layout.earliest(source):
-            layout = layout.with_stack(source, layout.stacks[source][:-1])
-            continue
-        choices = [layout.after([(source, target)]) for target in layout.targets(source)]
-        if not choices:
-            break
-        rest, index = min((minmax_relocations(choice), index) for index, choice in enumerate(choices))
-        layout, made = choices[index], made + 1
-        fewest = min(fewest, made + rest)
-    return fewest

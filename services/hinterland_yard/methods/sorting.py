@@ -2,31 +2,70 @@
 
 from contextlib import suppress
 
+from hinterland.solving.budget import Budget
 from hinterland_yard.goal import SORTING
 from hinterland_yard.layout import Layout, Steps
-from hinterland_yard.methods.front import Outcome
+from hinterland_yard.methods import sorting_beam
+from hinterland_yard.methods.best_plans import Outcome
 from hinterland_yard.methods.mover import Mover, NoRoomError
 from hinterland_yard.methods.resources import Resources
-from hinterland_yard.methods.search import search
+from hinterland_yard.methods.search import first_plans, is_hurried, search, search_and_prove, simple_bound
+from hinterland_yard.problem import RuledLayout
+
+FIRST_WIDTHS = 2, 32
 
 
 def sort_bay(layout: Layout, resources: Resources) -> Outcome:
     """If the bay cannot be sorted, the steps leave as few containers out of order as the search could."""
-    start = latest_first(layout)
-    if not layout.after(start).is_sorted:
-        start += search(layout.after(start), SORTING, resources.share(0.2)).steps
-    outcome = search(layout, SORTING, resources, start)
+    if layout.is_sorted:
+        return Outcome((), optimal=True)
+    if isinstance(layout, RuledLayout):
+        outcome = search(layout, SORTING, resources)
+    else:
+        outcome = _by_network(layout, resources) or _from_construction(layout, resources)
     if not layout.after(outcome.steps).is_sorted:
         return Outcome(outcome.steps)
-    return Outcome(outcome.steps, round(outcome.bound / SORTING.alpha), outcome.optimal)
+    fewest = round(outcome.bound / SORTING.alpha)
+    return Outcome(outcome.steps, fewest, outcome.optimal or fewest == len(outcome.steps))
 
 
-def latest_first(layout: Layout) -> Steps:
+def lack_to_sort(layout: Layout) -> int:
+    """With a stack's worth of free slots, a bay can nearly always be sorted."""
+    missing = layout.max_height - sum(map(layout.room, layout.targets()))
+    if missing <= 0 or layout.is_sorted:
+        return 0
+    return missing if isinstance(layout, RuledLayout) or not layout.after(latest_first(layout)).is_sorted else 0
+
+
+def _by_network(layout: Layout, resources: Resources) -> Outcome | None:
+    """None if the network does not suit the bay, or finds no way at first."""
+    if not sorting_beam.suits(layout):
+        return None
+    plans = first_plans(layout, SORTING, resources)
+    beam = sorting_beam.SortingBeam(layout, plans, resources.max_bytes // 2, resources.cutoff())
+    for width in FIRST_WIDTHS:
+        if plans.best.relocations and resources.cutoff().left:
+            beam.sweep(width, resources.cutoff())
+    if plans.best.relocations:
+        return None
+    if is_hurried(layout, resources):
+        return Outcome(plans.best.steps, simple_bound(layout, SORTING))
+    return search_and_prove(layout, SORTING, plans, beam, resources)
+
+
+def _from_construction(layout: Layout, resources: Resources) -> Outcome:
+    start = latest_first(layout, resources.cutoff())
+    if not layout.after(start).is_sorted:
+        start += search(layout.after(start), SORTING, resources.share(0.2)).steps
+    return search(layout, SORTING, resources, start)
+
+
+def latest_first(layout: Layout, cutoff: Budget | None = None) -> Steps:
     """Settle the containers one by one, each on the ground or on settled ones, for as long as there is room."""
     settler = _Settler(layout)
     settled: Steps = ()
     with suppress(NoRoomError):
-        while not settler.layout.is_sorted:
+        while not settler.layout.is_sorted and (cutoff is None or cutoff.left):
             settler.settle_next()
             settled = settler.steps
     return settled

@@ -1,23 +1,22 @@
 """One bay during a decision: its layout, what moves could save in it, and its picture in the plan."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 
 from hinterland.contracts.envelope import digest
-from hinterland.contracts.yard import Discrepancy
+from hinterland.contracts.yard import Discrepancy, StackingRules
 from hinterland.contracts.yard_plan import DrawnBay, DrawnContainer, Status
-from hinterland.state import State
-from hinterland_yard.kernels.limits import MOST_MOVES
 from hinterland_yard.layout import Layout
-from hinterland_yard.methods.curves import curve
-from hinterland_yard.methods.front import Candidate
-from hinterland_yard.methods.resources import Resources
-from hinterland_yard.methods.thesis.estimates import blocking_chances
-from hinterland_yard.problem import Bay, YardProblem
-from hinterland_yard.report import tidy
+from hinterland_yard.methods.best_plans import Candidate
+from hinterland_yard.plan import tidy
+from hinterland_yard.problem import Bay, RuledLayout, layout_of
 from hinterland_yard.rules import too_full
-from hinterland_yard.service.block import bay_of
-from hinterland_yard.service.stored import CURVES, StoredBay, Visit
+from hinterland_yard.service.stored import StoredBay
+from hinterland_yard.service.visits import UNKNOWN, Visit
+from hinterland_yard.service.windows import bay_of
+from hinterland_yard.stacking import BayRules
 
 SECONDS_PER_BAY = 0.08
 
@@ -25,7 +24,8 @@ SECONDS_PER_BAY = 0.08
 @dataclass
 class BayView:
     stored: StoredBay
-    visits: dict[str, Visit]
+    visits: Mapping[str, Visit]
+    block_rules: StackingRules
     curve: list[Candidate] | None = None
 
     @cached_property
@@ -33,13 +33,21 @@ class BayView:
         return bay_of(self.stored, self.visits)
 
     @cached_property
+    def rules(self) -> BayRules:
+        bay = self.stored
+        return BayRules.of(bay.id, len(bay.stacks), bay.max_height, bay.out_of_use, self.block_rules)
+
+    @cached_property
     def layout(self) -> Layout:
-        return as_problem([self.bay]).layout(self.bay).ranked()
+        return layout_of(self.bay.stacks, self.rules).ranked()
 
     @cached_property
     def fingerprint(self) -> str:
         """Of all that the search depends on."""
-        return digest([self.layout.stacks, self.layout.max_height, sorted(self.layout.closed)])
+        parts: list[object] = [self.layout.stacks, self.layout.max_height, sorted(self.layout.closed)]
+        if isinstance(self.layout, RuledLayout):
+            parts += [self.block_rules.model_dump(mode="json"), [c.stated() for s in self.bay.stacks for c in s]]
+        return digest(parts)
 
     @cached_property
     def too_full(self) -> str | None:
@@ -48,13 +56,14 @@ class BayView:
     @cached_property
     def next_truck(self) -> tuple[int, int] | None:
         """The stack and tier of the container whose truck has waited longest."""
-        waiting = [
-            (visit.truck_since, name)
-            for stack in self.stored.stacks
-            for name in stack
-            if (visit := self._visit(name)).truck_since is not None
-        ]
+        times = ((self._visit(name).truck_since, name) for name in self.stored.containers)
+        waiting = [(since, name) for since, name in times if since is not None]
         return self.stored.find(min(waiting)[1]) if waiting else None
+
+    def is_fully_booked(self, now: datetime) -> bool:
+        """Whether each container has a truck waiting, or a slot that is not over."""
+        visits = map(self._visit, self.stored.containers)
+        return all(visit.truck_since is not None or (visit.times and visit.times[1] > now) for visit in visits)
 
     @property
     def status(self) -> tuple[Status, str | None]:
@@ -66,59 +75,44 @@ class BayView:
             return "truck_waiting", "a truck is waiting at the bay"
         return ("ready", None) if self.curve else ("pending", "there was no time to search it; the next plan will")
 
+    @cached_property
     def drawn(self) -> DrawnBay:
-        stacks = zip(self.stored.stacks, self.layout.stacks, strict=True)
-        status, message = self.status
+        """To be asked for once the curve is known."""
+        (status, message), stacks = self.status, list(enumerate(self.stored.stacks))
+        plugs, zone = (
+            None if among is None else tuple(stack + 1 for stack, _ in stacks if stack in among)
+            for among in (self.rules.plugs, self.rules.zone)
+        )
         return DrawnBay(
             id=self.stored.id,
             length_ft=self.stored.length_ft,
             max_height=self.stored.max_height,
             out_of_use=tuple(self.stored.out_of_use),
-            stacks=tuple(
-                tuple(map(self._drawn, names, windows, blocking_chances(windows))) for names, windows in stacks
-            ),
+            stacks=tuple(tuple(self._drawn(stack, tier) for tier in range(len(names))) for stack, names in stacks),
             relocations=tidy(self.curve[0].relocations) if self.curve else None,
             status=status,
             message=message,
             discrepancies=tuple(map(Discrepancy.model_validate, self.stored.discrepancies)),
+            reefer_plugs=plugs,
+            dangerous_zone=zone,
+            aisle=self.rules.aisle,
         )
 
     def _visit(self, container: str) -> Visit:
-        return self.visits.get(container, Visit())
+        return self.visits.get(container, UNKNOWN)
 
-    def _drawn(self, name: str, window: int, blocking: float) -> DrawnContainer:
-        visit = self._visit(name)
-        (start, end), waiting = visit.times or (None, None), visit.truck_since is not None
+    def _drawn(self, stack: int, below: int) -> DrawnContainer:
+        name, piles = self.stored.stacks[stack][below], self.bay.stacks
+        container, visit = piles[stack][below], self._visit(name)
+        ranks = [c.rank for c in self.rules.blocked_from(piles, stack, below + 1) if not container.shares_lot_with(c)]
+        own, (start, end) = container.rank, visit.times or (None, None)
         return DrawnContainer(
-            id=name, window=window, start=start, end=end, truck_waiting=waiting, blocking=round(blocking, 3)
+            id=name,
+            window=self.layout.stacks[stack][below],
+            start=start,
+            end=end,
+            truck_waiting=visit.truck_since is not None,
+            blocking=1.0 if min(ranks, default=own) < own else round(1 - 1 / (1 + ranks.count(own)), 3),
+            misplaced=self.rules.against_standing(stack, piles[stack][:below], container),
+            **visit.properties,
         )
-
-
-def as_problem(bays: list[Bay]) -> YardProblem:
-    """Each stored bay has its own height, and was checked when its events came in."""
-    return YardProblem.model_construct(max_height=1, bays=tuple(bays))
-
-
-def find_curves(state: State, views: list[BayView], resources: Resources) -> list[str]:
-    """Search the bays that changed, as far as time allows, and take the others' curves from the state."""
-    known = state.live(CURVES)
-    for name in known.keys() - {view.stored.id for view in views}:
-        state.delete(CURVES, name)
-    changed = []
-    for view in views:
-        if (body := known.get(view.stored.id)) and body["fingerprint"] == view.fingerprint:
-            view.curve = [Candidate(tuple(map(tuple, steps)), left) for steps, left in body["curve"]]
-        elif not view.too_full:
-            changed.append(view)
-
-    def search(view: BayView, each: Resources) -> None:
-        if resources.budget.left or view is changed[0]:
-            share = min(1.0, SECONDS_PER_BAY / max(each.budget.left, 1e-9))
-            view.curve = curve(view.layout, MOST_MOVES, each.share(share)).candidates
-
-    resources.spread(search, changed)
-    for view in changed:
-        if view.curve:
-            points = [[[list(step) for step in plan.steps], plan.relocations] for plan in view.curve]
-            state.put(CURVES, view.stored.id, {"fingerprint": view.fingerprint, "curve": points})
-    return [view.stored.id for view in changed if view.curve]

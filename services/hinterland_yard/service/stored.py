@@ -1,22 +1,21 @@
-"""The documents of a block: one for each bay, one for each container that is expected to come or go."""
+"""The documents of a block, and one bay as it is stored."""
 
-from dataclasses import asdict, dataclass, field
-from datetime import datetime
-from typing import Any
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
-from hinterland.contracts.envelope import Event, digest
-from hinterland.contracts.yard import BaySnapshot, Discrepancy
+from hinterland.contracts.yard import Discrepancy
 from hinterland.errors import quoted
-from hinterland.latest_values import NEVER, Facts
-from hinterland.state import State
+from hinterland.facts import NEVER
+from hinterland.state import Body
 
 BAYS, VISITS, BLOCK, REPORTS, CURVES = KINDS = "bays", "visits", "block", "reports", "curves"
 SETTINGS, CRANE, SURVEY = (BLOCK, "settings"), (BLOCK, "crane"), (BLOCK, "survey")
+HISTORY, DEPARTURES = (BLOCK, "history"), (BLOCK, "departures")
 LOG_LENGTH, DISCREPANCIES_KEPT = 100, 10
 
 
-@dataclass(frozen=True)
-class Lift:
+class Lift(NamedTuple):
     """A container leaves a bay or, with a `stack`, is put in it."""
 
     container: str
@@ -39,17 +38,17 @@ class StoredBay:
     discrepancies: list[dict[str, Any]] = field(default_factory=list)
 
     @classmethod
-    def surveyed(cls, snapshot: BaySnapshot, position: int, time: float) -> "StoredBay":
-        return cls(**snapshot.model_dump(mode="json"), position=position, known_from=time)
-
-    @classmethod
-    def from_body(cls, body: dict[str, Any]) -> "StoredBay":
+    def of(cls, body: Body) -> "StoredBay":
         bay = cls(**body)
-        bay.stacks, bay.log = [list(stack) for stack in bay.stacks], [Lift(**lift) for lift in body["log"]]
+        bay.stacks, bay.log = [list(stack) for stack in bay.stacks], [Lift(**lift) for lift in body.get("log", ())]
         return bay
 
-    def save(self, state: State) -> None:
-        state.put(BAYS, self.id, asdict(self))
+    def body(self) -> Body:
+        return vars(self) | {"log": [lift._asdict() for lift in self.log]}
+
+    @property
+    def containers(self) -> list[str]:
+        return [container for stack in self.stacks for container in stack]
 
     def find(self, container: str) -> tuple[int, int] | None:
         """Its stack and tier."""
@@ -69,12 +68,12 @@ class StoredBay:
             return []
         return [*self._take(lift.container, place), *self._put(lift)]
 
-    def doubt(self, state: State, event: Event, container: str, reported: str, stored: str) -> None:
-        """Keep the discrepancy until a snapshot repairs the bay, and have the next plan announce it."""
-        found = Discrepancy(bay=self.id, container=container, time=event.time, reported=reported, stored=stored)
-        body = found.model_dump(mode="json")
-        self.discrepancies = [*self.discrepancies, body][-DISCREPANCIES_KEPT:]
-        state.put(REPORTS, digest(body), body)
+    def doubt(self, time: float, container: str, reported: str, stored: str) -> None:
+        """Keep the discrepancy until a snapshot repairs the bay."""
+        when = datetime.fromtimestamp(time, UTC)
+        found = Discrepancy(bay=self.id, container=container, time=when, reported=reported, stored=stored)
+        if (body := found.model_dump(mode="json")) not in self.discrepancies:
+            self.discrepancies = [*self.discrepancies, body][-DISCREPANCIES_KEPT:]
 
     def _take(self, container: str, place: tuple[int, int] | None) -> list[str]:
         if place is None:
@@ -96,38 +95,3 @@ class StoredBay:
         if lift.stack in self.out_of_use:
             return [f"stack {lift.stack} is out of use"]
         return [] if lift.tier in (None, len(stack)) else [f"the next free tier of stack {lift.stack} is {len(stack)}"]
-
-
-def stored_bays(state: State) -> list[StoredBay]:
-    """In the order in which they stand."""
-    return sorted(map(StoredBay.from_body, state.live(BAYS).values()), key=lambda bay: bay.position)
-
-
-def holder(state: State, container: str) -> StoredBay | None:
-    bodies = (body for body in state.live(BAYS).values() if any(container in stack for stack in body["stacks"]))
-    return next(map(StoredBay.from_body, bodies), None)
-
-
-@dataclass(frozen=True)
-class Visit:
-    """What is known of a container besides its place."""
-
-    slot: list[str] | None = None
-    """The start and end of its truck's appointment."""
-    truck_since: float | None = None
-    announced_ft: int | None = None
-    announced_at: float | None = None
-
-    @property
-    def times(self) -> tuple[datetime, datetime] | None:
-        return (datetime.fromisoformat(self.slot[0]), datetime.fromisoformat(self.slot[1])) if self.slot else None
-
-
-def note(state: State, container: str, event: Event, **news: Any) -> None:
-    """Change a visit, field by field, unless a later event has. One with nothing left to say is archived."""
-    facts = Facts.load(state, VISITS, container).changed(news, event)
-    state.put(VISITS, container, dict(vars(facts)), archived=all(value is None for value in facts.values.values()))
-
-
-def end_visit(state: State, container: str, event: Event) -> None:
-    note(state, container, event, **asdict(Visit()))

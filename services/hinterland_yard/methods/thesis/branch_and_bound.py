@@ -5,8 +5,8 @@ from heapq import heappop, heappush
 
 from hinterland_yard.goal import TOLERANCE, Goal
 from hinterland_yard.layout import Layout, Steps
-from hinterland_yard.methods.front import Outcome
-from hinterland_yard.methods.relocations import Engine
+from hinterland_yard.methods.best_plans import Outcome
+from hinterland_yard.methods.relocations import ExactSearch
 from hinterland_yard.methods.resources import Resources
 from hinterland_yard.methods.thesis.estimates import limited_bound, rule_based_estimate, weighted_bound
 
@@ -24,10 +24,10 @@ def heuristic(layout: Layout, goal: Goal, start: Steps, resources: Resources) ->
 
 def optimal(layout: Layout, goal: Goal, start: Steps, resources: Resources) -> Outcome:
     """BB-O: bays are priced by the exact search."""
-    engine = Engine(resources.max_bytes // 2)
+    exact_search = ExactSearch(resources.max_bytes // 2)
 
     def price(bay: Layout, cutoff: float) -> float | None:
-        bound, exact = engine.prove(bay, resources.budget, cutoff)
+        bound, exact = exact_search.prove(bay, resources.budget, cutoff)
         return bound if exact or bound >= cutoff - TOLERANCE else None
 
     steps, cost = _search(layout, goal, start, price, resources)
@@ -60,6 +60,8 @@ def _search(layout: Layout, goal: Goal, best: Steps, price: Pricer, resources: R
         if spent + relocations < least - TOLERANCE:
             best, least = steps, spent + relocations
         for step in bay.steps() if moves <= goal.max_moves else ():
+            if not resources.budget.left:
+                return best, None
             child = bay.after([step])
             key = _canonical(child)
             if (

@@ -7,9 +7,9 @@ from random import Random
 from hinterland.solving.budget import Budget
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Steps
-from hinterland_yard.methods.front import Candidate
+from hinterland_yard.methods.best_plans import Candidate
 from hinterland_yard.methods.mover import Mover, NoRoomError
-from hinterland_yard.methods.relocations import minmax_relocations
+from hinterland_yard.methods.relocations import Simulation
 from hinterland_yard.methods.thesis.estimates import blocking_chances, rule_based_estimate
 
 MOST_RUNS, MOST_RUNS_WITHOUT_GAIN, RANDOM_CHOICES = 150, 100, 3
@@ -19,14 +19,17 @@ MOST_RUNS, MOST_RUNS_WITHOUT_GAIN, RANDOM_CHOICES = 150, 100, 3
 class LocalSearch:
     alpha: float
     random: Random
+    cutoff: Budget
     choices: int = 1
     """Among how many of the best stacks a container's place is drawn."""
 
     def run(self, layout: Layout) -> Steps:
         mover = Mover(layout)
         for window in sorted({window for stack in layout.stacks for window in stack}, reverse=True):
+            if not self.cutoff.left:
+                break
             for attempt in range(len(_misplaced(mover.layout, window))):
-                if places := _misplaced(mover.layout, window):
+                if self.cutoff.left and (places := _misplaced(mover.layout, window)):
                     # A container that stays is still in the list, so the next attempt takes another.
                     place = self.random.choice(places) if self.choices > 1 else places[attempt % len(places)]
                     for step in self._best_placement(mover.layout, *place):
@@ -78,17 +81,19 @@ def _misplaced(layout: Layout, window: int) -> list[tuple[int, int]]:
     ]
 
 
-def deterministic(layout: Layout, alpha: float) -> Steps:
-    return LocalSearch(alpha, Random(0)).run(layout)
+def deterministic(layout: Layout, alpha: float, cutoff: Budget) -> Steps:
+    return LocalSearch(alpha, Random(0), cutoff).run(layout)
 
 
-def randomised(layout: Layout, alpha: float, budget: Budget, seed: int) -> Steps:
-    search = LocalSearch(alpha, Random(seed), RANDOM_CHOICES)
-    best, last_gain = Candidate((), minmax_relocations(layout, seed)), 0
+def randomised(layout: Layout, alpha: float, budget: Budget, cutoff: Budget, seed: int) -> Steps:
+    search = LocalSearch(alpha, Random(seed), cutoff, RANDOM_CHOICES)
+    simulation = Simulation(layout, seed)
+    runs = simulation.runs_within(cutoff.left / 10)
+    best, last_gain = Candidate((), simulation.relocations(runs)), 0
     for run in range(MOST_RUNS):
         steps = search.run(layout)
         to_beat = best.cost(alpha) - alpha * len(steps) - TOLERANCE
-        if (relocations := minmax_relocations(layout.after(steps), seed, give_up_above=to_beat)) < to_beat:
+        if (relocations := simulation.after(steps).relocations(runs, give_up_above=to_beat)) < to_beat:
             best, last_gain = Candidate(steps, relocations), run
         if run - last_gain >= MOST_RUNS_WITHOUT_GAIN or not budget.left:
             break

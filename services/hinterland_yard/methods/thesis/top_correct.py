@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import islice, product
 from math import inf
 
 from hinterland.solving.budget import Budget
 from hinterland_yard.goal import TOLERANCE
 from hinterland_yard.layout import Layout, Step, Steps
 from hinterland_yard.methods.mover import Mover, NoRoomError
-from hinterland_yard.methods.relocations import minmax_relocations
+from hinterland_yard.methods.relocations import Simulation
 from hinterland_yard.methods.thesis.estimates import blocking_chances, rule_based_estimate
 
 
@@ -19,14 +19,13 @@ class Variant:
     improving: bool
     greedy: bool
 
-    def run(self, layout: Layout, max_moves: int, budget: Budget) -> Steps:
+    def run(self, layout: Layout, max_moves: int, budget: Budget, cutoff: Budget | None = None) -> Steps:
         mover, visited = Mover(layout), {layout}
         while len(mover.steps) < max_moves and rule_based_estimate(mover.layout):
-            steps = self._select(mover.layout, max_moves - len(mover.steps))
+            steps = self._select(mover.layout, max_moves - len(mover.steps), cutoff or Budget(None))
             if not steps:
-                steps = tuple(step for step in _good_good(mover.layout) if mover.layout.after([step]) not in visited)[
-                    :1
-                ]
+                unvisited = (step for step in _good_good(mover.layout) if mover.layout.after([step]) not in visited)
+                steps = tuple(islice(unvisited, 1))
             for step in steps:
                 mover.move(step)
             visited.add(mover.layout)
@@ -34,9 +33,11 @@ class Variant:
                 break
         return mover.steps
 
-    def _select(self, layout: Layout, moves_left: int) -> Steps:
+    def _select(self, layout: Layout, moves_left: int, cutoff: Budget) -> Steps:
         before, best, most = rule_based_estimate(layout), Mover(layout), TOLERANCE
         for source, target in product(range(len(layout.stacks)), repeat=2):
+            if not cutoff.left:
+                break
             if not layout.stacks[source] or target in layout.closed:
                 continue
             mover = Mover(layout)
@@ -64,9 +65,13 @@ VARIANTS = tuple(Variant(*choices) for choices in product((False, True), repeat=
 """In the order of table 7.1."""
 
 
-def best_of(variants: Sequence[Variant], layout: Layout, max_moves: int, budget: Budget, seed: int) -> Steps:
-    plans = [v.run(layout, max_moves, budget.share(1 / (len(variants) - n))) for n, v in enumerate(variants)]
-    return min(plans, key=lambda steps: (minmax_relocations(layout.after(steps), seed), len(steps)))
+def best_of(
+    variants: Sequence[Variant], layout: Layout, max_moves: int, budget: Budget, cutoff: Budget, seed: int
+) -> Steps:
+    simulation = Simulation(layout, seed)
+    runs = simulation.runs_within(cutoff.left / (4 * len(variants)))
+    plans = [v.run(layout, max_moves, budget.share(1 / (len(variants) - n)), cutoff) for n, v in enumerate(variants)]
+    return min(plans, key=lambda steps: (simulation.after(steps).relocations(runs), len(steps)))
 
 
 def _cleaning_target(layout: Layout, window: int, targets: list[int]) -> int:

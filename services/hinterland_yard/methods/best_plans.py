@@ -29,7 +29,7 @@ class Outcome:
     optimal: bool = False
 
 
-class Front:
+class BestPlans:
     """With `every_length` it wants the best plan for each number of moves; otherwise only the best of all."""
 
     def __init__(self, goal: Goal, unmoved: float, every_length: bool = False) -> None:
