@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from hinterland.solving.budget import Budget
 from hinterland_barge.allocation import BookingProblem, BundleProblem, allocate
-from hinterland_barge.allocation.cargo import Cargo
+from hinterland_barge.allocation.cargo import Pieces
 from hinterland_barge.allocation.evaluate import evaluate_loading
 from hinterland_barge.allocation.methods import rounding
 from hinterland_barge.allocation.methods.iterative import round_iteratively
@@ -116,7 +116,7 @@ def test_each_guarantee_holds_against_the_full_linear_program_before_topping_up(
     seen = set()
     for seed in range(300):
         problem = random_problem(kind, seed, 10, 6)
-        cargo = Cargo(problem)
+        cargo = Pieces(problem)
         rounded = getattr(rounding, f"round_{kind}")(cargo, FOREVER)
         assert rounded.relaxation_bound == pytest.approx(linear_program(problem), abs=1e-6), seed
         assert audited(problem, cargo, rounded.loading) >= rounded.guarantee.ratio * rounded.relaxation_bound - 1e-6
@@ -129,7 +129,7 @@ def test_iterative_rounding_alone_gives_half_when_clusters_are_disentangled():
         random = Random(seed)
         offers = [(random.randint(1, 12), random.randint(1, 30)) for _ in range(random.randint(1, 10))]
         problem = bookings(offers, *random_fleet(random, 6, disentangled=True))
-        cargo = Cargo(problem)
+        cargo = Pieces(problem)
         half = own_profit(cargo, relax_bookings(cargo)) / 2
         assert audited(problem, cargo, round_iteratively(cargo, FOREVER)) >= half - 1e-9, seed
 
@@ -141,7 +141,7 @@ def test_pipage_keeps_the_expected_coverage_and_leaves_a_vessel_for_every_split_
 
     shifted = 0
     for seed in range(150):
-        cargo = Cargo(random_problem("bundles", seed, 25, 6))
+        cargo = Pieces(random_problem("bundles", seed, 25, 6))
         before, bound = relax_bundles(cargo, FOREVER)
         after = round_by_pipage(cargo, before)
         graph = SupportGraph(cargo, after)
@@ -156,7 +156,7 @@ def test_pipage_keeps_the_expected_coverage_and_leaves_a_vessel_for_every_split_
 
 def test_figure_8_1_splits_two_bundles_until_pipage_rounds_one():
     problem = bundles([1000, 6, 5, 2], [(3, [0]), (4, [1, 2]), (2, [2, 3])], [6])
-    cargo = Cargo(problem)
+    cargo = Pieces(problem)
     spread, bound = relax_bundles(cargo, FOREVER)
     assert [share_taken(cargo, spread, piece) for piece in range(3)] == [1, 0.5, 0.5]
     assert bound == pytest.approx(1009)

@@ -9,7 +9,7 @@ import pytest
 from hinterland.errors import InvalidPlanError
 from hinterland_barge import ConflictError, Method, evaluate, solve
 from hinterland_barge.imports.evaluate import Audit
-from hinterland_barge.imports.pins import Orders
+from hinterland_barge.imports.pins import Pins
 from tests.barge.weeks import call, pin, problem_of, published
 from tests.support.builders import barge, container, day
 
@@ -49,7 +49,7 @@ def random_case(seed):
 def brute_force(problem, previous):
     costs, names = [], [box.id for box in problem.containers]
     with suppress(ConflictError):
-        orders = Orders(problem, previous)
+        orders = Pins(problem, previous)
         for choice in product(("B1", "B2", "truck", "wait"), repeat=len(names)):
             loading = {name: place for name, place in zip(names, choice, strict=True) if place in orders.barges}
             trucked = {name for name, place in zip(names, choice, strict=True) if place == "truck"}

@@ -12,7 +12,7 @@ from hinterland_barge.imports.instance import Instance
 from hinterland_barge.imports.kernels.knapsack import best_loads
 from hinterland_barge.imports.methods.anytime.bound import Bound
 from hinterland_barge.imports.methods.anytime.calls import CallSearch
-from hinterland_barge.imports.pins import Orders
+from hinterland_barge.imports.pins import Pins
 from hinterland_barge.imports.synthetic import synthetic_week
 from hinterland_barge.round_trip.kernels.slots import best_exports, import_losses
 
@@ -27,7 +27,7 @@ def split_saving(instance, calls):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_flow_stays_the_linear_optimum_as_calls_change(seed):
-    instance, random = Instance(Orders(synthetic_week(150, seed, barges=9, terminals=4))), np.random.default_rng(seed)
+    instance, random = Instance(Pins(synthetic_week(150, seed, barges=9, terminals=4))), np.random.default_rng(seed)
     search = CallSearch(instance, random)
     for _ in range(8):
         search.cool_down(instance.required, 50, Budget(None))
@@ -66,7 +66,7 @@ def test_the_bound_is_valid_and_close_and_settles_no_call_wrongly(controls):
     for ship in week["barges"]:
         ship |= {"fixed_cost": 300, "reefer_plugs": 4, "max_weight_kg": 400_000}
     problem = ImportProblem(**week)
-    best, instance = solve(problem, method="integer-program"), Instance(Orders(problem))
+    best, instance = solve(problem, method="integer-program"), Instance(Pins(problem))
     bound = Bound(instance)
     bound.improve(best.cost + 50, Budget(None))
     assert 0.97 * best.cost <= bound.value <= best.cost

@@ -4,7 +4,7 @@ from scipy import stats
 
 from hinterland.contracts.barge_round_trip import Moves
 from hinterland_barge.round_trip.moves import Distribution, learned
-from hinterland_barge.round_trip.trip import Trip
+from hinterland_barge.round_trip.trip import TripArrays
 from tests.barge.trips import fixed, observed, problem_of
 
 
@@ -29,7 +29,7 @@ def test_the_trimmed_mean_leaves_out_the_best_outcomes():
 @pytest.mark.parametrize("weight", [0, 0.3, 1])
 def test_correlated_moves_keep_their_mean_and_follow_the_first_barge(weight):
     moves = {"kind": "geometric", "mean": 20, "correlation": weight}
-    arrays = Trip(problem_of([], {"T1": moves}, {"B1": 9, "B2": 9}))
+    arrays = TripArrays(problem_of([], {"T1": moves}, {"B1": 9, "B2": 9}))
     first, second = arrays.scenarios(np.random.default_rng(0), 20_000)[:, 0].T
     assert np.corrcoef(first, second)[0, 1] == pytest.approx(weight / np.hypot(weight, 1 - weight), abs=0.03)
     assert arrays.moves[0].of(1).mean() == pytest.approx(20, abs=0.05)
@@ -43,7 +43,7 @@ def test_a_long_tail_mixes_to_the_same_mean():
 
 def test_the_first_barges_confirmed_moves_tell_of_the_others():
     moves, confirmed = {"kind": "poisson", "mean": 20, "correlation": 1}, {"barge": "B1", "terminal": "T1", "moves": 3}
-    arrays = Trip(problem_of([], {"T1": moves}, {"B1": 9, "B2": 9}, confirmed=[confirmed]))
+    arrays = TripArrays(problem_of([], {"T1": moves}, {"B1": 9, "B2": 9}, confirmed=[confirmed]))
     assert (arrays.scenarios(np.random.default_rng(0), 50) == 3).all()
 
 

@@ -11,7 +11,7 @@ from hinterland.files import read_json
 from hinterland_barge.round_trip import Method, RoundTripProblem, Sampling, follow_up, solve, solving
 from hinterland_barge.round_trip.methods.published import export_limits
 from hinterland_barge.round_trip.synthetic import synthetic_trip
-from hinterland_barge.round_trip.trip import Trip
+from hinterland_barge.round_trip.trip import TripArrays
 from tests.barge.trips import aboard, box, fixed, observed, problem_of, trip
 from tests.support.scorer import score
 
@@ -98,7 +98,7 @@ def test_each_method_loads_what_its_rule_says_at_a_single_call(method, exports):
 
 def test_the_sp_limit_counts_the_import_that_an_export_displaces():
     cargo = [box("E1", truck_cost=200), box("E2", truck_cost=120), box("I1"), box("I2")]
-    assert export_limits(Trip(problem_of(cargo, {"T1": fixed(2)}))).tolist() == [[1]]
+    assert export_limits(TripArrays(problem_of(cargo, {"T1": fixed(2)}))).tolist() == [[1]]
 
 
 def test_the_value_of_knowing_the_moves_is_what_the_cautious_plan_forgoes():

@@ -1,7 +1,24 @@
 """Capacity under shared limits: chapter 8 of Zweers, "Optimization of hinterland container transportation"."""
 
 from hinterland.contracts.allocation import BookingProblem, BundleProblem, DepotProblem
-from hinterland_barge.allocation.plan import DepotPlan, LoadPlan
-from hinterland_barge.allocation.solving import allocate, read_problem
+from hinterland_barge.allocation.own_plan import price
+from hinterland_barge.allocation.plan import Delivery, DepotPlan, LoadPlan, Placement
+from hinterland_barge.allocation.reading import read
+from hinterland_barge.allocation.solving import solve
 
-__all__ = ["BookingProblem", "BundleProblem", "DepotPlan", "DepotProblem", "LoadPlan", "allocate", "read_problem"]
+allocate, read_problem = solve, read
+
+__all__ = [
+    "BookingProblem",
+    "BundleProblem",
+    "Delivery",
+    "DepotPlan",
+    "DepotProblem",
+    "LoadPlan",
+    "Placement",
+    "allocate",
+    "price",
+    "read",
+    "read_problem",
+    "solve",
+]

@@ -58,7 +58,7 @@ class Fleet:
         return shares
 
 
-class Cargo:
+class Pieces:
     """A booking is a bundle that shares no item."""
 
     def __init__(self, problem: BookingProblem | BundleProblem) -> None:

@@ -51,7 +51,16 @@ class LoadEvaluation(Model):
 
 
 class LoadPlan(Proof, LoadEvaluation):
-    pass
+    """The bookings or bundles that each vessel takes."""
+
+    def summary(self) -> str:
+        """The allocation in words, as the command prints it."""
+        from hinterland_barge.allocation.summary import plan_summary
+
+        return str(plan_summary("Allocation", self))
+
+    def __str__(self) -> str:
+        return self.summary()
 
 
 class Delivery(Model):
@@ -79,4 +88,13 @@ class DepotEvaluation(Model):
 
 
 class DepotPlan(Proof, DepotEvaluation):
-    pass
+    """The depots that open, and whom they serve."""
+
+    def summary(self) -> str:
+        """The allocation in words, as the command prints it."""
+        from hinterland_barge.allocation.summary import plan_summary
+
+        return str(plan_summary("Allocation", self))
+
+    def __str__(self) -> str:
+        return self.summary()

@@ -1,22 +1,17 @@
 """Runs a method on any of the three problems, and gives an audited plan."""
 
-from collections.abc import Callable
-from pathlib import Path
 from typing import Any, get_args
 
-from hinterland import jsonio
 from hinterland.contracts.allocation import (
     AllocationProblem,
     BookingProblem,
     BundleProblem,
     DepotProblem,
     MethodName,
-    model_for,
 )
 from hinterland.errors import InputError, quoted
-from hinterland.files import parse_json, read_bytes
 from hinterland.solving.budget import Budget
-from hinterland_barge.allocation.cargo import Cargo
+from hinterland_barge.allocation.cargo import Pieces
 from hinterland_barge.allocation.evaluate import evaluate_loading, evaluate_supply, notes_on
 from hinterland_barge.allocation.methods.depot_search import DepotSearch
 from hinterland_barge.allocation.methods.exact import PROOF_TOLERANCE, improve
@@ -29,25 +24,27 @@ SEARCH_SHARE = 0.9
 """The rest of the time is for pricing the depots that the search chose."""
 
 
-def read_problem(path: str | Path, warn: Callable[[str], None] = lambda _: None) -> AllocationProblem:
-    """Read a JSON file of any of the three problems. Unknown fields are passed over, and named to `warn`."""
-    raw = read_bytes(Path(path))
-    try:
-        model = model_for(jsonio.loads(raw))
-    except InputError as error:
-        raise error.within(str(path)) from None
-    problem: AllocationProblem = parse_json(model, str(path), raw, warn)
-    return problem
-
-
-def allocate(
+def solve(
     problem: AllocationProblem,
     *,
     method: MethodName = "exact",
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     seed: int = 0,
 ) -> LoadPlan | DepotPlan:
-    """`exact` starts from the result of `rounding`, so it has the same guarantee at least."""
+    """Choose bookings, bundles or depots under limits that several vessels or depots share.
+
+    Args:
+        problem: Any of the three.
+        method: `rounding`, or `exact`, which starts from that result and so has the same guarantee at least.
+        time_limit: In seconds, or None to run to proof.
+        seed: For the integer programs.
+
+    Returns:
+        An audited plan, with a bound: a `DepotPlan` for depots, and else a `LoadPlan`.
+
+    Raises:
+        InputError: The method is unknown.
+    """
     if method not in get_args(MethodName):
         raise InputError.at("method", f"unknown method {quoted(method)}; the methods are exact and rounding")
     if isinstance(problem, DepotProblem):
@@ -56,7 +53,7 @@ def allocate(
 
 
 def _load_vessels(problem: BookingProblem | BundleProblem, method: str, budget: Budget, seed: int) -> LoadPlan:
-    cargo = Cargo(problem)
+    cargo = Pieces(problem)
     # Finishing takes about as long as numbering the cargo did, twice over.
     search = Budget(budget.left - 2 * budget.spent)
     rounded = round_bundles(cargo, search) if cargo.shared_items else round_bookings(cargo, search)

@@ -1,4 +1,4 @@
-"""The decisions that the orders leave open, as arrays over groups (G), terminals (T) and barges (B).
+"""The decisions that the pins leave open, as arrays over groups (G), terminals (T) and barges (B).
 
 Containers that gain the same on every barge form one group (the paper's Remark 2). Costs are counted from the
 plan in which no free container takes a barge, so trucks and waiting need no decision.
@@ -13,7 +13,7 @@ import numpy as np
 
 from hinterland.contracts.barge import Container
 from hinterland.solving.arrays import Array
-from hinterland_barge.imports.pins import Orders
+from hinterland_barge.imports.pins import Pins
 from hinterland_barge.imports.plan import Loading
 from hinterland_barge.imports.stowage import TEU, limits, needs
 
@@ -34,16 +34,16 @@ class _Group(NamedTuple):
 
 
 class Instance:
-    def __init__(self, orders: Orders) -> None:
-        problem = orders.problem
-        self.orders = orders
+    def __init__(self, pins: Pins) -> None:
+        problem = pins.problem
+        self.pins = pins
         self.barges = [barge.id for barge in problem.barges]
-        self.terminals = sorted({c.terminal for c in problem.containers} | {t for _, t in orders.calls.required})
-        self.settled: Loading = {name: b for name, b in (orders.pinned | orders.kept).items() if b is not None}
+        self.terminals = sorted({c.terminal for c in problem.containers} | {t for _, t in pins.calls.required})
+        self.settled: Loading = {name: b for name, b in (pins.pinned | pins.kept).items() if b is not None}
         self.constant = problem.costs.empty_teu * sum(barge.capacity_teu for barge in problem.barges)
         self.fixed_cost = np.array([barge.fixed_cost for barge in problem.barges], float)
         self.room = np.array(
-            [np.subtract(limits(stowage.barge), stowage.used) for stowage in orders.stowage.values()], float
+            [np.subtract(limits(stowage.barge), stowage.used) for stowage in pins.stowage.values()], float
         ).reshape(-1, 3)
         """[B, 3]: the TEU, weight and plugs that the settled containers leave."""
         self._describe_calls()
@@ -96,56 +96,56 @@ class Instance:
         return loading
 
     def _describe_calls(self) -> None:
-        orders, calls = self.orders, self.orders.calls
+        pins, calls = self.pins, self.pins.calls
 
         def table(value: Callable[[str, str], float]) -> Array:
             cells = [value(barge, terminal) for terminal in self.terminals for barge in self.barges]
             return np.array(cells, float).reshape(len(self.terminals), len(self.barges))
 
-        settled_moves = table(lambda barge, terminal: orders.stowage[barge].moves[terminal])
-        self.required = table(lambda barge, terminal: terminal in orders.stowage[barge].moves) > 0
-        self._may_load = table(lambda b, terminal: orders.is_open(b) and (b, terminal) not in calls.forbidden) > 0
+        settled_moves = table(lambda barge, terminal: pins.stowage[barge].moves[terminal])
+        self.required = table(lambda barge, terminal: terminal in pins.stowage[barge].moves) > 0
+        self._may_load = table(lambda b, terminal: pins.is_open(b) and (b, terminal) not in calls.forbidden) > 0
         self.visit_cost = table(calls.visit_cost)
-        self.min_moves = np.maximum(table(orders.min_moves) - settled_moves, 0)
+        self.min_moves = np.maximum(table(pins.min_moves) - settled_moves, 0)
         self.max_moves = table(calls.max_moves) - settled_moves
         most = len(self.terminals)
-        self.max_calls = np.array([min(calls.max_calls(barge), most) for barge in orders.problem.barges], np.int64)
+        self.max_calls = np.array([min(calls.max_calls(barge), most) for barge in pins.problem.barges], np.int64)
         self.surcharges = np.cumsum([0.0, *map(calls.surcharge, range(most))])
         """By a barge's number of calls: the surcharges on all of them."""
 
     def _group_containers(self) -> dict[_Group, list[str]]:
-        orders, rules = self.orders, self.orders.rules
-        self._days = sorted({barge.port_day for barge in orders.problem.barges})
+        pins, rules = self.pins, self.pins.rules
+        self._days = sorted({barge.port_day for barge in pins.problem.barges})
         rows = {name: row for row, name in enumerate(self.terminals)}
         columns: dict[str | None, int] = {name: column for column, name in enumerate(self.barges)}
         limited = np.isfinite(self.room).any(axis=0).tolist()
         members = defaultdict(list)
-        for container in orders.problem.containers:
+        for container in pins.problem.containers:
             name = container.id
             if name in self.settled:
                 self.constant += self._cost_on(container, self.settled[name])
                 continue
-            off_barge = orders.off_barge(container)[1]
+            off_barge = pins.off_barge(container)[1]
             self.constant += off_barge
-            if name in orders.pinned or name in orders.kept:
+            if name in pins.pinned or name in pins.kept:
                 continue
-            off_barge -= orders.change_cost(container, "barge")
+            off_barge -= pins.change_cost(container, "barge")
             gains = tuple(
                 off_barge - rules.cost_on_barge(container, day) if rules.can_board_on(container, day) else -math.inf
                 for day in self._days
             )
             if max(gains, default=-math.inf) > -math.inf:
                 scarce = tuple(need * counts for need, counts in zip(needs(container), limited, strict=True))
-                published = columns.get(orders.published[name].barge, -1) if name in orders.published else -1
+                published = columns.get(pins.published[name].barge, -1) if name in pins.published else -1
                 members[_Group(rows[container.terminal], scarce, gains, published)].append(name)
         return members
 
     def _cost_on(self, container: Container, barge: str) -> float:
-        on_barge = self.orders.rules.cost_on_barge(container, self.orders.barges[barge].port_day)
-        return on_barge + self.orders.change_cost(container, "barge", barge)
+        on_barge = self.pins.rules.cost_on_barge(container, self.pins.barges[barge].port_day)
+        return on_barge + self.pins.change_cost(container, "barge", barge)
 
     def _describe_groups(self, members: dict[_Group, list[str]]) -> None:
-        problem, groups = self.orders.problem, sorted(members)
+        problem, groups = self.pins.problem, sorted(members)
         self.members = [sorted(members[group]) for group in groups]
         self.size = np.array([len(names) for names in self.members], np.int64)
         self.terminal = np.array([group.terminal for group in groups], np.int64)

@@ -11,7 +11,7 @@ from hinterland_barge.imports.rules import Rules, is_held
 from hinterland_barge.imports.stowage import Stowage
 
 
-class Orders:
+class Pins:
     """Raises ConflictError for pins that cannot hold. A freeze never conflicts: it keeps what still fits.
 
     With `keep_published`, every container stays where the earlier plan put it for as long as it can.

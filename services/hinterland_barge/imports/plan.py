@@ -1,13 +1,13 @@
 """A plan for the import containers, and what it costs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
+from hinterland.contracts import barge_plan
 from hinterland.contracts.barge import Choice
-from hinterland.contracts.barge_plan import Assignment, CostBreakdown, Evaluation, ImportPlan, Saving
+from hinterland.contracts.barge_plan import Assignment, CostBreakdown, Saving
 from hinterland.contracts.barge_plan import DayCall as Call
 from hinterland.contracts.barge_plan import DayVoyage as Voyage
 from hinterland.contracts.barge_plan import WayChange as Change
-from hinterland.errors import Fault, InputError, InvalidPlanError
 from hinterland.fields import Model
 
 __all__ = [
@@ -22,13 +22,35 @@ __all__ = [
     "Published",
     "Saving",
     "Voyage",
-    "broken_rules",
     "changes_between",
     "way",
 ]
 
 Loading = dict[str, str]
 """What a solver decides: the barge's id for each container that goes by barge."""
+
+
+class Evaluation(barge_plan.Evaluation):
+    """Any assignments, checked and priced."""
+
+    def summary(self) -> str:
+        """The barges, the costs and the reasons in words, as the command prints it."""
+        from hinterland_barge.imports.summary import evaluation_summary
+
+        return str(evaluation_summary(self))
+
+    def __str__(self) -> str:
+        return self.summary()
+
+
+class ImportPlan(barge_plan.ImportPlan, Evaluation):
+    """What each container does, what that costs, and how good it is known to be."""
+
+    def summary(self) -> str:
+        """The plan in words, as the command prints it."""
+        from hinterland_barge.imports.summary import plan_summary
+
+        return str(plan_summary("Day plan", self, replanned=bool(self.changed)))
 
 
 class BargeId(Model):
@@ -43,7 +65,7 @@ class Published(Model):
     """The barges that the plan knew of. None stands for all."""
 
     @classmethod
-    def of(cls, plan: "Evaluation | Published") -> "Published":
+    def of(cls, plan: "barge_plan.Evaluation | Published") -> "Published":
         if isinstance(plan, Published):
             return plan
         return cls(assignments=plan.assignments, barges=tuple(BargeId(id=voyage.id) for voyage in plan.barges))
@@ -61,8 +83,3 @@ def changes_between(before: Iterable[Choice], after: Iterable[Choice]) -> tuple[
         for name in new | old
         if old.get(name) != new.get(name)
     )
-
-
-def broken_rules(faults: Sequence[str]) -> InvalidPlanError:
-    """One line for each, cut short as for bad input."""
-    return InvalidPlanError(str(InputError(*(Fault("", fault) for fault in faults))))

@@ -7,12 +7,13 @@ from typing import Literal
 
 from hinterland.errors import InvalidPlanError
 from hinterland.solving.budget import Budget
+from hinterland.solving.names import named_method
 from hinterland_barge.imports.evaluate import Audit
 from hinterland_barge.imports.instance import Counts, Instance
 from hinterland_barge.imports.methods.programs import integer_program, two_stage
 from hinterland_barge.imports.methods.repair import Repair
 from hinterland_barge.imports.methods.rule_of_thumb import rule_of_thumb
-from hinterland_barge.imports.pins import Orders
+from hinterland_barge.imports.pins import Pins
 from hinterland_barge.imports.plan import Evaluation, ImportPlan, Published, Saving, changes_between
 from hinterland_barge.imports.problem import ImportProblem
 
@@ -21,6 +22,9 @@ USUAL_CONTAINERS, GROWTH = 1_500, 1.2
 PLAN_SECONDS, REPLAN_SECONDS, MOST_SECONDS, PAPER_SECONDS = 2.0, 0.3, 30.0, 60.0
 OVERRUN_SECONDS = 0.03
 """HiGHS and the garbage collector do not watch the clock closely."""
+USABLE_SHARE, LEAST_SEARCH_SHARE = 0.95, 0.25
+AUDIT_FACTOR = 1.5
+"""Auditing and explaining a plan take up to this many times as long as preparing the search did."""
 FEW_CONTAINERS = 50
 """So few are proven optimal in moments, and a tight limit could only let a busy machine spoil that."""
 NEW_SHARE = 0.1
@@ -50,37 +54,48 @@ def solve(
     previous: Evaluation | Published | None = None,
     keep_previous: bool = False,
 ) -> ImportPlan:
-    """Plan the containers. A search starts from `previous` where it can, and leaves it only to save cost.
+    """Decide which import container goes on which barge or truck, and which waits.
 
-    With `keep_previous` it moves only the containers that are new or have lost their place.
-    Raises ConflictError if the problem's pins and required calls cannot all hold.
+    Args:
+        problem: The containers, barges, tariffs and controls.
+        method: `anytime`, or a baseline: `integer-program`, `two-stage` or `rule-of-thumb`.
+        time_limit: In seconds. "auto" is what the method usually takes at this size, and None runs to proof.
+        seed: For the search's random choices.
+        previous: An earlier plan. The search starts from it where it can, and leaves it only to save cost.
+        keep_previous: Move only the containers that are new or have lost their place.
+
+    Returns:
+        An audited plan, with a lower bound on its cost and the saving against the rule of thumb.
+
+    Raises:
+        InputError: The method is unknown.
+        ConflictError: The problem's pins and required calls cannot all hold.
     """
-    method, published = Method(method), Published.of(previous) if previous else None
+    method, published = named_method(Method, method), Published.of(previous) if previous else None
     search = load_search(method)
     budget = Budget(usual_time_limit(problem, method, published) if time_limit == "auto" else time_limit)
-    orders = Orders(problem, published, keep_published=keep_previous)
-    instance = Instance(orders)
+    pins = Pins(problem, published, keep_published=keep_previous)
+    instance = Instance(pins)
     repair = Repair(instance)
-    by_rule = rule_of_thumb(orders.rules)
+    by_rule = rule_of_thumb(pins.rules)
     best = repair(instance.counts_of(by_rule))
     try:
-        baseline = Audit(orders, by_rule)
+        baseline = Audit(pins, by_rule)
     except InvalidPlanError:
-        baseline = Audit(orders, instance.loading_of(best))
+        baseline = Audit(pins, instance.loading_of(best))
     bound = 0.0
     if search is not None:
         if published is not None:
             earlier = {choice.container: choice.barge for choice in published.assignments if choice.barge}
             best = min(repair(instance.counts_of(earlier)), best, key=instance.cost)
-        # Auditing and explaining the answer takes about as long as the above did, so that much is held back.
-        search_budget = Budget(max(0.95 * budget.left - 1.5 * budget.spent - OVERRUN_SECONDS, budget.left / 4))
+        search_budget = _time_to_search(budget)
         if search_budget.left > 0:
             found, bound = search(repair, best, search_budget, seed)
             # As a baseline the heuristic must show its own result, even where the rule of thumb happens to beat it.
             is_baseline = method is Method.TWO_STAGE and published is None
             if is_baseline or instance.cost(found) < instance.cost(best) - 1e-6:
                 best = found
-    audit = baseline if search is None else Audit(orders, instance.loading_of(best))
+    audit = baseline if search is None else Audit(pins, instance.loading_of(best))
     evaluation = audit.evaluation()
     optimal = audit.cost - max(bound, 0) <= PROOF_TOLERANCE
     return ImportPlan(
@@ -115,6 +130,11 @@ def usual_time_limit(problem: ImportProblem, method: Method, previous: Published
     # A few more bookings in a usual week should not slow its plans down.
     weeks = max(1, round(len(problem.containers) / USUAL_CONTAINERS))
     return min(MOST_SECONDS, seconds * math.pow(weeks, GROWTH))
+
+
+def _time_to_search(budget: Budget) -> Budget:
+    held_back = AUDIT_FACTOR * budget.spent + OVERRUN_SECONDS
+    return Budget(max(USABLE_SHARE * budget.left - held_back, LEAST_SEARCH_SHARE * budget.left))
 
 
 def _saving(plan: Audit, baseline: Audit) -> Saving:

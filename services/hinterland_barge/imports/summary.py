@@ -15,10 +15,7 @@ def plan_summary(title: str, plan: ImportPlan, *, replanned: bool) -> Summary:
     out.line(f"{counted(len(plan.assignments), 'container')}: {_shares(plan)}")
     how = f"{plan.method}, {plan.runtime_seconds:.1f} s"
     out.line(f"Cost {money(plan.cost)}{quality(plan.cost, plan.bound, plan.optimal)} ({how})")
-    _add_voyages(out, plan)
-    rows = ((name, money(amount)) for name, amount in _amounts(plan, bool(plan.costs.changes)).items())
-    out.table({"Cost": "left", "Amount": "right"}, rows)
-    _add_reasons(out, plan)
+    _add_details(out, plan)
     saving = plan.saving
     out.line("\nAgainst the planner's rule of thumb")
     out.line(f"  in total:      {_difference(saving.cost, saving.rule_of_thumb_cost)}")
@@ -30,6 +27,13 @@ def plan_summary(title: str, plan: ImportPlan, *, replanned: bool) -> Summary:
     out.listing(f"Late: {counted(len(late), 'container')}", late)
     if replanned:
         _add_changes(out, plan.changed)
+    return out
+
+
+def evaluation_summary(plan: Evaluation) -> Summary:
+    out = Summary()
+    out.line(f"{counted(len(plan.assignments), 'container')}: {_shares(plan)}")
+    _add_details(out, plan)
     return out
 
 
@@ -48,6 +52,13 @@ def what_if_summary(title: str, current: ImportPlan, answer: WhatIf) -> Summary:
     )
     _add_changes(out, answer.changed)
     return out
+
+
+def _add_details(out: Summary, plan: Evaluation) -> None:
+    _add_voyages(out, plan)
+    rows = ((name, money(amount)) for name, amount in _amounts(plan, bool(plan.costs.changes)).items())
+    out.table({"Cost": "left", "Amount": "right"}, rows)
+    _add_reasons(out, plan)
 
 
 def _shares(plan: Evaluation) -> str:

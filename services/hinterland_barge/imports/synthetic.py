@@ -3,9 +3,8 @@
 from datetime import date, timedelta
 from random import Random
 
-from stdnum import iso6346
-
 from hinterland.contracts.barge import DEFAULT_TARIFFS, Barge, Container
+from hinterland.solving.synthetic import container_number
 from hinterland_barge.imports.problem import ImportProblem
 
 MONDAY = date(2026, 3, 2)
@@ -48,9 +47,3 @@ def _container(number: int, terminal: str, random: Random) -> Container:
         free_until=eta + timedelta(days=random.randint(3, 8)),
         demurrage_per_day=40 if teu == 1 else 60,
     )
-
-
-def container_number(serial: int) -> str:
-    """With its ISO 6346 check digit."""
-    number = f"HNTU{serial}"
-    return f"{number}{iso6346.calc_check_digit(number)}"

@@ -8,10 +8,11 @@ from hinterland.contracts.barge import Barge, Choice, Container, Scenario
 from hinterland.errors import Fault, quoted, refuse
 from hinterland.fields import Model
 from hinterland.solving.budget import Budget
+from hinterland.solving.names import named_method
 from hinterland.validation import duplicate_ids, validate
 from hinterland_barge.imports.controls import merged, restricted
 from hinterland_barge.imports.evaluate import evaluate
-from hinterland_barge.imports.pins import Orders
+from hinterland_barge.imports.pins import Pins
 from hinterland_barge.imports.plan import Change, Evaluation, Published, changes_between
 from hinterland_barge.imports.problem import ImportProblem
 from hinterland_barge.imports.solving import DEFAULT_METHOD, Method, TimeLimit, solve, usual_time_limit
@@ -47,10 +48,26 @@ def what_if(
     time_limit: TimeLimit = "auto",
     seed: int = 0,
 ) -> WhatIf:
-    """`current` counts as published. Raises InputError, or InvalidPlanError for an own plan that breaks a rule."""
+    """Price a change to the problem, or a planner's own plan, against the plan as it stands.
+
+    Args:
+        problem: The problem as it stands.
+        current: Its plan, which counts as published.
+        scenario: The barges, containers, tariffs or controls to change, or the `assignments` to price.
+        method: As for `solve`.
+        time_limit: As for `solve`.
+        seed: As for `solve`.
+
+    Returns:
+        The scenario's plan, with its `difference` and the containers that `changed`.
+
+    Raises:
+        InputError: The scenario does not fit the problem.
+        InvalidPlanError: The planner's own plan breaks a rule.
+    """
     changed = changed_problem(problem, scenario)
     if scenario.assignments is None:
-        limit = usual_time_limit(changed, Method(method), None) if time_limit == "auto" else time_limit
+        limit = usual_time_limit(changed, named_method(Method, method), None) if time_limit == "auto" else time_limit
         solved = solve(changed, method=method, time_limit=limit, seed=seed, previous=current)
         plan, optimal, seconds = Evaluation(**dict(solved)), solved.optimal, solved.runtime_seconds
     else:
@@ -102,9 +119,9 @@ def _changed(known: Sequence[Record], given: Sequence[Record], without: Sequence
 
 def _completed(problem: ImportProblem, current: Evaluation, choices: Sequence[Choice]) -> list[Choice]:
     """A container that the planner leaves out takes a truck if it must move, and otherwise waits."""
-    orders, named = Orders(problem, Published.of(current)), {choice.container for choice in choices}
+    pins, named = Pins(problem, Published.of(current)), {choice.container for choice in choices}
     rest = (c for c in problem.containers if c.id not in named)
-    return [*choices, *(Choice(container=c.id, mode="truck" if orders.off_barge(c)[0] else "wait") for c in rest)]
+    return [*choices, *(Choice(container=c.id, mode="truck" if pins.off_barge(c)[0] else "wait") for c in rest)]
 
 
 def _count(plan: Evaluation, mode: str) -> int:

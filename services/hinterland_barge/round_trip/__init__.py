@@ -3,6 +3,7 @@
 from hinterland_barge.round_trip.methods.published import Sampling
 from hinterland_barge.round_trip.plan import Commitments, RoundTripPlan
 from hinterland_barge.round_trip.problem import RoundTripProblem
+from hinterland_barge.round_trip.reading import read
 from hinterland_barge.round_trip.solving import Method, follow_up, solve
 
-__all__ = ["Commitments", "Method", "RoundTripPlan", "RoundTripProblem", "Sampling", "follow_up", "solve"]
+__all__ = ["Commitments", "Method", "RoundTripPlan", "RoundTripProblem", "Sampling", "follow_up", "read", "solve"]

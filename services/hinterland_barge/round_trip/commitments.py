@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from hinterland.solving.arrays import Array
-from hinterland_barge.imports.plan import broken_rules
+from hinterland.solving.audit import broken_rules
 from hinterland_barge.round_trip.plan import Commitments, Placement
-from hinterland_barge.round_trip.trip import TRUCK, Cargo, FirstStep, Trip
+from hinterland_barge.round_trip.trip import TRUCK, CargoArrays, FirstStep, TripArrays
 
 
-def first_step_of(trip: Trip, plan: Commitments) -> FirstStep:
+def first_step_of(trip: TripArrays, plan: Commitments) -> FirstStep:
     """Exports that the plan does not know go by truck. Raises InvalidPlanError, with a line for each broken rule."""
     calls, faults = np.zeros(trip.shape, np.bool_), []
     for barge, terminals in plan.visits.items():
@@ -30,18 +30,18 @@ def first_step_of(trip: Trip, plan: Commitments) -> FirstStep:
     return first
 
 
-def check(trip: Trip, first: FirstStep, earlier_faults: Iterable[str] = ()) -> None:
+def check(trip: TripArrays, first: FirstStep, earlier_faults: Iterable[str] = ()) -> None:
     if faults := [*earlier_faults, *_faults(trip, first)]:
         raise broken_rules(faults)
 
 
-def barges_of(trip: Trip, cargo: Cargo, placements: Iterable[Placement]) -> Array:
+def barges_of(trip: TripArrays, cargo: CargoArrays, placements: Iterable[Placement]) -> Array:
     columns = {name: column for column, name in enumerate(trip.barges)}
     aboard = {p.container: columns.get(p.barge or "", TRUCK) for p in placements if p.mode == "barge"}
     return np.array([aboard.get(name, TRUCK) for name in cargo.ids], np.int64)
 
 
-def export_placements(trip: Trip, first: FirstStep) -> tuple[Placement, ...]:
+def export_placements(trip: TripArrays, first: FirstStep) -> tuple[Placement, ...]:
     return tuple(
         Placement(container=name, mode="truck")
         if barge == TRUCK
@@ -50,7 +50,7 @@ def export_placements(trip: Trip, first: FirstStep) -> tuple[Placement, ...]:
     )
 
 
-def _faults(trip: Trip, first: FirstStep) -> Iterator[str]:
+def _faults(trip: TripArrays, first: FirstStep) -> Iterator[str]:
     cargo = trip.exports
     for export in np.flatnonzero(first.exports != TRUCK):
         terminal, barge = cargo.terminal[export], first.exports[export]

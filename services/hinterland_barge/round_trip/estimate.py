@@ -7,10 +7,9 @@ import numpy as np
 from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
 from hinterland.solving.linear import LinearProgram
-from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.plan import Estimate, ExpectedCosts
 from hinterland_barge.round_trip.stowing import add_cargo
-from hinterland_barge.round_trip.trip import FirstStep, Trip
+from hinterland_barge.round_trip.trip import Calls, FirstStep, TripArrays
 
 LEAST_SCENARIOS = 5
 
@@ -18,7 +17,7 @@ LEAST_SCENARIOS = 5
 class ImportSavings:
     """What the imports save against trucks, on these calls."""
 
-    def __init__(self, trip: Trip, calls: Calls) -> None:
+    def __init__(self, trip: TripArrays, calls: Calls) -> None:
         self._calls, self._program = calls, LinearProgram()
         move_rows = np.zeros(trip.shape, np.int64)
         self._move_rows = move_rows[calls] = self._program.rows(np.zeros(calls.sum()))
@@ -34,13 +33,13 @@ class ImportSavings:
         return self._program.prices(self._teu_rows)
 
 
-def recourse_by_slot(trip: Trip, terminal: int, barge: int) -> Array:
+def recourse_by_slot(trip: TripArrays, terminal: int, barge: int) -> Array:
     """What a call's first, second... export adds to the expected recourse."""
     exports = np.count_nonzero(trip.exports.terminal == terminal)
     return trip.recourse_cost * trip.moves[terminal].of(barge).at_most(np.arange(min(exports, trip.capacity[barge])))
 
 
-def expected_recourse(trip: Trip, exports: Array) -> float:
+def expected_recourse(trip: TripArrays, exports: Array) -> float:
     """With so many exports at each call, which need not be whole numbers."""
     total = 0.0
     for terminal, barge in np.argwhere(exports > 0).tolist():
@@ -49,7 +48,7 @@ def expected_recourse(trip: Trip, exports: Array) -> float:
     return float(total)
 
 
-def estimate(trip: Trip, first: FirstStep, scenarios: Array, budget: Budget) -> Estimate:
+def estimate(trip: TripArrays, first: FirstStep, scenarios: Array, budget: Budget) -> Estimate:
     """On as many of the scenarios as the budget allows, and on a few whatever the budget."""
     exports, imports = trip.exports.per_call(first.exports, trip.shape), ImportSavings(trip, first.calls)
     savings: list[float] = []
@@ -61,7 +60,9 @@ def estimate(trip: Trip, first: FirstStep, scenarios: Array, budget: Budget) -> 
     return estimate_of(trip, first, import_cost, standard_error(savings), len(savings))
 
 
-def estimate_of(trip: Trip, first: FirstStep, import_cost: float, error: float = 0, scenarios: int = 1) -> Estimate:
+def estimate_of(
+    trip: TripArrays, first: FirstStep, import_cost: float, error: float = 0, scenarios: int = 1
+) -> Estimate:
     parts = {
         "exports": trip.exports.cost(first.exports),
         "recourse": expected_recourse(trip, trip.exports.per_call(first.exports, trip.shape)),

@@ -5,17 +5,16 @@ import numpy as np
 from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
 from hinterland.solving.linear import LinearProgram
-from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.estimate import ImportSavings, standard_error
 from hinterland_barge.round_trip.plan import Foresight
 from hinterland_barge.round_trip.stowing import add_cargo
-from hinterland_barge.round_trip.trip import FirstStep, Trip
+from hinterland_barge.round_trip.trip import Calls, FirstStep, TripArrays
 
 
 class _KnownMoves:
     """The deterministic model, with calls and containers that may be split."""
 
-    def __init__(self, trip: Trip) -> None:
+    def __init__(self, trip: TripArrays) -> None:
         self._trip, self._program = trip, LinearProgram()
         everywhere = np.ones(trip.shape, np.bool_)
         self._move_rows, self._allowed_rows = (self._program.rows(np.zeros(everywhere.size)) for _ in range(2))
@@ -41,7 +40,7 @@ class _KnownMoves:
         return self._program.maximise()
 
 
-def value_of_knowing(trip: Trip, first: FirstStep, scenarios: Array, budget: Budget) -> Foresight | None:
+def value_of_knowing(trip: TripArrays, first: FirstStep, scenarios: Array, budget: Budget) -> Foresight | None:
     """None if the budget allows fewer than two scenarios."""
     if budget.left <= 0:
         return None

@@ -95,3 +95,12 @@ class RoundTripPlan(Commitments, Estimate):
     recourse: tuple[Recourse, ...]
     value_of_knowing_moves: Foresight | None = None
     statistical_gap: StatisticalGap | None = None
+
+    def summary(self) -> str:
+        """The plan in words, as the command prints it."""
+        from hinterland_barge.round_trip.summary import plan_summary
+
+        return str(plan_summary("Round trip", self))
+
+    def __str__(self) -> str:
+        return self.summary()

@@ -8,7 +8,7 @@ from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
 from hinterland_barge.round_trip.plan import ImportPlacement, Recourse, Route, Stop
 from hinterland_barge.round_trip.stowing import free_slots, stow
-from hinterland_barge.round_trip.trip import TRUCK, FirstStep, Trip
+from hinterland_barge.round_trip.trip import TRUCK, FirstStep, TripArrays
 
 
 class SecondStep:
@@ -17,7 +17,7 @@ class SecondStep:
     An export without a move may have to stay aboard to the end, so it keeps its slots.
     """
 
-    def __init__(self, trip: Trip, first: FirstStep, promised: Array, budget: Budget) -> None:
+    def __init__(self, trip: TripArrays, first: FirstStep, promised: Array, budget: Budget) -> None:
         self._trip, self._first = trip, first
         self._moves = trip.per_call(lambda moves: moves.quantile(0.5)).astype(np.int64)
         self._unloaded = self._unload()

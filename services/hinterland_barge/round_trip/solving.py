@@ -6,6 +6,7 @@ import numpy as np
 
 from hinterland.contracts.barge_round_trip import TripMethod
 from hinterland.solving.budget import Budget
+from hinterland.solving.names import named_method
 from hinterland_barge.round_trip.commitments import barges_of, check, export_placements, first_step_of
 from hinterland_barge.round_trip.estimate import estimate, estimate_of
 from hinterland_barge.round_trip.foresight import value_of_knowing
@@ -14,7 +15,7 @@ from hinterland_barge.round_trip.methods.published import Found, Sampling
 from hinterland_barge.round_trip.plan import Commitments, RoundTripPlan
 from hinterland_barge.round_trip.problem import RoundTripProblem
 from hinterland_barge.round_trip.second_step import SecondStep
-from hinterland_barge.round_trip.trip import FirstStep, Trip
+from hinterland_barge.round_trip.trip import FirstStep, TripArrays
 
 DEFAULT_TIME_LIMIT = 30.0
 SEARCH_SHARE = 0.65
@@ -22,7 +23,7 @@ ESTIMATE_SCENARIOS, FORESIGHT_SCENARIOS = 2_000, 200
 PROOF_TOLERANCE = 0.01
 DEFAULT_SAMPLING = Sampling()
 
-Search = Callable[[Trip, Budget, np.random.Generator, Sampling], Found]
+Search = Callable[[TripArrays, Budget, np.random.Generator, Sampling], Found]
 
 
 Method = TripMethod
@@ -45,10 +46,24 @@ def solve(
     seed: int = 0,
     sampling: Sampling = DEFAULT_SAMPLING,
 ) -> RoundTripPlan:
-    """The first step: decide the calls and the exports."""
-    method = Method(method)
+    """The first step: decide the calls and the exports, before the terminals have granted their moves.
+
+    Args:
+        problem: The barges, terminals and containers.
+        method: `anytime`, or one of the thesis' methods as a baseline.
+        time_limit: In seconds, or None for no limit.
+        seed: For the sampled moves.
+        sampling: The sample sizes of the thesis' methods.
+
+    Returns:
+        An audited plan, with its expected cost on scenarios that the search did not use.
+
+    Raises:
+        InputError: The method is unknown, or does not fit the problem.
+    """
+    method = named_method(Method, method)
     search = load_search(method)
-    budget, trip = Budget(time_limit), Trip(problem)
+    budget, trip = Budget(time_limit), TripArrays(problem)
     for_search, for_estimates = np.random.default_rng(seed % 2**32).spawn(2)
     searching = budget.share(SEARCH_SHARE)
     found = [search(trip, searching, for_search, sampling)]
@@ -81,9 +96,21 @@ def follow_up(
 ) -> RoundTripPlan:
     """The second step: keep the plan's calls and exports, and assign the imports to the moves confirmed so far.
 
-    It prices any plan, whoever made it, and raises InvalidPlanError if that breaks a rule.
+    It prices any plan, whoever made it.
+
+    Args:
+        problem: With the moves that are `confirmed`.
+        plan: The calls and exports, and the imports that were promised a place.
+        time_limit: In seconds, or None for no limit.
+        seed: For the sampled moves.
+
+    Returns:
+        The completed plan, with its expected cost.
+
+    Raises:
+        InvalidPlanError: With a line for each rule that the plan breaks.
     """
-    budget, trip = Budget(time_limit), Trip(problem)
+    budget, trip = Budget(time_limit), TripArrays(problem)
     random = np.random.default_rng(seed % 2**32)
     completed = _complete(trip, first_step_of(trip, plan), plan, budget.share(0.9), random)
     return completed.model_copy(update={"runtime_seconds": round(budget.spent, 3)})
@@ -100,7 +127,7 @@ def load_search(method: Method) -> Search:
 
 
 def _complete(
-    trip: Trip, first: FirstStep, earlier: Commitments, budget: Budget, random: np.random.Generator
+    trip: TripArrays, first: FirstStep, earlier: Commitments, budget: Budget, random: np.random.Generator
 ) -> RoundTripPlan:
     check(trip, first)
     all_known = trip.certain[first.calls].all()
@@ -124,7 +151,7 @@ def _complete(
     )
 
 
-def _without_idle_calls(trip: Trip, first: FirstStep) -> FirstStep:
+def _without_idle_calls(trip: TripArrays, first: FirstStep) -> FirstStep:
     of_use = trip.exports.per_call(first.exports, trip.shape) > 0
     containers, barges = trip.imports.options(first.calls & (trip.per_call(lambda moves: moves.mean()) > 0))
     of_use[trip.imports.terminal[containers], barges] = True

@@ -9,8 +9,7 @@ from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
 from hinterland.solving.linear import LinearProgram
 from hinterland.solving.mip import Program
-from hinterland_barge.imports.instance import Calls
-from hinterland_barge.round_trip.trip import TRUCK, Cargo
+from hinterland_barge.round_trip.trip import TRUCK, Calls, CargoArrays
 
 MAX_NODES = 100
 Slots = dict[tuple[int, int], Array]
@@ -32,7 +31,7 @@ def free_slots(calls: Calls, counts: Array) -> Slots:
     }
 
 
-def add_cargo(program: LinearProgram, cargo: Cargo, calls: Calls, capacity: Array, move_rows: Array) -> Array:
+def add_cargo(program: LinearProgram, cargo: CargoArrays, calls: Calls, capacity: Array, move_rows: Array) -> Array:
     """A variable for each of the cargo's options, counted in `move_rows` [T, B]. Gives the rows of the capacities."""
     once, teu_rows = program.rows(np.ones(len(cargo.ids))), program.rows(capacity)
     for container, barge in zip(*cargo.options(calls), strict=True):
@@ -42,7 +41,7 @@ def add_cargo(program: LinearProgram, cargo: Cargo, calls: Calls, capacity: Arra
     return teu_rows
 
 
-def stow_split(cargo: Cargo, calls: Calls, capacity: Array, slots: Slots) -> Stowed:
+def stow_split(cargo: CargoArrays, calls: Calls, capacity: Array, slots: Slots) -> Stowed:
     program = LinearProgram()
     move_rows = program.rows(np.zeros(calls.size)).reshape(calls.shape)
     teu_rows = add_cargo(program, cargo, calls, capacity, move_rows)
@@ -56,7 +55,7 @@ def stow_split(cargo: Cargo, calls: Calls, capacity: Array, slots: Slots) -> Sto
     return Stowed(float(aboard @ cargo.saving[containers, barges]), per_call, program.prices(teu_rows))
 
 
-def stow_greedily(cargo: Cargo, calls: Calls, capacity: Array, slots: Slots) -> Array:
+def stow_greedily(cargo: CargoArrays, calls: Calls, capacity: Array, slots: Slots) -> Array:
     placed, room, used = cargo.all_trucked(), capacity.copy(), np.zeros(calls.shape, np.int64)
     containers, barges = cargo.options(calls)
     for option in np.argsort(-cargo.saving[containers, barges] / cargo.teu[containers], kind="stable"):
@@ -70,7 +69,7 @@ def stow_greedily(cargo: Cargo, calls: Calls, capacity: Array, slots: Slots) -> 
     return placed
 
 
-def stow(cargo: Cargo, calls: Calls, capacity: Array, slots: Slots, budget: Budget) -> Array:
+def stow(cargo: CargoArrays, calls: Calls, capacity: Array, slots: Slots, budget: Budget) -> Array:
     """Each container's barge, or TRUCK."""
     placed = stow_greedily(cargo, calls, capacity, slots)
     if budget.left <= 0:

@@ -3,7 +3,7 @@
 from random import Random
 
 from hinterland.contracts.barge_round_trip import Moves, TripBarge, TripContainer, TripTerminal
-from hinterland_barge.imports.synthetic import container_number
+from hinterland.solving.synthetic import container_number
 from hinterland_barge.round_trip.problem import RoundTripProblem
 
 

@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hinterland.solving.arrays import Array
-from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.moves import Distribution, TerminalMoves
 from hinterland_barge.round_trip.problem import RoundTripProblem
 
+Calls = Array
+"""[T, B]: whether each barge calls at each terminal."""
 TRUCK = -1
 
 
 @dataclass(frozen=True)
-class Cargo:
+class CargoArrays:
     """The exports, or the imports."""
 
     ids: list[str]
@@ -50,7 +51,7 @@ class FirstStep(NamedTuple):
     """Each export's barge, or TRUCK."""
 
 
-class Trip:
+class TripArrays:
     def __init__(self, problem: RoundTripProblem) -> None:
         self.recourse_cost = problem.recourse_cost
         self.barges = [barge.id for barge in problem.barges]
@@ -79,11 +80,11 @@ class Trip:
             drawn[:, terminal] = moves.sample(barges, random.random((count, len(barges) + 1)))
         return drawn
 
-    def _cargo(self, problem: RoundTripProblem, direction: str) -> Cargo:
+    def _cargo(self, problem: RoundTripProblem, direction: str) -> CargoArrays:
         containers = [container for container in problem.containers if container.direction == direction]
         rows = {name: row for row, name in enumerate(self.terminals)}
         saving = [[c.truck_cost - c.barge_costs.get(barge, np.inf) for barge in self.barges] for c in containers]
-        return Cargo(
+        return CargoArrays(
             ids=[container.id for container in containers],
             terminal=np.array([rows[container.terminal] for container in containers], np.int64),
             teu=np.array([container.teu for container in containers], np.int64),

@@ -9,7 +9,7 @@ import typer
 from hinterland.contracts.barge_round_trip import GrantedMoves
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.files import read_json
-from hinterland_barge.round_trip import Commitments, Method, RoundTripProblem, Sampling, follow_up, solve
+from hinterland_barge.round_trip import Commitments, Method, RoundTripProblem, Sampling, follow_up, read, solve
 from hinterland_barge.round_trip.problem import unknown_call
 from hinterland_barge.round_trip.solving import DEFAULT_METHOD, DEFAULT_TIME_LIMIT
 from hinterland_barge.round_trip.summary import plan_summary
@@ -48,7 +48,7 @@ def round_trip(
     """Plan calls and exports before the terminals have granted their moves, and the imports after."""
     with exit_codes():
         confirmed = list(_confirmed(moves))
-        problems = [_with_moves(read_json(RoundTripProblem, path, warn), confirmed) for path in files]
+        problems = [_with_moves(read(path, warn), confirmed) for path in files]
         earlier = None if previous is None else read_json(Commitments, previous)
         sampling = Sampling(scenarios, replications, validation)
         for index, (path, problem) in enumerate(zip(files, problems, strict=True)):

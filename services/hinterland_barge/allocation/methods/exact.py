@@ -5,7 +5,7 @@ optimal. The program with every vessel in it is solved only when that fails.
 """
 
 from hinterland.solving.budget import Budget
-from hinterland_barge.allocation.cargo import Cargo, Loading
+from hinterland_barge.allocation.cargo import Loading, Pieces
 from hinterland_barge.allocation.methods.model import ChoiceModel
 from hinterland_barge.allocation.methods.packing import Room, packed, topped_up
 
@@ -14,7 +14,7 @@ MAX_PLACES = 100_000
 """Sizes times vessels. On a larger program the solver finds nothing in useful time."""
 
 
-def improve(cargo: Cargo, start: Loading, bound: float, budget: Budget, seed: int) -> tuple[Loading, float]:
+def improve(cargo: Pieces, start: Loading, bound: float, budget: Budget, seed: int) -> tuple[Loading, float]:
     """The best loading found, and a bound on the profit."""
     best = _better(cargo, start, packed(cargo, _best_for_their_size(cargo), budget))
     for by_vessel in (False, True):
@@ -38,14 +38,14 @@ def improve(cargo: Cargo, start: Loading, bound: float, budget: Budget, seed: in
     return best, bound
 
 
-def _better(cargo: Cargo, best: Loading, found: Loading | None) -> Loading:
+def _better(cargo: Pieces, best: Loading, found: Loading | None) -> Loading:
     # The solver's tolerance can overload a very large vessel by a unit.
     if found is None or Room(cargo, found).is_overdrawn():
         return best
     return max(best, topped_up(cargo, found), key=cargo.profit)
 
 
-def _best_for_their_size(cargo: Cargo) -> list[int]:
+def _best_for_their_size(cargo: Pieces) -> list[int]:
     """The first candidates, as many as the fleet's total capacity holds."""
     room = sum(cargo.fleet.shares)
     for count, piece in enumerate(cargo.candidates):
@@ -54,7 +54,7 @@ def _best_for_their_size(cargo: Cargo) -> list[int]:
     return cargo.candidates
 
 
-def _undecided(cargo: Cargo, profit: float) -> tuple[list[int], list[int]]:
+def _undecided(cargo: Pieces, profit: float) -> tuple[list[int], list[int]]:
     """The pieces that a loading of at least this profit may take or leave, and those it must take.
 
     At any price of capacity, no loading earns more than the capacity's worth plus the pieces' positive margins.

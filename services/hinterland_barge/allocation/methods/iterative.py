@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from hinterland.solving.budget import Budget
-from hinterland_barge.allocation.cargo import Cargo, Cluster, Loading
+from hinterland_barge.allocation.cargo import Cluster, Loading, Pieces
 from hinterland_barge.allocation.methods.relaxation import GRAIN, Spread, is_whole, relax_bookings
 
 
-def round_iteratively(cargo: Cargo, budget: Budget) -> Loading | None:
+def round_iteratively(cargo: Pieces, budget: Budget) -> Loading | None:
     """None if at some step no cluster is isolated, or time runs out."""
     fleet = cargo.fleet
     loading: Loading = {}
@@ -33,7 +33,7 @@ def round_iteratively(cargo: Cargo, budget: Budget) -> Loading | None:
 class _IsolatedCluster:
     """Lemma 8.9. A piece belongs to the smallest vessel that holds some of it."""
 
-    def __init__(self, cargo: Cargo, spread: Spread, cluster: Cluster) -> None:
+    def __init__(self, cargo: Pieces, spread: Spread, cluster: Cluster) -> None:
         self._cargo, self._cluster = cargo, cluster
         self._whole: dict[int, list[int]] = defaultdict(list)
         self._split: dict[int, int] = {}

@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
 from hinterland.solving.mip import Program
-from hinterland_barge.allocation.cargo import Cargo, Loading
+from hinterland_barge.allocation.cargo import Loading, Pieces
 
 
 class ChoiceModel:
     """Chooses among the `open` pieces. The `certain` ones are taken anyway, and must share no item."""
 
-    def __init__(self, cargo: Cargo, open: Collection[int], certain: Collection[int] = ()) -> None:
+    def __init__(self, cargo: Pieces, open: Collection[int], certain: Collection[int] = ()) -> None:
         self._cargo, self._certain = cargo, certain
         self.program = Program(-cargo.profit(certain))
         self.taken = {piece: self.program.variable(-cargo.own_profits[piece]) for piece in open}

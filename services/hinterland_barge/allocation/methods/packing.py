@@ -4,14 +4,14 @@ import heapq
 from collections.abc import Iterable, Sequence
 
 from hinterland.solving.budget import Budget
-from hinterland_barge.allocation.cargo import Cargo, Loading
+from hinterland_barge.allocation.cargo import Loading, Pieces
 
 MAX_TABLE_BITS = 2**29
 """For the subset sums of one vessel."""
 
 
 class Room:
-    def __init__(self, cargo: Cargo, loading: Loading) -> None:
+    def __init__(self, cargo: Pieces, loading: Loading) -> None:
         self._cargo = cargo
         self._on_vessel = list(cargo.fleet.capacities)
         self._in_cluster = [cluster.capacity for cluster in cargo.fleet.clusters]
@@ -31,7 +31,7 @@ class Room:
         return any(self.on(vessel) < 0 for vessel in self._cargo.fleet.smallest_first)
 
 
-def topped_up(cargo: Cargo, loading: Loading) -> Loading:
+def topped_up(cargo: Pieces, loading: Loading) -> Loading:
     """Add what still fits, the greatest gain for its size first, each where it leaves the least room."""
     room = Room(cargo, loading)
     covered = cargo.covered_by(loading)
@@ -54,7 +54,7 @@ def topped_up(cargo: Cargo, loading: Loading) -> Loading:
     return room.loading
 
 
-def packed(cargo: Cargo, pieces: Iterable[int], budget: Budget) -> Loading | None:
+def packed(cargo: Pieces, pieces: Iterable[int], budget: Budget) -> Loading | None:
     """Fill each vessel to the brim, with the largest pieces that do it, or give None if time runs out.
 
     Small pieces are thus kept for the gaps of later vessels.

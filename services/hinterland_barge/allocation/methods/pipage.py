@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from hinterland_barge.allocation.cargo import Cargo, Loading
+from hinterland_barge.allocation.cargo import Loading, Pieces
 from hinterland_barge.allocation.methods.relaxation import GRAIN, Spread, is_whole, share_taken
 
 Edge = tuple[int, int]
@@ -14,7 +14,7 @@ Edge = tuple[int, int]
 class SupportGraph:
     """The split pieces and their vessels. It is a forest."""
 
-    def __init__(self, cargo: Cargo, spread: Spread) -> None:
+    def __init__(self, cargo: Pieces, spread: Spread) -> None:
         self.vessels_of = {piece: spread[piece] for piece in spread if not is_whole(cargo, spread, piece)}
         self.pieces_on: dict[int, list[int]] = defaultdict(list)
         for piece, vessels in self.vessels_of.items():
@@ -60,7 +60,7 @@ class SupportGraph:
         return matched
 
 
-def round_by_pipage(cargo: Cargo, spread: Spread) -> Spread:
+def round_by_pipage(cargo: Pieces, spread: Spread) -> Spread:
     """Shift load along paths between two split pieces until none is left. The expected coverage never falls."""
     split = {piece: spread[piece] for piece in spread if not is_whole(cargo, spread, piece)}
     spread = dict(spread)
@@ -79,7 +79,7 @@ def round_by_pipage(cargo: Cargo, spread: Spread) -> Spread:
     return spread
 
 
-def _shifted(cargo: Cargo, spread: Spread, path: list[Edge]) -> Spread:
+def _shifted(cargo: Pieces, spread: Spread, path: list[Edge]) -> Spread:
     """The path's pieces once its even edges have gained, and its odd ones lost, as much as they can."""
     amount = min(
         *(cargo.sizes[piece] * GRAIN - spread[piece][vessel] for piece, vessel in path[::2]),
@@ -91,7 +91,7 @@ def _shifted(cargo: Cargo, spread: Spread, path: list[Edge]) -> Spread:
     return {piece: {vessel: part for vessel, part in parts.items() if part} for piece, parts in moved.items()}
 
 
-def _expected_coverage(cargo: Cargo, spread: Spread, pieces: tuple[int, int]) -> float:
+def _expected_coverage(cargo: Pieces, spread: Spread, pieces: tuple[int, int]) -> float:
     """The terms of (8.7) that these pieces have a part in."""
     total = sum(cargo.own_profits[piece] * share_taken(cargo, spread, piece) for piece in pieces)
     for item in cargo.covered_by(pieces):

@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Collection, Iterable
 
 from hinterland.solving.budget import Budget
-from hinterland_barge.allocation.cargo import Cargo
+from hinterland_barge.allocation.cargo import Pieces
 from hinterland_barge.allocation.methods.model import ChoiceModel
 
 GRAIN = 2**30
@@ -14,7 +14,7 @@ Spread = dict[int, dict[int, int]]
 """The grains of each piece on each vessel, the smallest vessel first."""
 
 
-def pour(cargo: Cargo, amounts: Iterable[tuple[int, int]], closed: Collection[int] = ()) -> Spread:
+def pour(cargo: Pieces, amounts: Iterable[tuple[int, int]], closed: Collection[int] = ()) -> Spread:
     """Algorithm 8.3: each amount goes into the smallest vessels that could hold the whole piece and have room.
 
     A piece leaves at most one of its vessels unfilled, so the support graph has no cycle (Lemma 8.2).
@@ -38,19 +38,19 @@ def pour(cargo: Cargo, amounts: Iterable[tuple[int, int]], closed: Collection[in
     return spread
 
 
-def relax_bookings(cargo: Cargo, taken: Collection[int] = (), closed: Collection[int] = ()) -> Spread:
+def relax_bookings(cargo: Pieces, taken: Collection[int] = (), closed: Collection[int] = ()) -> Spread:
     return pour(cargo, ((p, cargo.sizes[p] * GRAIN) for p in cargo.candidates if p not in taken), closed)
 
 
-def share_taken(cargo: Cargo, spread: Spread, piece: int) -> float:
+def share_taken(cargo: Pieces, spread: Spread, piece: int) -> float:
     return sum(spread.get(piece, {}).values()) / (cargo.sizes[piece] * GRAIN)
 
 
-def own_profit(cargo: Cargo, spread: Spread) -> float:
+def own_profit(cargo: Pieces, spread: Spread) -> float:
     return math.fsum(cargo.own_profits[piece] * share_taken(cargo, spread, piece) for piece in spread)
 
 
-def relax_bundles(cargo: Cargo, budget: Budget) -> tuple[Spread, float] | None:
+def relax_bundles(cargo: Pieces, budget: Budget) -> tuple[Spread, float] | None:
     """An optimal solution of LP(z*) and its value, or None if time ran out."""
     model = ChoiceModel(cargo, cargo.candidates)
     model.respect_total_capacity()
@@ -63,5 +63,5 @@ def relax_bundles(cargo: Cargo, budget: Budget) -> tuple[Spread, float] | None:
     return pour(cargo, ((p, int(shares[p] * GRAIN) * cargo.sizes[p]) for p in wanted)), -solution.bound
 
 
-def is_whole(cargo: Cargo, spread: Spread, piece: int) -> bool:
+def is_whole(cargo: Pieces, spread: Spread, piece: int) -> bool:
     return next(iter(spread[piece].values())) == cargo.sizes[piece] * GRAIN

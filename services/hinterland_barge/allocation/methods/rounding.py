@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from hinterland.solving.budget import Budget
-from hinterland_barge.allocation.cargo import Cargo, Loading
+from hinterland_barge.allocation.cargo import Loading, Pieces
 from hinterland_barge.allocation.methods.iterative import round_iteratively
 from hinterland_barge.allocation.methods.pipage import SupportGraph, round_by_pipage
 from hinterland_barge.allocation.methods.relaxation import Spread, is_whole, own_profit, relax_bookings, relax_bundles
@@ -25,7 +25,7 @@ class Rounded:
     guarantee: Guarantee | None = None
 
 
-def round_bookings(cargo: Cargo, budget: Budget) -> Rounded:
+def round_bookings(cargo: Pieces, budget: Budget) -> Rounded:
     spread = relax_bookings(cargo)
     bound = own_profit(cargo, spread)
     # Lemma 8.7: no two pieces are split on the same smallest vessel.
@@ -40,7 +40,7 @@ def round_bookings(cargo: Cargo, budget: Budget) -> Rounded:
     return Rounded(loading, bound, ISOLATED_BOOKINGS if is_half else LIMITED_BOOKINGS)
 
 
-def round_bundles(cargo: Cargo, budget: Budget) -> Rounded:
+def round_bundles(cargo: Pieces, budget: Budget) -> Rounded:
     relaxed = relax_bundles(cargo, budget)
     if relaxed is None:
         return Rounded({})
@@ -49,7 +49,7 @@ def round_bundles(cargo: Cargo, budget: Budget) -> Rounded:
     return Rounded(loading, relaxed[1], LIMITED_BUNDLES if cargo.fleet.is_limited else BUNDLES)
 
 
-def _best_part(cargo: Cargo, spread: Spread, matching: Loading) -> Loading:
+def _best_part(cargo: Pieces, spread: Spread, matching: Loading) -> Loading:
     """The whole pieces, those matched to an ordinary vessel, or those matched to a critical one."""
     whole = {piece: next(iter(spread[piece])) for piece in spread if piece not in matching}
     critical = {piece: vessel for piece, vessel in matching.items() if cargo.fleet.is_critical(vessel)}

@@ -10,10 +10,15 @@ import numpy as np
 
 from hinterland.solving.arrays import Array
 from hinterland.solving.compiled import kernel, step
-from hinterland_barge.imports.kernels.flow import NONE, Flow, Network, Scratch, overwrite, rebalance, serve, surplus
+from hinterland_barge.imports.kernels.flow import NONE, Flow, FlowNetwork, Scratch, overwrite, rebalance, serve, surplus
 
 DRAWS = 6
 """Random numbers for one move."""
+KIND, BARGE, OTHER_BARGE, OWN_CALL, OTHER_CALL, ACCEPTANCE = range(DRAWS)
+ADD, LAY_UP, DROP, CHANGE_TERMINAL, HAND_OVER, EXCHANGE, TAKE_OVER = 0.1, 0.105, 0.2, 0.5, 0.6, 0.8, 0.97
+"""A move is of the first kind whose number its draw is below. Above the last, two barges exchange all their calls."""
+LOW_DIGITS = 1e6
+"""A draw's digits beyond these serve as a draw of their own."""
 
 
 class Charges(NamedTuple):
@@ -24,7 +29,7 @@ class Charges(NamedTuple):
     """[barge, number of calls]: the fixed cost and the surcharges; NONE beyond the limit."""
 
 
-class Elite(NamedTuple):
+class BestCalls(NamedTuple):
     """The best sets of calls seen, in no order."""
 
     calls: Array
@@ -65,30 +70,31 @@ def _some_call(serves: Array, barge: int, draw: float) -> int:
 def _propose(serves: Array, draws: Array) -> None:
     """Drop a call, add one, move one to another terminal or barge, exchange two or all, or lay a barge up."""
     terminals, barges = serves.shape[0] - 1, serves.shape[1] - 1
-    kind, barge, other = draws[0], int(draws[1] * barges), int(draws[2] * barges)
-    mine, theirs = _some_call(serves, barge, draws[3]), _some_call(serves, other, draws[4])
-    anywhere = int(draws[4] * terminals)
-    if kind > 0.97:
+    kind, barge, other = draws[KIND], int(draws[BARGE] * barges), int(draws[OTHER_BARGE] * barges)
+    mine, theirs = _some_call(serves, barge, draws[OWN_CALL]), _some_call(serves, other, draws[OTHER_CALL])
+    anywhere = int(draws[OTHER_CALL] * terminals)
+    if kind > TAKE_OVER:
         for terminal in range(terminals):
             serves[terminal, barge], serves[terminal, other] = serves[terminal, other], serves[terminal, barge]
         return
-    if kind < 0.1 or mine < 0:
+    if kind < ADD or mine < 0:
         serves[anywhere, barge] = True
         return
     serves[mine, barge] = False
-    if kind < 0.105:
+    if kind < LAY_UP:
         for terminal in range(terminals):
             serves[terminal, barge] = False
-    elif kind < 0.2:
+    elif kind < DROP:
         return
-    elif kind < 0.5:
+    elif kind < CHANGE_TERMINAL:
         serves[anywhere, barge] = True
-    elif kind < 0.6 or theirs < 0:
+    elif kind < HAND_OVER or theirs < 0:
         serves[mine, other] = True
     else:
         serves[theirs, other] = False
         serves[mine, other] = True
-        serves[theirs if kind < 0.8 else int(draws[5] * 1e6) % terminals, barge] = True
+        elsewhere = int(draws[ACCEPTANCE] * LOW_DIGITS) % terminals
+        serves[theirs if kind < EXCHANGE else elsewhere, barge] = True
 
 
 @step
@@ -100,23 +106,23 @@ def _differs(one: Array, other: Array) -> bool:
 
 
 @step
-def _remember(elite: Elite, serves: Array, saving: float) -> None:
+def _remember(best_seen: BestCalls, serves: Array, saving: float) -> None:
     """Sets that save the same count as one: they mostly differ by an exchange of like barges."""
     worst = 0
-    for rank in range(len(elite.saving)):
-        if abs(elite.saving[rank] - saving) < 1e-5:
+    for rank in range(len(best_seen.saving)):
+        if abs(best_seen.saving[rank] - saving) < 1e-5:
             return
-        if elite.saving[rank] < elite.saving[worst]:
+        if best_seen.saving[rank] < best_seen.saving[worst]:
             worst = rank
-    if saving > elite.saving[worst]:
-        elite.saving[worst] = saving
+    if saving > best_seen.saving[worst]:
+        best_seen.saving[worst] = saving
         for terminal in range(serves.shape[0] - 1):
             for barge in range(serves.shape[1] - 1):
-                elite.calls[worst, terminal, barge] = serves[terminal, barge]
+                best_seen.calls[worst, terminal, barge] = serves[terminal, barge]
 
 
 @step
-def _worth_at_these_prices(network: Network, flow: Flow, serves: Array, best: Array) -> float:
+def _worth_at_these_prices(network: FlowNetwork, flow: Flow, serves: Array, best: Array) -> float:
     worth: float = flow.worth[0]
     for terminal in range(len(serves)):
         if _differs(serves[terminal], flow.serves[terminal]):
@@ -126,7 +132,7 @@ def _worth_at_these_prices(network: Network, flow: Flow, serves: Array, best: Ar
 
 
 @kernel
-def move_to(network: Network, flow: Flow, scratch: Scratch, serves: Array, floor: float, paths: int) -> bool:
+def move_to(network: FlowNetwork, flow: Flow, scratch: Scratch, serves: Array, floor: float, paths: int) -> bool:
     """Whether the loading was found. If the paths ran out, another call goes on from there."""
     for terminal in range(len(serves)):
         if _differs(serves[terminal], flow.serves[terminal]):
@@ -136,18 +142,18 @@ def move_to(network: Network, flow: Flow, scratch: Scratch, serves: Array, floor
 
 @kernel
 def anneal(
-    network: Network,
+    network: FlowNetwork,
     charges: Charges,
     flow: Flow,
     trial: Flow,
     scratch: Scratch,
-    elite: Elite,
+    best_seen: BestCalls,
     draws: Array,
     heat: float,
 ) -> float:
     """Try a move for each row of `draws`. Gives the saving of the calls at which `flow` ends."""
     saving: float = flow.worth[0] - _cost_of_calls(charges, flow.serves)
-    _remember(elite, flow.serves, saving)
+    _remember(best_seen, flow.serves, saving)
     overwrite(trial, flow)
     paths = 10 * len(network.supply) + 100
     serves = np.empty(flow.serves.shape, np.bool_)
@@ -157,13 +163,13 @@ def anneal(
                 serves[terminal, place] = flow.serves[terminal, place]
         _propose(serves, draws[move])
         cost = _cost_of_calls(charges, serves)
-        floor = saving + cost + heat * math.log(1 - draws[move, 5])
+        floor = saving + cost + heat * math.log(1 - draws[move, ACCEPTANCE])
         if cost >= NONE or _worth_at_these_prices(network, flow, serves, scratch.best) < floor:
             continue
         if move_to(network, trial, scratch, serves, floor, paths):
             overwrite(flow, trial)
             saving = flow.worth[0] - cost
-            _remember(elite, serves, saving)
+            _remember(best_seen, serves, saving)
         else:
             overwrite(trial, flow)
     return saving

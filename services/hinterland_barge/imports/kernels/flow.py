@@ -21,7 +21,7 @@ NONE = 1e18
 TOLERANCE = 1e-7
 
 
-class Network(NamedTuple):
+class FlowNetwork(NamedTuple):
     value: Array
     """[place, group] per TEU; -NONE where the group cannot go."""
     supply: Array
@@ -52,7 +52,7 @@ class Scratch(NamedTuple):
     done: Array
 
 
-def empty_flow(instance: Instance, gain: Array) -> tuple[Network, Flow]:
+def empty_flow(instance: Instance, gain: Array) -> tuple[FlowNetwork, Flow]:
     """With no calls at all."""
     groups, barges = instance.gain.shape
     cargo = instance.size * instance.teu
@@ -61,7 +61,7 @@ def empty_flow(instance: Instance, gain: Array) -> tuple[Network, Flow]:
     value[:-1, :-1] = np.where(instance.allowed, gain / instance.teu[:, None], -NONE).T
     terminals = len(instance.terminals)
     supply = np.append(cargo, room.sum() + 1)
-    network = Network(
+    network = FlowNetwork(
         value, supply, np.append(instance.terminal, terminals), np.append(instance.first_group, groups + 1)
     )
     serves = np.zeros((terminals + 1, barges + 1), np.bool_)
@@ -74,7 +74,7 @@ def empty_flow(instance: Instance, gain: Array) -> tuple[Network, Flow]:
     return network, Flow(serves, teu, np.zeros(barges + 1, np.int64), np.zeros(barges + 1), loss, mover, np.zeros(1))
 
 
-def scratch_for(network: Network) -> Scratch:
+def scratch_for(network: FlowNetwork) -> Scratch:
     places, groups = network.value.shape
     return Scratch(np.zeros(groups), np.zeros(places), np.zeros(places, np.int64), np.zeros(places, np.bool_))
 
@@ -84,7 +84,7 @@ def copy_of(flow: Flow) -> Flow:
 
 
 @step
-def _find_mover(network: Network, flow: Flow, origin: int, target: int) -> None:
+def _find_mover(network: FlowNetwork, flow: Flow, origin: int, target: int) -> None:
     least, mover = NONE, -1
     teu, here, there = flow.teu[origin], network.value[origin], network.value[target]
     for terminal in range(len(flow.serves)):
@@ -97,7 +97,7 @@ def _find_mover(network: Network, flow: Flow, origin: int, target: int) -> None:
 
 
 @step
-def _shift(network: Network, flow: Flow, group: int, origin: int, target: int, amount: int) -> None:
+def _shift(network: FlowNetwork, flow: Flow, group: int, origin: int, target: int, amount: int) -> None:
     """Movers that have left a place stay on record: their loss is a lower bound until a path needs them."""
     flow.teu[origin, group] -= amount
     flow.teu[target, group] += amount
@@ -107,7 +107,7 @@ def _shift(network: Network, flow: Flow, group: int, origin: int, target: int, a
 
 
 @step
-def _offer(network: Network, flow: Flow, group: int, origin: int) -> None:
+def _offer(network: FlowNetwork, flow: Flow, group: int, origin: int) -> None:
     serves = flow.serves[network.terminal[group]]
     for target in range(len(serves)):
         if serves[target] and network.value[target, group] > -NONE:
@@ -117,7 +117,7 @@ def _offer(network: Network, flow: Flow, group: int, origin: int) -> None:
 
 
 @step
-def surplus(network: Network, price: Array, serves: Array, terminal: int, best: Array) -> float:
+def surplus(network: FlowNetwork, price: Array, serves: Array, terminal: int, best: Array) -> float:
     """Of a terminal's groups at these prices. Leaves each group's own, per TEU, in `best`."""
     first, last = network.first_group[terminal], network.first_group[terminal + 1]
     for group in range(first, last):
@@ -134,7 +134,7 @@ def surplus(network: Network, price: Array, serves: Array, terminal: int, best: 
 
 
 @step
-def serve(network: Network, flow: Flow, terminal: int, serves: Array, best: Array) -> None:
+def serve(network: FlowNetwork, flow: Flow, terminal: int, serves: Array, best: Array) -> None:
     """Change the places that serve a terminal, and send its groups to the best of them."""
     flow.worth[0] -= surplus(network, flow.price, flow.serves[terminal], terminal, best)
     flow.worth[0] += surplus(network, flow.price, serves, terminal, best)
@@ -170,7 +170,7 @@ def _nearest_shortage(flow: Flow, distance: Array, parent: Array, done: Array) -
 
 
 @step
-def _augment(network: Network, flow: Flow, parent: Array, end: int) -> None:
+def _augment(network: FlowNetwork, flow: Flow, parent: Array, end: int) -> None:
     """Move cargo along the path, unless one of its movers turns out to be gone."""
     amount, target = -flow.excess[end], end
     while parent[target] >= 0:
@@ -190,7 +190,7 @@ def _augment(network: Network, flow: Flow, parent: Array, end: int) -> None:
 
 
 @step
-def rebalance(network: Network, flow: Flow, scratch: Scratch, floor: float, paths: int) -> bool:
+def rebalance(network: FlowNetwork, flow: Flow, scratch: Scratch, floor: float, paths: int) -> bool:
     """Whether the loading was found before its worth fell below `floor`, and within so many paths."""
     distance = scratch.distance
     for _ in range(paths):

@@ -76,5 +76,5 @@ def _least_load(instance: Instance) -> Counts:
     values = model.program.minimise(Budget(FEASIBILITY_SECONDS)).values
     failed = [call for call, shortfall in shortfalls.items() if values is None or values[shortfall] > 0.5]
     if failed or values is None:
-        raise ConflictError([instance.orders.short_call(instance.barges[b], instance.terminals[t]) for t, b in failed])
+        raise ConflictError([instance.pins.short_call(instance.barges[b], instance.terminals[t]) for t, b in failed])
     return model.counts_of(values)

@@ -7,13 +7,16 @@ import numpy as np
 from hinterland.solving.budget import Budget
 from hinterland_barge.round_trip.kernels.slots import best_exports, import_losses
 from hinterland_barge.round_trip.methods.fitting import Fit, Fitter
-from hinterland_barge.round_trip.methods.patterns import Patterns
+from hinterland_barge.round_trip.methods.patterns import CallProposer
 from hinterland_barge.round_trip.methods.published import Found, Sampling
 from hinterland_barge.round_trip.methods.quick import greedy_calls, quick_first_step
 from hinterland_barge.round_trip.stowing import stow
-from hinterland_barge.round_trip.trip import FirstStep, Trip
+from hinterland_barge.round_trip.trip import FirstStep, TripArrays
 
 MAX_TRIALS, FINALISTS = 16, 2
+FIRST_SHARE, TRIAL_SHARE, FINAL_SHARE = 0.8, 0.65, 0.85
+"""Of the time that is left, for the first fit, for other calls, and for the closer look."""
+FULL_ROUNDS = 2
 DOUBT = 0.004
 """Calls that promise this share less than the best ones are not tried."""
 FULL_SECONDS = 20
@@ -23,18 +26,18 @@ PATTERN_WORK, FIT_WORK, FINAL_WORK = 4e6, 1e7, 2.5e7
 LEAST_SCENARIOS, MOST_SCENARIOS = 4, 2_048
 
 
-def anytime(trip: Trip, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
+def anytime(trip: TripArrays, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
     calls = greedy_calls(trip)
     if not calls.any():
         return Found(quick_first_step(trip, calls))
     for_patterns, for_fits, for_final = (_scenarios(trip, w, budget) for w in (PATTERN_WORK, FIT_WORK, FINAL_WORK))
     fitter = Fitter(trip, random, for_fits)
-    if (first := fitter.fit(calls, np.zeros(len(trip.barges)), 2, budget.share(0.8))) is None:
+    if (first := fitter.fit(calls, np.zeros(len(trip.barges)), FULL_ROUNDS, budget.share(FIRST_SHARE))) is None:
         return Found(quick_first_step(trip, calls))
-    fits = _try_calls(first, Patterns(trip, random, for_patterns), fitter, budget.share(0.65))
+    fits = _try_calls(first, CallProposer(trip, random, for_patterns), fitter, budget.share(TRIAL_SHARE))
 
-    fitter, closer = Fitter(trip, random, for_final), budget.share(0.85)
-    refits = [fitter.fit(fit.calls, fit.prices.homebound, 2, closer) for fit in fits[:FINALISTS]]
+    fitter, closer = Fitter(trip, random, for_final), budget.share(FINAL_SHARE)
+    refits = [fitter.fit(fit.calls, fit.prices.homebound, FULL_ROUNDS, closer) for fit in fits[:FINALISTS]]
     best = max(filter(None, refits), key=lambda fit: fit.saving, default=fits[0])
     return Found(FirstStep(best.calls, stow(trip.exports, best.calls, trip.capacity, best.slots, budget)))
 
@@ -47,7 +50,7 @@ def warm_up() -> None:
     best_exports(one, np.zeros((1, 2)), count)
 
 
-def _try_calls(first: Fit, patterns: Patterns, fitter: Fitter, budget: Budget) -> list[Fit]:
+def _try_calls(first: Fit, patterns: CallProposer, fitter: Fitter, budget: Budget) -> list[Fit]:
     """The best first."""
     fits, latest = [first], first
     while len(fits) < MAX_TRIALS and budget.left > 0:
@@ -62,7 +65,7 @@ def _try_calls(first: Fit, patterns: Patterns, fitter: Fitter, budget: Budget) -
     return fits
 
 
-def _scenarios(trip: Trip, work: float, budget: Budget) -> int:
+def _scenarios(trip: TripArrays, work: float, budget: Budget) -> int:
     """The work in a scenario grows with the square of the imports at a terminal."""
     if trip.certain.all():
         return 1

@@ -6,12 +6,11 @@ import numpy as np
 
 from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
-from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.estimate import ImportSavings, expected_recourse
 from hinterland_barge.round_trip.methods.quick import rough_slots
 from hinterland_barge.round_trip.methods.terminal import Callers, Terminal, TeuPrices
 from hinterland_barge.round_trip.stowing import Slots, stow_split
-from hinterland_barge.round_trip.trip import Trip
+from hinterland_barge.round_trip.trip import Calls, TripArrays
 
 
 class Fit(NamedTuple):
@@ -29,7 +28,7 @@ def callers_of(calls: Calls) -> list[Callers]:
 class Fitter:
     """Every set of calls meets the same sample, so that small differences between them show."""
 
-    def __init__(self, trip: Trip, random: np.random.Generator, scenarios: int) -> None:
+    def __init__(self, trip: TripArrays, random: np.random.Generator, scenarios: int) -> None:
         self._trip, self._scenarios = trip, scenarios
         self._terminals = [Terminal(trip, number, random, scenarios) for number in range(len(trip.terminals))]
 

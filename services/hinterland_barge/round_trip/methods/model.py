@@ -8,8 +8,7 @@ import numpy as np
 
 from hinterland.solving.arrays import Array
 from hinterland.solving.mip import Program
-from hinterland_barge.imports.instance import Calls
-from hinterland_barge.round_trip.trip import Cargo, Trip
+from hinterland_barge.round_trip.trip import Calls, CargoArrays, TripArrays
 
 Loads = dict[tuple[int, int], list[int]]
 """By terminal and barge: the variables of the containers that the call could handle."""
@@ -18,7 +17,7 @@ Loads = dict[tuple[int, int], list[int]]
 class RoundTripModel:
     """Chooses among the `possible` calls. Containers may be split, as in the thesis, unless `whole`."""
 
-    def __init__(self, trip: Trip, possible: Calls, *, whole: bool = False) -> None:
+    def __init__(self, trip: TripArrays, possible: Calls, *, whole: bool = False) -> None:
         self._trip, self._possible, self._whole = trip, possible, whole
         self._has_choice = possible.sum(axis=0) > trip.max_calls
         self.program = Program(trip.exports.cost_by_truck + trip.imports.cost_by_truck)
@@ -65,7 +64,7 @@ class RoundTripModel:
         placed[containers[aboard]] = barges[aboard]
         return placed
 
-    def _carry(self, cargo: Cargo, weight: float) -> Loads:
+    def _carry(self, cargo: CargoArrays, weight: float) -> Loads:
         program, once, aboard = self.program, defaultdict(list), defaultdict(list)
         at_call: Loads = defaultdict(list)
         for container, barge in np.column_stack(cargo.options(self._possible)).tolist():

@@ -7,10 +7,9 @@ import numpy as np
 
 from hinterland.solving.budget import Budget
 from hinterland.solving.mip import Program
-from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.methods.fitting import callers_of
 from hinterland_barge.round_trip.methods.terminal import Callers, Terminal, TeuPrices
-from hinterland_barge.round_trip.trip import Trip
+from hinterland_barge.round_trip.trip import Calls, TripArrays
 
 FEW_BARGES = 4
 """Up to here every set of callers is tried; beyond, those one step from the best so far."""
@@ -18,13 +17,13 @@ MAX_PRICES = 3
 NEW_PRICE_SHARE = 0.05
 
 
-class Patterns:
+class CallProposer:
     """At any prices the terminals' worths and the capacity's add up to more than the calls can save.
 
     So each set of prices gives a limit, and the calls whose lowest limit is highest are the most promising.
     """
 
-    def __init__(self, trip: Trip, random: np.random.Generator, scenarios: int) -> None:
+    def __init__(self, trip: TripArrays, random: np.random.Generator, scenarios: int) -> None:
         self._trip = trip
         self._terminals = [Terminal(trip, number, random, scenarios) for number in range(len(trip.terminals))]
         self._tables: list[tuple[TeuPrices, dict[tuple[int, Callers], float]]] = []

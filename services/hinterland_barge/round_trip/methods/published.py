@@ -9,13 +9,12 @@ import numpy as np
 from hinterland.errors import InputError
 from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
-from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.estimate import estimate, standard_error
 from hinterland_barge.round_trip.methods.model import RoundTripModel
 from hinterland_barge.round_trip.methods.quick import greedy_calls, quick_first_step, rough_slot_costs
 from hinterland_barge.round_trip.plan import StatisticalGap
 from hinterland_barge.round_trip.stowing import free_slots, stow
-from hinterland_barge.round_trip.trip import FirstStep, Trip
+from hinterland_barge.round_trip.trip import Calls, FirstStep, TripArrays
 
 TRIM_QUANTILE = 0.8
 Z_SCORE = 1.96
@@ -38,7 +37,7 @@ class Found(NamedTuple):
     gap: StatisticalGap | None = None
 
 
-def deterministic(trip: Trip, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
+def deterministic(trip: TripArrays, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
     if not trip.certain.all():
         terminal = trip.terminals[np.argwhere(~trip.certain)[0, 0]]
         cause = f"needs fixed moves, and those of {terminal} are not; the expected-value method plans with their mean"
@@ -51,19 +50,19 @@ def deterministic(trip: Trip, budget: Budget, random: np.random.Generator, sampl
     return Found(FirstStep(model.calls_of(solution.values), model.exports_of(solution.values)), solution.bound)
 
 
-def expected_value(trip: Trip, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
+def expected_value(trip: TripArrays, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
     return Found(_plan_for(trip, trip.per_call(lambda moves: moves.mean())[None], budget).first)
 
 
-def trimmed_mean(trip: Trip, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
+def trimmed_mean(trip: TripArrays, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
     return Found(_plan_for(trip, trip.per_call(lambda moves: moves.mean(TRIM_QUANTILE))[None], budget).first)
 
 
-def sp_heuristic(trip: Trip, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
+def sp_heuristic(trip: TripArrays, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
     return Found(_plan_for(trip, trip.per_call(lambda moves: moves.mean())[None], budget, export_limits(trip)).first)
 
 
-def comparative(trip: Trip, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
+def comparative(trip: TripArrays, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
     """Plan for each scenario alone, and keep the plan that does best on all of them."""
     scenarios = trip.scenarios(random, sampling.scenarios)
     candidates = []
@@ -75,7 +74,7 @@ def comparative(trip: Trip, budget: Budget, random: np.random.Generator, samplin
     return Found(min(candidates, key=lambda candidate: candidate[0])[1])
 
 
-def sample_average(trip: Trip, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
+def sample_average(trip: TripArrays, budget: Budget, random: np.random.Generator, sampling: Sampling) -> Found:
     """Solve several samples, and keep the plan that does best on a separate one."""
     if sampling.scenarios * np.count_nonzero(trip.imports.saving > 0) > MAX_VARIABLES:
         cause = f"{sampling.scenarios:,} scenarios of this problem need more than {MAX_VARIABLES:,} variables"
@@ -106,7 +105,7 @@ def sample_average(trip: Trip, budget: Budget, random: np.random.Generator, samp
     return Found(best, gap=gap)
 
 
-def export_limits(trip: Trip) -> Array:
+def export_limits(trip: TripArrays) -> Array:
     """Algorithm 3.1: a call takes its best exports for as long as the next one saves more than it risks."""
     most = np.zeros(trip.shape)
     for terminal, barge in np.ndindex(trip.shape):
@@ -117,7 +116,7 @@ def export_limits(trip: Trip) -> Array:
 
 
 def _plan_for(
-    trip: Trip, scenarios: Array, budget: Budget, most_exports: Array | None = None, *, recourse: bool = False
+    trip: TripArrays, scenarios: Array, budget: Budget, most_exports: Array | None = None, *, recourse: bool = False
 ) -> Found:
     """Choose the calls with split containers, and then give each call its number of exports in whole ones."""
 

@@ -3,18 +3,17 @@
 import numpy as np
 
 from hinterland.solving.arrays import Array
-from hinterland_barge.imports.instance import Calls
 from hinterland_barge.round_trip.estimate import recourse_by_slot
 from hinterland_barge.round_trip.stowing import Slots, stow_greedily
-from hinterland_barge.round_trip.trip import FirstStep, Trip
+from hinterland_barge.round_trip.trip import Calls, FirstStep, TripArrays
 
 
-def quick_first_step(trip: Trip, calls: Calls | None = None) -> FirstStep:
+def quick_first_step(trip: TripArrays, calls: Calls | None = None) -> FirstStep:
     calls = greedy_calls(trip) if calls is None else calls
     return FirstStep(calls, stow_greedily(trip.exports, calls, trip.capacity, rough_slots(trip, calls)))
 
 
-def greedy_calls(trip: Trip) -> Calls:
+def greedy_calls(trip: TripArrays) -> Calls:
     """The barges take turns to pick the terminal where their mean moves save most on what no other has claimed."""
     saving = np.maximum(np.vstack([trip.exports.saving, trip.imports.saving]), 0)
     terminal = np.concatenate([trip.exports.terminal, trip.imports.terminal])
@@ -34,13 +33,13 @@ def greedy_calls(trip: Trip) -> Calls:
     return calls
 
 
-def rough_slots(trip: Trip, calls: Calls) -> Slots:
+def rough_slots(trip: TripArrays, calls: Calls) -> Slots:
     return {
         (terminal, barge): rough_slot_costs(trip, terminal, barge) for terminal, barge in np.argwhere(calls).tolist()
     }
 
 
-def rough_slot_costs(trip: Trip, terminal: int, barge: int) -> Array:
+def rough_slot_costs(trip: TripArrays, terminal: int, barge: int) -> Array:
     """Equation (3.35) of the thesis: an export may need recourse, or take the move of an average import."""
     savings = trip.imports.saving[trip.imports.terminal == terminal, barge]
     savings = savings[savings > 0]

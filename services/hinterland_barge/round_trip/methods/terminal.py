@@ -9,7 +9,7 @@ from hinterland_barge.round_trip.estimate import recourse_by_slot
 from hinterland_barge.round_trip.kernels.slots import best_exports, import_losses
 from hinterland_barge.round_trip.methods.quick import rough_slot_costs
 from hinterland_barge.round_trip.moves import even_shares
-from hinterland_barge.round_trip.trip import Trip
+from hinterland_barge.round_trip.trip import TripArrays
 
 Callers = tuple[int, ...]
 """The barges that call at one terminal, in order."""
@@ -23,10 +23,10 @@ class TeuPrices(NamedTuple):
     homebound: Array
 
 
-class Terminal:
+class TerminalValue:
     """One terminal with its own sample of moves."""
 
-    def __init__(self, trip: Trip, number: int, random: np.random.Generator, scenarios: int) -> None:
+    def __init__(self, trip: TripArrays, number: int, random: np.random.Generator, scenarios: int) -> None:
         self._trip, self._number = trip, number
         self._shares = even_shares(random, scenarios, len(trip.barges) + 1)
         self._exports, self._imports = (np.flatnonzero(c.terminal == number) for c in (trip.exports, trip.imports))

@@ -14,6 +14,7 @@ LEAST_PATIENCE, MOST_PATIENCE = 5, 20
 """Failures before the stride shrinks: few at first, for a quick rise, and more later, for a close one."""
 REMEMBERED = 150
 FIRST_STRIDE, LAST_STRIDE, LONGEST_STRIDE = 0.1, 1e-4, 2.0
+STRIDE_GROWTH, STRIDE_CUT, STEPS_PER_PATIENCE = 1.1, 0.66, 20
 
 
 class Bound:
@@ -51,11 +52,12 @@ class Bound:
             self._steps += 1
             share = max(NEWEST_SHARE, 1 / self._steps)
             self._direction = (1 - share) * self._direction + share * _flat(breaches)
+            patience = min(MOST_PATIENCE, LEAST_PATIENCE + self._steps / STEPS_PER_PATIENCE)
             if bound > self._at_prices + 1e-6:
                 self._at_prices, self._prices, failures = bound, trial, 0
-                self._stride = min(LONGEST_STRIDE, 1.1 * self._stride)
-            elif (failures := failures + 1) >= min(MOST_PATIENCE, LEAST_PATIENCE + self._steps / 20):
-                self._stride, failures = 0.66 * self._stride, 0
+                self._stride = min(LONGEST_STRIDE, STRIDE_GROWTH * self._stride)
+            elif (failures := failures + 1) >= patience:
+                self._stride, failures = STRIDE_CUT * self._stride, 0
 
     def settled_calls(self, target: float, budget: Budget) -> tuple[Calls, Calls]:
         """The calls that every plan cheaper than `target` makes, and those that none makes."""

@@ -31,7 +31,7 @@ class Prices(NamedTuple):
     """[B]: for the limit on calls, and the surcharges."""
 
 
-class Voyage(NamedTuple):
+class BargeLoad(NamedTuple):
     cost: float
     load: Array
     certain_calls: Array
@@ -73,7 +73,7 @@ class Relaxation:
 
     def best_voyages(
         self, twins: list[int], prices: Prices, worth: Array, entry: Array, required: Array
-    ) -> list[Voyage]:
+    ) -> list[BargeLoad]:
         """For barges that meet the same terms, so that one knapsack serves them all."""
         instance, certain = self.instance, required | (entry < 0)
         loads, gains = np.zeros((len(twins), len(worth)), np.int64), np.zeros(len(twins))
@@ -87,7 +87,9 @@ class Relaxation:
             cost -= prices.limits[barge] @ self._limits[barge]
             sails = cost < 0 or required.any()
             voyages.append(
-                Voyage(cost, load, certain, numbers[by_number.argmin()]) if sails else Voyage(0, 0 * load, required, 0)
+                BargeLoad(cost, load, certain, numbers[by_number.argmin()])
+                if sails
+                else BargeLoad(0, 0 * load, required, 0)
             )
         return voyages
 
@@ -97,7 +99,7 @@ class Relaxation:
         required, alike = instance.required.T, defaultdict(list)
         for barge in range(len(worth)):
             alike[worth[barge].tobytes(), entry[barge].tobytes(), required[barge].tobytes()].append(barge)
-        voyages: dict[int, Voyage] = {}
+        voyages: dict[int, BargeLoad] = {}
         for twins in alike.values():
             found = self.best_voyages(twins, prices, worth[twins[0]], entry[twins[0]], required[twins[0]])
             voyages |= zip(twins, found, strict=True)

@@ -19,13 +19,15 @@ from hinterland_barge.imports.methods.anytime.loading import (
 from hinterland_barge.imports.methods.anytime.relaxation import Relaxation
 from hinterland_barge.imports.methods.model import build_model
 from hinterland_barge.imports.methods.repair import Repair
-from hinterland_barge.imports.pins import Orders
+from hinterland_barge.imports.pins import Pins
 from hinterland_barge.imports.synthetic import synthetic_week
 
 FIRST_RUNS, RUNS_PER_CALL = 4, 4
-WARMTHS = (5, 2, 1)
+RUNS_PER_RESTART = 4
+"""One run in so many starts from the best calls so far."""
+HEAT_FACTORS = (5, 2, 1)
 """Large fleets need a hot run, and a replan a cool one."""
-PROOF_SIZE = 2_000
+PROOF_SIZE, PROOF_GROWTH = 2_000, 1.5
 """The integer program needs about a second to get going with so many variables."""
 
 
@@ -33,6 +35,7 @@ def anytime(repair: Repair, start: Counts, budget: Budget, seed: int) -> tuple[C
     if not repair.instance.allowed.any():
         return start, repair.instance.cost(start)
     search = _Search(repair, start, seed)
+    # Each step may use its share of the time that is then left.
     steps: list[tuple[Callable[[Budget], None], float]] = [
         (lambda share: search.anneal(FIRST_RUNS, share), 0.2),
         (search.round_best_calls, 0.4),
@@ -51,13 +54,12 @@ def anytime(repair: Repair, start: Counts, budget: Budget, seed: int) -> tuple[C
 @cache
 def warm_up() -> None:
     """Load the kernels, or compile them, by using each once."""
-    instance = Instance(Orders(synthetic_week(20, seed=0)))
+    instance = Instance(Pins(synthetic_week(20, seed=0)))
     search = _Search(Repair(instance), instance.no_load(), seed=0)
     search.anneal(1, Budget(None))
     Relaxation(instance).solve(Bound(instance).prices)
-    # numba leaves so many objects behind that one full collection would take much of a replan's time.
+    # numba leaves so much behind that a full collection would soon be due, and take much of a replan's time.
     gc.collect()
-    gc.freeze()
 
 
 class _Search:
@@ -79,12 +81,15 @@ class _Search:
         for run in range(runs):
             if budget.left <= 0:
                 return
-            if run % 4 and (hints := self._bound.recent_calls):
-                start, warmth = self._within_call_limits(hints[self._random.integers(len(hints))]), 1
+            if run % RUNS_PER_RESTART and (hints := self._bound.recent_calls):
+                start, heat_factor = self._within_call_limits(hints[self._random.integers(len(hints))]), 1
             else:
                 found = self._calls.best_calls()
-                start, warmth = found[0][1] if found else instance.calls_of(self.best), WARMTHS[run % len(WARMTHS)]
-            self._calls.cool_down(start, warmth * moves, budget.share(1 / min(runs - run, 3)), warmth)
+                start, heat_factor = (
+                    found[0][1] if found else instance.calls_of(self.best),
+                    HEAT_FACTORS[run % len(HEAT_FACTORS)],
+                )
+            self._calls.cool_down(start, heat_factor * moves, budget.share(1 / min(runs - run, 3)), heat_factor)
 
     def round_best_calls(self, budget: Budget) -> None:
         """A first plan, and first prices for the bound."""
@@ -116,7 +121,8 @@ class _Search:
         instance = self._instance
         made, skipped = self._bound.settled_calls(self.cost, budget.share(0.2))
         free = instance.allowed & ~skipped[instance.terminal]
-        if budget.left < (free.sum() / PROOF_SIZE) ** 1.5:
+        seconds_to_get_going = (free.sum() / PROOF_SIZE) ** PROOF_GROWTH
+        if budget.left < seconds_to_get_going:
             return
         # The best plan's own calls stay possible, so that it can serve as the start.
         own = instance.calls_of(self.best)
