@@ -8,7 +8,7 @@ from hinterland.solving.arrays import Array
 from hinterland.solving.budget import Budget
 from hinterland_barge.round_trip.estimate import ImportSavings, expected_recourse
 from hinterland_barge.round_trip.methods.quick import rough_slots
-from hinterland_barge.round_trip.methods.terminal import Callers, Terminal, TeuPrices
+from hinterland_barge.round_trip.methods.terminal import Callers, TerminalValue, TeuPrices
 from hinterland_barge.round_trip.stowing import Slots, stow_split
 from hinterland_barge.round_trip.trip import Calls, TripArrays
 
@@ -30,7 +30,7 @@ class Fitter:
 
     def __init__(self, trip: TripArrays, random: np.random.Generator, scenarios: int) -> None:
         self._trip, self._scenarios = trip, scenarios
-        self._terminals = [Terminal(trip, number, random, scenarios) for number in range(len(trip.terminals))]
+        self._terminals = [TerminalValue(trip, number, random, scenarios) for number in range(len(trip.terminals))]
 
     def fit(self, calls: Calls, homebound: Array, rounds: int, budget: Budget) -> Fit | None:
         """Exports follow from the prices of homebound TEU, and those from the imports' program, in turn."""

@@ -8,7 +8,7 @@ import numpy as np
 from hinterland.solving.budget import Budget
 from hinterland.solving.mip import Program
 from hinterland_barge.round_trip.methods.fitting import callers_of
-from hinterland_barge.round_trip.methods.terminal import Callers, Terminal, TeuPrices
+from hinterland_barge.round_trip.methods.terminal import Callers, TerminalValue, TeuPrices
 from hinterland_barge.round_trip.trip import Calls, TripArrays
 
 FEW_BARGES = 4
@@ -25,7 +25,7 @@ class CallProposer:
 
     def __init__(self, trip: TripArrays, random: np.random.Generator, scenarios: int) -> None:
         self._trip = trip
-        self._terminals = [Terminal(trip, number, random, scenarios) for number in range(len(trip.terminals))]
+        self._terminals = [TerminalValue(trip, number, random, scenarios) for number in range(len(trip.terminals))]
         self._tables: list[tuple[TeuPrices, dict[tuple[int, Callers], float]]] = []
         savings = np.concatenate([cargo.saving[cargo.saving > 0] for cargo in (trip.exports, trip.imports)])
         self._notable_change = NEW_PRICE_SHARE * savings.mean()
