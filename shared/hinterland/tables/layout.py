@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, Literal
 
 from hinterland.errors import InputError, quoted
@@ -85,17 +86,13 @@ class Layout:
                 field, rank = self._fields[title]
                 best[field] = min(best.get(field, (rank, index)), (rank, index))
         found = {field: [i for i, title in enumerate(titles) if title == titles[at]] for field, (_, at) in best.items()}
-        guesses = sorted(
-            (step, *reversed(self._fields[form]), index)
-            for index, title in enumerate(header)
-            if title and titles[index] not in self._fields and titles[index] not in self.taken
-            for step, form in [
-                next(((n, f) for n, f in enumerate(looser(title, inland)) if f in self._fields), (0, ""))
-            ]
-            if form
-        )
-        for *_, field, index in guesses:
-            found.setdefault(str(field), [int(index)])
+        guesses = []
+        for index, title in enumerate(header):
+            if title and titles[index] not in self._fields and titles[index] not in self.taken:
+                known = ((step, self._fields[f]) for step, f in enumerate(looser(title, inland)) if f in self._fields)
+                guesses += [(step, rank, field, index) for step, (field, rank) in islice(known, 1)]
+        for _, _, field, index in sorted(guesses):
+            found.setdefault(field, [index])
         return {column.field: found[column.field] for column in self.columns if column.field in found}
 
     def lacking(self, fields: Collection[str]) -> list[str]:
