@@ -1,0 +1,1 @@
+"""Benchmarks of the voyage search on known weeks."""
