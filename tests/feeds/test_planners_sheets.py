@@ -3,8 +3,10 @@
 from collections import Counter
 from datetime import date, datetime, timedelta
 from pathlib import Path
+from string import ascii_uppercase
 
 import pytest
+from stdnum import iso6346
 
 from hinterland.contracts.containers import ContainerFields
 from hinterland.contracts.voyages import Site
@@ -171,3 +173,9 @@ def test_a_voyage_problem_sets_a_scope_up():
     kinds, (*_, container) = zip(*said(converted(problem)), strict=True)
     assert kinds == ("site.set", "fleet.barge-set", "container.registered")
     assert (container["direction"], container["terminal"], container["inland_terminal"]) == ("export", "RWG", "Tilburg")
+
+
+def test_check_digits_agree_with_stdnum():
+    numbers = [f"{letter}{ascii_uppercase[-n]}KU{37 * n**3:06}" for n, letter in enumerate(ascii_uppercase)]
+    rows = "".join(f"{number}{iso6346.calc_check_digit(number)},2\n" for number in numbers)
+    assert converted("id,teu\n" + rows).receipt().warnings == []

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from functools import cached_property, lru_cache
-from operator import itemgetter
+from operator import itemgetter, mul
+from string import ascii_uppercase, digits
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel
-from stdnum import iso6346
 
 from hinterland import jsonio
 from hinterland.contracts.envelope import MAX_EVENT_BYTES, digest
@@ -33,6 +33,8 @@ SOURCE = "hinterland/feeds"
 MAX_WARNINGS = 1_000
 _ENVELOPE_BYTES = 2_000
 _CONTAINER_NUMBER = re.compile(r"[A-Z]{4}[0-9]{7}")
+_CHARACTER_VALUES = bytes.maketrans((digits + ascii_uppercase).encode(), bytes(n for n in range(39) if n % 11 or not n))
+_PLACE_VALUES = tuple(2**place for place in range(10))
 
 
 class Unusable(Exception):
@@ -291,9 +293,11 @@ def _envelope(kind: str, scope: str, restates: bool, series: str) -> bytes:
 
 
 def _wrong_check_digit(number: str) -> str | None:
-    if _CONTAINER_NUMBER.fullmatch(number) and (digit := iso6346.calc_check_digit(number[:10])) != number[10]:
-        return f"the ISO 6346 check digit of {quoted(number)} should be {digit}"
-    return None
+    if not _CONTAINER_NUMBER.fullmatch(number):
+        return None
+    # The sum of ISO 6346, written out: by stdnum it takes an eighth of the time that a long list needs.
+    digit = sum(map(mul, number.encode().translate(_CHARACTER_VALUES), _PLACE_VALUES)) % 11 % 10
+    return None if digit == int(number[10]) else f"the ISO 6346 check digit of {quoted(number)} should be {digit}"
 
 
 def report_id(*parts: str) -> str:

@@ -34,6 +34,20 @@ FIELDS_OF = {
 }
 """The fields that a column gives, where that is not just its own."""
 _DATES = ("eta", "ready", "call_date", "due", "closing", "opens", "free_until")
+_OTHER_TIMES = frozenset(
+    (
+        "ready",
+        "due",
+        "closing",
+        "opens",
+        "free_days",
+        "hold_until",
+        "release_until",
+        "eta_time",
+        "due_time",
+        "closing_time",
+    )
+)
 _TERMINALS = ("terminal", "inland_terminal")
 _HISTORY = frozenset(column.field for column in HISTORY)
 _TEXTS = ("vessel", "voyage", "carrier", "customer", "reference", "booking", "un_number")
@@ -112,6 +126,7 @@ class _Sheet:
         self._terminals = {plain(spelling): name for spelling, name in context.terminals.items()}
         self._inland = set(map(plain, (*context.inland, *table.conventions.inland_places)))
         self._first: dict[tuple[str, bool], int] = {}
+        self._equipment: dict[tuple[str, str, bool | None], tuple[int | None, Values]] = {}
         self._told: set[str] = set()
         self._weighs_in_tonnes = self._has_tonnes()
 
@@ -140,15 +155,18 @@ class _Sheet:
         queries = self._checker.check(row, id or values.get("booking") or values.get("reference", ""), values)
         status = values.pop("status", None)
         ending = status if status in ("cancelled", "left") else None
-        history = {name: value for name in self._history if (value := values.pop(name, "")) != ""}
+        history = {name: v for name in self._history if (v := values.pop(name, "")) != ""} if self._history else {}
         others = values.pop(REFERENCES, {})
         for query in queries:
             if len(query.choices) == 1:
                 others[self._title(query.field)] = query.cell
         count = self._set_equipment(row, values)
         self._set_direction(values, others)
-        self._set_times(values, others)
+        if values.get("direction") == "export" or not self._has_only_days(values):
+            self._set_times(values, others)
         self._set_details(values, others, is_held=status == "held")
+        if id and count is None and ending is None:
+            return [ContainerRow(self._table, row, self._unique(row, id, values), values, None, history, queries)]
         ids = self._ids(row, id, count, values, ending)
         return [ContainerRow(self._table, row, name, dict(values), ending, history, queries) for name in ids]
 
@@ -183,25 +201,27 @@ class _Sheet:
         """Gives the count. The size and the type may stand in one column or in two, as in `40` and `HC`."""
         if self._holds_empties:
             values.setdefault("empty", True)
-        count, size = known.counted_size(values.pop("teu", ""))
-        type_count, kind = known.counted_size(values.pop("size_type", ""))
-        if plain(kind) in known.DIRECTIONS:
-            values.setdefault("direction", known.DIRECTIONS[plain(kind)])
-            kind = ""
-        count = values.pop("count", count or type_count)
-        if not (written := self._size_type(size, "" if is_blank(kind) else kind)):
-            return cast(float | None, count)
-        fields = equipment_fields(written, empty=values.get("empty"))
-        if "size_type" in fields and has_unknown_type(written):
-            self._tell(f"the type {quoted(written)} is not known, and is planned as a dry container", written)
-        if size and kind and count in (None, 1) and parse_equipment(size).teu != fields["teu"]:
-            self._warn(
-                f"{self._table.place(row, 'teu')}: {quoted(size)} does not fit the type {quoted(kind)}, which counts"
-            )
+        cells = values.pop("teu", ""), values.pop("size_type", ""), values.get("empty")
+        if cells not in self._equipment:
+            self._equipment[cells] = self._read_equipment(row, *cells)
+        count, fields = self._equipment[cells]
         if "temperature_c" in values and not values.get("empty"):
-            fields["reefer"] = True
+            values.setdefault("reefer", True)
         values.update(fields | values)
-        return cast(float | None, count)
+        return cast(float | None, values.pop("count", count))
+
+    def _read_equipment(self, row: int, size: str, kind: str, empty: bool | None) -> tuple[int | None, Values]:
+        (count, size), (type_count, kind) = known.counted_size(size), known.counted_size(kind)
+        fields: Values = {}
+        if plain(kind) in known.DIRECTIONS:
+            fields["direction"], kind = known.DIRECTIONS[plain(kind)], ""
+        if written := self._size_type(size, "" if is_blank(kind) else kind):
+            fields |= equipment_fields(written, empty=empty)
+            if has_unknown_type(written):
+                self._tell(f"the type {quoted(written)} is not known, and is planned as a dry container", written)
+            if size and kind and "count" not in self._table.positions and parse_equipment(size).teu != fields["teu"]:
+                self._warn(f"{self._table.place(row, 'teu')}: {quoted(size)} does not fit {quoted(kind)}, which counts")
+        return count or type_count, fields
 
     def _size_type(self, size: str, kind: str) -> str:
         if not kind:
@@ -253,6 +273,11 @@ class _Sheet:
             self._tell("its origins and destinations are no known terminals, and are kept as references", "route")
         others.update({self._title(end): cell for end, cell in ends.items() if cell})
         return None
+
+    def _has_only_days(self, values: Values) -> bool:
+        """Then the cells are the fields already, as in most long lists."""
+        days = (values.get("eta"), values.get("call_date"), values.get("free_until"))
+        return values.keys().isdisjoint(_OTHER_TIMES) and set(map(type, days)) == {date}
 
     def _set_times(self, values: Values, others: Values) -> None:
         eta, ready = self._at(values.pop("eta", None), values.pop("eta_time", None)), values.pop("ready", None)

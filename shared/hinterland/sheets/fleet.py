@@ -1,6 +1,5 @@
 """A table of barges: a row is a barge, or one sailing of it."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
@@ -110,7 +109,7 @@ def barge_rows(
 ) -> Iterator[tuple[int, BargeRow | InputError]]:
     """A sailing is named by its barge and its day, or by the barge alone in a table with one port day for each."""
     checker = Checker(table, context, warn, _TIMES, ("at", "home"))
-    rows_of, first = Counter(cell for _, cell in table.cells("id")), dict[str, int]()
+    rows_of, first = table.counts("id"), dict[str, int]()
     has_times = bool(table.positions.keys() & {"departs", "in_port"})
     title = {field: plain(table.header[at]) for field, at in table.positions.items()}
     voyage_is_id = title.get("sailing") == "voyage" and title.get("id") not in ("id", "bargeid")

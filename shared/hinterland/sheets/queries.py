@@ -84,7 +84,7 @@ class Checker:
         self._cells = dict(table.rows)
         self._far = _far_dates(table, dates, context.now)
         self._terminals = [name for name in terminals if name in table.positions]
-        written = Counter(cell for name in self._terminals for _, cell in table.cells(name))
+        written = sum(map(table.counts, self._terminals), Counter[str]())
         self._names, self._near = _spellings(written, context)
         for cell in written:
             if context.is_complete and plain(cell) not in self._names and cell not in self._near:
@@ -92,7 +92,9 @@ class Checker:
 
     def check(self, row: int, subject: str, values: Values) -> list[Query]:
         """Takes the doubtful cells out of `values`, and gives each terminal its own name."""
-        queries = [self._query(row, subject, name, cause, (SKIP,)) for name, cause in values.pop(UNREAD, {}).items()]
+        queries = []
+        for name, why in values.pop(UNREAD, {}).items():
+            queries.append(self._query(row, subject, name, why, (SKIP,)))
         for name, far in self._far.items():
             if name in values and (cause := far.get(values[name])):
                 queries.append(self._query(row, subject, name, cause, (SKIP, USE)))
@@ -131,7 +133,7 @@ def _far_dates(table: Table, fields: Iterable[str], now: datetime | None) -> dic
     for column in table.layout.columns:
         if column.field in counts and column.field in table.positions:
             parse = table.parser(column)
-            for cell, count in Counter(cell for _, cell in table.cells(column.field)).items():
+            for cell, count in table.counts(column.field).items():
                 with suppress(ValueError):
                     if isinstance(value := parse(cell), date):
                         counts[column.field][value] += count

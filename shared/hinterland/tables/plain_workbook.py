@@ -10,10 +10,10 @@ import zipfile
 MAX_CELLS = 6_000_000
 MAX_TEXT_BYTES = 2**30
 _ANY_REFERENCE = re.compile(rb"""r(?<![a-zA-Z]r)\s*=\s*["']""")
-_CELL = re.compile(rb"[<:]c[\s>/]")
+_CELL = re.compile(rb"c(?<=[<:]c)[\s>/]")
 _COLUMN = re.compile(rb'<c r="([A-Z]{1,3})[0-9]{1,7}"')
 _ROW = re.compile(rb'<c r="[A-Z]{1,3}([0-9]{1,7})"')
-_ERROR = re.compile(rb"""t\s*=\s*["']e["']""")
+_ERRORS = (b't="e"', b"t='e'")
 _HUGE_COUNT = re.compile(rb"""uniqueCount\s*=\s*["'](?![0-9]{1,7}["'])""")
 
 
@@ -45,7 +45,7 @@ def _size(sheet: bytes) -> tuple[int, int] | None:
     references = len(columns) + data.count(b'<row r="')
     if len(columns) != len(_CELL.findall(data)) or references != len(_ANY_REFERENCE.findall(data)):
         return None
-    if _ERROR.search(data):
+    if any(mark in data for mark in _ERRORS):
         return None
     width = max((_column_number(letters) for letters in set(columns)), default=0)
     return len(columns), width * max(map(int, set(_ROW.findall(data))), default=0)

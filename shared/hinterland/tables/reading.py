@@ -168,7 +168,7 @@ def _is_total(cells: Sequence[str]) -> bool:
 
 def _with_conventions(table: Table) -> Table:
     def distinct(*kinds: str) -> set[str]:
-        cells = (cell for c in table.layout.columns if c.kind in kinds for _, cell in table.cells(c.field))
+        cells = (cell for c in table.layout.columns if c.kind in kinds for cell in table.counts(c.field))
         return {cell for cell in cells if not isinstance(cell, TypedNumber)}
 
     known = table.conventions

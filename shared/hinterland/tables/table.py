@@ -1,8 +1,10 @@
 """A table's rows as values and records. Every fault names the file, the row and the column."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
@@ -111,7 +113,17 @@ class Table:
 
     def cells(self, field: str) -> Iterator[tuple[int, str]]:
         index = self.positions.get(field)
-        return ((number, cells[index]) for number, cells in self.rows if index is not None and cells[index])
+        return (
+            ((number, cells[index]) for number, cells in self.rows if cells[index]) if index is not None else iter(())
+        )
+
+    def counts(self, field: str) -> Counter[str]:
+        """How often each cell of a column occurs."""
+        if field not in self.positions:
+            return Counter()
+        counts = Counter(map(itemgetter(self.positions[field]), map(itemgetter(1), self.rows)))
+        del counts[""]
+        return counts
 
     def parser(self, column: Column) -> Callable[[str], Any]:
         """Reads one cell of the column. It gives None for a cell that says that the value is not known."""

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, time, timedelta
+from functools import lru_cache
 from itertools import islice
 
 from hinterland.errors import InputError
@@ -17,6 +18,7 @@ MAX_PART_BYTES = 32 * 2**20
 """For all but the sheets, which alone are read piece by piece."""
 MAX_SHEETS = 50
 LAST_ROW = 1_048_576
+_CACHED_CELLS = 4_096
 
 
 class TypedNumber(str):
@@ -84,9 +86,10 @@ def _quietly(rows: Iterator[Sequence[object]]) -> Iterator[Sequence[object]]:
 
 
 def _rows(rows: Iterator[Sequence[object]]) -> Iterator[Row]:
+    text = lru_cache(maxsize=_CACHED_CELLS, typed=True)(_text)
     with _faults_as_damage():
         for number, values in enumerate(rows, start=1):
-            if values and any(cells := [_text(value) for value in values[:MAX_COLUMNS]]):
+            if values and any(cells := list(map(text, values[:MAX_COLUMNS]))):
                 yield number, cells
 
 
