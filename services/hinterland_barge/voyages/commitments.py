@@ -26,6 +26,8 @@ def run_of(instance: Instance, barge: str, place: int, start: float, voyage: str
         return next(iter(runs), None)
     if named := [number for number, sailing in sailings.items() if sailing.id == voyage]:
         return named[0]
+    if not loads and min(runs) not in sailings and start < runs[min(sailings)].origin[1]:
+        return min(runs)
     if loads and place == runs[min(runs)].home:
         return next((number for number, sailing in sailings.items() if start <= sailing.departs), None)
     departed = [number for number, sailing in sailings.items() if sailing.departs <= start]

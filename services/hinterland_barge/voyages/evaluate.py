@@ -13,6 +13,7 @@ from hinterland_barge.voyages.audit import Audit, audit
 from hinterland_barge.voyages.commitments import run_of
 from hinterland_barge.voyages.describing import Chances, describe
 from hinterland_barge.voyages.instance import TOLERANCE, Instance, Routes, Run, Stop
+from hinterland_barge.voyages.outlook import chances
 from hinterland_barge.voyages.plan import VoyagePlan
 from hinterland_barge.voyages.preparing import prepare
 from hinterland_barge.voyages.problem import VoyageProblem
@@ -61,7 +62,7 @@ def chances_of(result: Audit) -> Chances | None:
     problem = result.instance.problem
     if problem.forecast is None and all(terminal.wait is None for terminal in problem.terminals):
         return None
-    return None  # OUTLOOK
+    return chances(result.instance, result.routes)
 
 
 def routes_from(instance: Instance, plan: AnyPlan) -> Routes:

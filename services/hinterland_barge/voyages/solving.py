@@ -137,8 +137,7 @@ def _proven(start: Audit, budget: Budget, seed: int) -> tuple[Audit, float | Non
     from hinterland_barge.voyages.methods.exact import exact
 
     routes, bound = exact(start.instance, budget, seed, start.routes)
-    found = start if routes is None else _audited(start.instance, routes)
-    return min(found, start, key=lambda result: result.objective), bound
+    return min(_audited(start.instance, routes), start, key=lambda result: result.objective), bound
 
 
 def _audited(instance: Instance, routes: Routes) -> Audit:
