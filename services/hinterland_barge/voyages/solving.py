@@ -77,9 +77,9 @@ def solve(
     if search is not None:
         best = _searched(instance, search, working, seed, start)
     else:
-        best = _audited(instance, rule_of_thumb(instance, working))
+        best = audited(instance, rule_of_thumb(instance, working))
         if start is not None and instance.change_cost:
-            best = min(_audited(instance, start), best, key=lambda result: result.objective)
+            best = min(audited(instance, start), best, key=lambda result: result.objective)
     if method is Method.EXACT:
         best, bound = _proven(best, working, seed)
     is_optimal = bound is not None and best.objective - bound <= PROOF_TOLERANCE
@@ -118,13 +118,13 @@ def _seconds(
 def _searched(instance: Instance, search: Search, budget: Budget, seed: int, start: Routes | None) -> Audit:
     """A search knows no limit on trucks a day. Where that binds, it runs again with dearer trucks on those days."""
     if budget.left <= 0:
-        return _audited(instance, start or [discharge_route(instance, run) for run in instance.runs])
+        return audited(instance, start or [discharge_route(instance, run) for run in instance.runs])
     if instance.problem.trucks_per_day is None:
-        return _audited(instance, search(instance, budget, seed, start))
+        return audited(instance, search(instance, budget, seed, start))
     priced = replace(instance, boxes=[replace(box) for box in instance.boxes])
     results = []
     for passes_left in range(TRUCK_LIMIT_PASSES, 0, -1):
-        results.append(_audited(instance, search(priced, budget.share(1 / passes_left), seed, start)))
+        results.append(audited(instance, search(priced, budget.share(1 / passes_left), seed, start)))
         start, trucks = results[-1].routes, results[-1].trucks
         crowded_until = max((trip.leave_by for trip in trucks.values() if trip.is_put_off), default=-math.inf)
         for box, road in zip(priced.boxes, instance.roads, strict=True):
@@ -137,10 +137,10 @@ def _proven(start: Audit, budget: Budget, seed: int) -> tuple[Audit, float | Non
     from hinterland_barge.voyages.methods.exact import exact
 
     routes, bound = exact(start.instance, budget, seed, start.routes)
-    return min(_audited(start.instance, routes), start, key=lambda result: result.objective), bound
+    return min(audited(start.instance, routes), start, key=lambda result: result.objective), bound
 
 
-def _audited(instance: Instance, routes: Routes) -> Audit:
+def audited(instance: Instance, routes: Routes) -> Audit:
     """Routes that break a rule are repaired. Failing that, the barges only deliver what they have on board."""
     for attempt in (lambda: routes, lambda: repaired(instance, routes)):
         try:

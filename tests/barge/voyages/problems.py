@@ -78,7 +78,11 @@ def random_data(seed, containers=25, barges=2, terminals=4, features=False):
     for number in range(barges):
         teu = luck.randint(max(2, containers // 3), containers + 2)
         barge = {"id": f"B{number}", "capacity_teu": teu, "max_weight_kg": teu * 13_000, "reefer_plugs": 2}
-        barge |= {"cost_per_sailing_hour": luck.choice([30, 45, 60]), "home": "I0", "available_from": at(luck.randint(0, 20))}
+        barge |= {
+            "cost_per_sailing_hour": luck.choice([30, 45, 60]),
+            "home": "I0",
+            "available_from": at(luck.randint(0, 20)),
+        }
         barge["at"] = luck.choice(["I0", "I0", "I0", sea[0]])
         if sometimes():
             barge["rest"] = [{"start": "23:00", "end": "04:00"}]
@@ -108,7 +112,13 @@ def random_data(seed, containers=25, barges=2, terminals=4, features=False):
             item["opens"] = at(ready + 20)
         if number < barges and luck.random() < 0.3:
             item |= {"on_board": f"B{number}", "due": at(luck.randint(-5, 40))}
-        extras = {"customs_hold": True, "dangerous_goods": "3", "release_until": at(30), "urgent": True, "hold_until": at(25)}
+        extras = {
+            "customs_hold": True,
+            "dangerous_goods": "3",
+            "release_until": at(30),
+            "urgent": True,
+            "hold_until": at(25),
+        }
         cargo.append(item | {name: value for name, value in extras.items() if sometimes(0.04)})
     ways = [{"mode": "truck"}, {}, *({"barge": b["id"]} for b in fleet), *({"voyage": s["id"]} for s in sailings)]
     pins = [{"container": item["id"], **luck.choice(ways)} for item in cargo if sometimes(0.08)]

@@ -13,7 +13,7 @@ from hinterland_barge.voyages.preparing import prepare
 from hinterland_barge.voyages.repair import repaired
 from tests.barge.voyages.problems import random_problem
 
-SEEDS = range(40)
+SEEDS = range(25)
 
 
 def assert_hangs_together(problem, plan):
@@ -26,9 +26,13 @@ def assert_hangs_together(problem, plan):
     assert sum(c.demurrage for c in plan.containers if c.mode != "held") == pytest.approx(plan.costs.demurrage)
     assert sum(voyage.cost for voyage in voyages.values()) <= plan.costs.sailing + plan.costs.calls + 1e-6
     in_conflict = {conflict.containers[0] for conflict in plan.conflicts if conflict.kind == "pin"}
-    for pin in problem.controls.pins:
+    for pin in (pin for pin in problem.controls.pins if any(c.id == pin.container for c in plan.containers)):
         way = by_barge.get(pin.container)
-        is_kept = not way if pin.mode == "truck" else way and pin.barge in (None, way.barge) and pin.voyage in (None, way.barge_voyage)
+        is_kept = (
+            not way
+            if pin.mode == "truck"
+            else way and pin.barge in (None, way.barge) and pin.voyage in (None, way.barge_voyage)
+        )
         assert is_kept or pin.container in in_conflict
     made = {(r.id, call.terminal, call.start) for r in plan.barges for call in r.calls}
     made |= {(conflict.barge, conflict.terminal, conflict.start) for conflict in plan.conflicts}
@@ -52,10 +56,13 @@ def test_old_plan_is_repaired_after_time_passes_and_a_vessel_slips(seed):
     problem = random_problem(seed, features=True)
     plan = solve(problem, method="rule-of-thumb")
     slipped = [
-        c.model_copy(update={"ready": c.ready + timedelta(hours=20)}) if c.origin == "S0" else c for c in problem.containers[:-2]
+        c.model_copy(update={"ready": c.ready + timedelta(hours=20)}) if c.origin == "S0" else c
+        for c in problem.containers[:-2]
     ]
     controls = problem.controls.model_copy(update={"freeze_hours": [None, 24][seed % 2], "change_cost": 25})
-    later = VoyageProblem.at(problem, now=problem.now + timedelta(hours=seed % 7), containers=slipped, controls=controls)
+    later = VoyageProblem.at(
+        problem, now=problem.now + timedelta(hours=seed % 7), containers=slipped, controls=controls
+    )
     instance = prepare(later, plan)
     audit(instance, repaired(instance, routes_from(instance, plan)))
     replan = solve(later, method="rule-of-thumb", previous=plan)

@@ -37,7 +37,11 @@ def every_route(instance, run, at, free, ashore, aboard):
                 *(instance.boxes[index].opens for index in unload),
             )
             duration = place.duration(len(unload) + len(load))
-            waits = [earliest, *(end for _, end, _ in run.low_water), *(c.start for c in run.imposed if c.place == number)]
+            waits = [
+                earliest,
+                *(end for _, end, _ in run.low_water),
+                *(c.start for c in run.imposed if c.place == number),
+            ]
             for start in {timing.next_start(run, number, max(earliest, wait), duration) for wait in waits} - {math.inf}:
                 state = (ashore - {*load}, (aboard - {*unload}) | {*load})
                 for rest in every_route(instance, run, number, start + duration, *state):

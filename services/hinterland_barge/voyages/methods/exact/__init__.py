@@ -47,7 +47,9 @@ def exact(instance: Instance, budget: Budget, seed: int, start: Routes) -> tuple
         bound = max(bound, min(lowest, beyond))
         if beyond >= best.cost and stays == lengths.stays_below(best.cost, LENGTHS[-1]) and bound < best.cost - GAP:
             if max(lengths.most_calls) <= LENGTHS[-1] and budget.left > 0:
-                routes, exactly = Program(instance, lengths.most_calls, relaxed=False).solve(best.cost - GAP, budget, seed)
+                routes, exactly = Program(instance, lengths.most_calls, relaxed=False).solve(
+                    best.cost - GAP, budget, seed
+                )
                 best.offer(routes or best.routes)
                 bound = max(bound, exactly)
             break
@@ -89,7 +91,9 @@ def _plans_from(instance: Instance, stays: Routes) -> Iterator[Routes]:
         for stop in route:
             parts = [stop._replace(load=()), stop._replace(unload=())]
             is_split = stop.load and stop.unload and not instance.places[stop.place].call_cost
-            split[-1] += (part._replace(start=max(stop.start, _ready(instance, part))) for part in (parts if is_split else [stop]))
+            split[-1] += (
+                part._replace(start=max(stop.start, _ready(instance, part))) for part in (parts if is_split else [stop])
+            )
     yield repaired(instance, split)
 
 

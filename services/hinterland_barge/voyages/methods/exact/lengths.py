@@ -76,7 +76,9 @@ class RouteLengths:
     def least_cost_beyond(self, stays: list[int]) -> float:
         """Of a plan in which some run has more stays than these."""
         longer = zip(self._costs, stays, self.most_calls, strict=True)
-        return min((self._with(costs, min(costs[n + 1 :])) for costs, n, calls in longer if n < calls), default=math.inf)
+        return min(
+            (self._with(costs, min(costs[n + 1 :])) for costs, n, calls in longer if n < calls), default=math.inf
+        )
 
     def _with(self, costs: list[float], walk: float) -> float:
         return self.least_cost - min(costs) + walk
@@ -107,8 +109,13 @@ def _walk_costs(instance: Instance, run: Run, boxes: list[int]) -> list[float]:
             legs = [(instance.sailing[at][place], *state) for at, state in reached.items() if at != place or count == 1]
             time = min((leg + free for leg, _, free in legs), default=math.inf) + terminal.duration(1)
             if time <= deadline and legs:
-                following[place] = (min(cost + run.cost_per_minute * leg for leg, cost, _ in legs) + terminal.call_cost, time)
+                following[place] = (
+                    min(cost + run.cost_per_minute * leg for leg, cost, _ in legs) + terminal.call_cost,
+                    time,
+                )
         reached = following
         way_home = run.cost_per_minute * (count < LONGEST)
-        costs.append(min((c + way_home * instance.sailing[at][run.home] for at, (c, _) in reached.items()), default=math.inf))
+        costs.append(
+            min((c + way_home * instance.sailing[at][run.home] for at, (c, _) in reached.items()), default=math.inf)
+        )
     return costs

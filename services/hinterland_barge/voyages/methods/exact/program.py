@@ -87,7 +87,9 @@ class _RunModel:
         self.fetched = within_reach(instance, number, program.shortest) if count else []
         self.boxes = {index: instance.boxes[index] for index in (*self.fetched, *self.run.aboard)}
         self.places = range(len(instance.places))
-        unloaded_by = [timing.end_of(instance, stop) + SPARE_MINUTES for stop in timing.discharge_route(instance, self.run)]
+        unloaded_by = [
+            timing.end_of(instance, stop) + SPARE_MINUTES for stop in timing.discharge_route(instance, self.run)
+        ]
         last_due = max([self.run.available, *(box.due for box in self.boxes.values())])
         self.horizon = max([last_due, *unloaded_by]) + SPARE_MINUTES * bool(self.run.aboard)
         first, last = self.ticks(self.run.available), self.ticks(self.horizon)
@@ -169,7 +171,9 @@ class _RunModel:
                 model.add(end <= ticks(first)).only_enforce_if([~after, used])
             if slot:
                 sailed = sum(ticks(self.instance.sailing[a][b]) * leg for (a, b), leg in self.legs[slot].items())
-                paused = sum(ticks(b - a) * (now - then) for (a, b), now, then in zip(pauses, is_after, was_after, strict=True))
+                paused = sum(
+                    ticks(b - a) * (now - then) for (a, b), now, then in zip(pauses, is_after, was_after, strict=True)
+                )
                 model.add(start >= self.end[slot - 1] + sailed + paused).only_enforce_if([used] if pauses else [])
             was_after = is_after
 
@@ -183,7 +187,9 @@ class _RunModel:
                     last_start = end - least_work if self.relaxed else start
                     self.model.add(last_start >= self.ticks(box.opens)).only_enforce_if(unloads)
                 done = start + self._work_until(index, slot) if self.relaxed else end
-                limit = self.ticks(min(box.due, self.run.finish_by)) if index in self.loads else self.ticks(box.due) + late
+                limit = (
+                    self.ticks(min(box.due, self.run.finish_by)) if index in self.loads else self.ticks(box.due) + late
+                )
                 self.model.add(done <= limit).only_enforce_if(unloads)
             if index in self.loads:
                 self._respect_pickup(index)
@@ -194,7 +200,9 @@ class _RunModel:
         """Whatever the calls of a stay, a container's deadline is also one for those that are due before it."""
         box = self.boxes[index]
         place = self.instance.places[box.destination]
-        sooner = [i for i in self.fetched if self.boxes[i].destination == box.destination and self.boxes[i].due <= box.due]
+        sooner = [
+            i for i in self.fetched if self.boxes[i].destination == box.destination and self.boxes[i].due <= box.due
+        ]
         moves = sum(self.unloads[i][slot] for i in sooner) if index in self.loads else 1
         return self.ticks(place.call_minutes) + self.ticks(place.minutes_per_move) * moves
 
@@ -206,7 +214,9 @@ class _RunModel:
         pickup = model.new_int_var(ticks(ready), ticks(max(ready, min(box.load_by, self.horizon))), "")
         for slot, loads in enumerate(self.loads[index]):
             if self.relaxed:
-                work = ticks(place.call_minutes) + ticks(place.minutes_per_move) * sum(self.loads[i][slot] for i in later)
+                work = ticks(place.call_minutes) + ticks(place.minutes_per_move) * sum(
+                    self.loads[i][slot] for i in later
+                )
                 model.add(self.end[slot] >= ticks(ready) + work).only_enforce_if(loads)
                 model.add(pickup >= self.start[slot]).only_enforce_if(loads)
             else:
@@ -235,7 +245,9 @@ class _RunModel:
             for call, row in made.items():
                 model.add_implication(row[slot], self.at[slot][call.place])
                 model.add(self.start[slot] <= self.ticks(call.start)).only_enforce_if(row[slot])
-                model.add((self.end if self.relaxed else self.start)[slot] >= self.ticks(call.start)).only_enforce_if(row[slot])
+                model.add((self.end if self.relaxed else self.start)[slot] >= self.ticks(call.start)).only_enforce_if(
+                    row[slot]
+                )
                 if not self.relaxed:
                     is_elsewhere = [~row[slot], self.at[slot][call.place]]
                     model.add(self.start[slot] != self.ticks(call.start)).only_enforce_if(is_elsewhere)
@@ -309,7 +321,9 @@ class _RunModel:
         sea = {number for number, place in enumerate(self.instance.places) if place.is_sea}
         for side in (sea, set(self.places) - sea):
             crossings = sum(leg for legs in self.legs for (a, b), leg in legs.items() if a in side and b not in side)
-            crossing = [i for i in self.fetched if self.boxes[i].origin in side and self.boxes[i].destination not in side]
+            crossing = [
+                i for i in self.fetched if self.boxes[i].origin in side and self.boxes[i].destination not in side
+            ]
             for index in crossing:
                 self.model.add(self.carries[index] <= crossings)
             if crossing:

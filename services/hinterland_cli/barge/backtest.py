@@ -1,0 +1,89 @@
+"""`hinterland barge backtest`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hinterland.errors import InputError
+from hinterland_barge.voyages import Method
+from hinterland_barge.voyages.backtest import comparing
+from hinterland_barge.voyages.backtest.history import read_seasons
+from hinterland_barge.voyages.backtest.player import STEP_HOURS
+from hinterland_barge.voyages.backtest.summary import backtest_summary
+from hinterland_cli.barge.voyages import MethodFlag
+from hinterland_cli.barge.voyages_inputs import ExtraBarge, SiteFlags, Without, named_as_flags
+from hinterland_cli.flag_groups import with_flag_groups
+from hinterland_cli.options import AsJson, Seed, between
+from hinterland_cli.output import check_output_path, exit_codes, print_json, say, write_file
+
+LOGGED_STEPS = 4
+Files = Annotated[list[Path], typer.Argument(help="JSON seasons, or the workbooks and CSV files of past bookings.")]
+
+
+@with_flag_groups
+def backtest(
+    files: Files,
+    site: SiteFlags,
+    without: Without = None,
+    extra_barge: ExtraBarge = None,
+    method: MethodFlag = Method.ANYTIME,
+    time_limit: Annotated[
+        float, typer.Option(callback=between(0, 3_600), metavar="SECONDS", help="For each plan.")
+    ] = comparing.PLAN_SECONDS,
+    every: Annotated[
+        float, typer.Option(callback=between(1, 48), metavar="HOURS", help="From one plan to the next.")
+    ] = STEP_HOURS,
+    seed: Seed = 0,
+    as_json: AsJson = False,
+    report: Annotated[
+        Path | None, typer.Option("--report", "--html", metavar="FILE", help="Also write one HTML page.")
+    ] = None,
+) -> None:
+    """Replay a season or your own past bookings, and set the planner's bill beside the rule's and your own.
+
+    Each plan is made only on what was known at its time. Four weeks take about a minute.
+    """
+    with exit_codes(), named_as_flags():
+        seasons = read_seasons(files, site.setting)
+        if report is not None:
+            if len(seasons) > 1:
+                raise InputError.at("--report", f"holds one backtest, and there are {len(seasons)} seasons")
+            check_output_path("--report", report, [*files, *([site.site] if site.site else [])])
+        for name, season in seasons:
+            result = comparing.backtest(
+                season,
+                without=without or (),
+                extra=extra_barge or (),
+                method=method,
+                time_limit=time_limit,
+                seed=seed,
+                step_hours=every,
+                on_progress=_Progress(),
+            )
+            if report is not None:
+                from hinterland_barge.voyages.backtest.report import report as page
+
+                write_file(report, page(result, Path(name).name).encode())
+            if as_json:
+                print_json(result)
+            else:
+                backtest_summary(result, name).show()
+        if not as_json:
+            say(f"\nWrote {report}" if report else "\nFor a page with charts, add --report FILE.html.")
+
+
+class _Progress:
+    """On standard error: one line that is rewritten on a terminal, and a line for each quarter in a log."""
+
+    def __init__(self) -> None:
+        self._logged: tuple[str, int] | None = None
+
+    def __call__(self, name: str, share: float) -> None:
+        line, step = f"Playing {name}: {share:.0%}", (name, int(share * LOGGED_STEPS))
+        if sys.stderr.isatty():
+            typer.echo(f"\r{line}", err=True, nl=share >= 1)
+        elif step != self._logged:
+            typer.echo(line, err=True)
+        self._logged = step
