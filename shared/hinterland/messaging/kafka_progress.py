@@ -21,7 +21,7 @@ class StallWatch:
         self._waiting = {place: (position, time.monotonic()) for place, position in behind.items()} | unmoved
 
     def excuse(self, failing: Collection[TopicPartition]) -> None:
-        """While the consumer has all that it can handle, the partitions that gave nothing may only be waiting for their turn."""
+        """While the consumer is at its capacity, a partition that gave nothing may only be waiting for its turn."""
         self._waiting = {place: seen for place, seen in self._waiting.items() if place in failing}
 
     def stalls(self, seconds: float) -> list[str]:
