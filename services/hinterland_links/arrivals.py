@@ -1,91 +1,122 @@
-"""From the barge plan to the yard: the containers to expect, and when they are called for."""
+"""From the barge plan to the yard: the imports to expect, and when they are called for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, date, datetime, time, timedelta
 from typing import ClassVar, Self
 
 from hinterland.contracts import yard
 from hinterland.contracts.links import TerminalLinked
-from hinterland.latest_values import Facts
+from hinterland.contracts.links_plan import ExpectedImport
+from hinterland.facts import Facts
 from hinterland.planner import Forward
-from hinterland.state import Body, State
-from hinterland_links.heard import BARGE_PLAN, CONTAINERS
-from hinterland_links.news import News
+from hinterland.state import State
+from hinterland_links.barge_cargo import BargeCargo, block_for, described
+from hinterland_links.notifications import Notification
+from hinterland_links.sources import CONTAINERS
+
+SHORTEST_WINDOW = timedelta(hours=2)
+AGE_OF_FIRST_CALL_DATE = timedelta(days=7)
+"""A plan does not say when a call date was given. The first counts as this old, so that appointments win over it."""
+LISTED_WITHOUT_CALL_DATE = timedelta(days=7)
 
 
-class Arrival(News):
+class Arrival(ExpectedImport, Notification):
     kind: ClassVar[str] = "arrivals"
 
-    barge: str
-    port_day: date
-    arrives: date
-    length_ft: yard.Feet
-    call_date: date
-    start: datetime
-    end: datetime
-    as_of: datetime
-    """When the call date was given. The window is sent with this time, so a truck's later appointment wins."""
+    def events_to_send(self, before: Self | None, now: datetime) -> Iterator[Forward]:
+        window_before = (before.start, before.end) if before else (None, None)
+        if window_before != (self.start, self.end):
+            if self.start is None or self.end is None:
+                yield self.event(self.as_of, yard.AppointmentCancelled(id=self.id))
+            else:
+                slot = yard.AppointmentMade if window_before[0] is None else yard.AppointmentChanged
+                yield self.event(self.as_of, slot(id=self.id, start=self.start, end=self.end))
+        if not self.is_unloaded and (before is None or before._announcement != self._announcement):
+            arrives = self.arrives_at or datetime.combine(self.arrives, time(), UTC)
+            stated = self.properties.stated()
+            yield self.event(
+                now, yard.ContainerAnnounced(id=self.id, length_ft=self.length_ft, arrives=arrives, **stated)
+            )
+        if before is not None and before.properties != self.properties:
+            yield self.event(now, described(self.id, self.properties, before.properties))
 
-    def tell(self, before: Self | None, now: datetime) -> Iterator[Forward]:
-        if before is None or (before.start, before.end) != (self.start, self.end):
-            slot = yard.AppointmentMade if before is None else yard.AppointmentChanged
-            yield self.event(self.as_of, slot(id=self.id, start=self.start, end=self.end))
-        if before is None or (before.length_ft, before.arrives) != (self.length_ft, self.arrives):
-            # The yard places containers in the order of the announcements.
-            yield self.event(now, yard.ContainerAnnounced(id=self.id, length_ft=self.length_ft))
-
-    def take_back(self, now: datetime) -> Iterator[Forward]:
+    def events_to_withdraw(self, now: datetime) -> Iterator[Forward]:
         yield self.event(now, yard.AnnouncementCancelled(id=self.id))
-        yield self.event(self.as_of, yard.AppointmentCancelled(id=self.id))
+        if self.start is not None:
+            yield self.event(self.as_of, yard.AppointmentCancelled(id=self.id))
 
     def is_over(self, now: datetime) -> bool:
-        return self.end < now
+        return self.is_unloaded or self.has_left(now)
+
+    def has_left(self, now: datetime) -> bool:
+        return self.end < now if self.end else self.arrives + LISTED_WITHOUT_CALL_DATE < now.date()
 
     def in_words(self) -> str:
-        return f"expected in {self.scope} from {self.barge} on {self.arrives}, to leave on {self.start.date()}"
+        arrives = f"at {self.arrives_at:%Y-%m-%d %H:%M}" if self.arrives_at else f"on {self.arrives}"
+        leaves = f", to leave on {self.start.date()}" if self.start else ""
+        return f"expected in {self.scope} from {self.barge} {arrives}{leaves}"
+
+    @property
+    def _announcement(self) -> tuple[object, ...]:
+        return self.length_ft, self.arrives, self.arrives_at
 
 
-def arrivals(state: State, link: TerminalLinked, now: datetime) -> dict[str, Arrival]:
-    """In the order of arrival. A container that has sailed is in no plan, and stays expected."""
-    told = Arrival.told(state)
-    planned = {entry["container"]: entry for entry in (state.get(*BARGE_PLAN) or {}).get("entries", ())}
-    found = []
-    for name in planned.keys() | told.keys():
-        booking = Facts.load(state, CONTAINERS, name)
-        entry = planned.get(name) or _aboard(told[name], booking)
-        known = booking.values | entry
-        if {"barge", "teu", "call_date"} <= known.keys() and not known.get("cancelled"):
-            found.append(_arrival(name, known, link, _as_of(booking, told.get(name), now)))
-    soon = now.date() + timedelta(days=link.notice_days)
-    return {a.id: a for a in sorted(found, key=lambda a: (a.arrives, a.id)) if a.arrives <= soon and not a.is_over(now)}
+def arrivals(state: State, link: TerminalLinked, cargo: Sequence[BargeCargo], now: datetime) -> dict[str, Arrival]:
+    """In the order of arrival. One that was unloaded before the yard knew of it is not announced any more."""
+    sent, last_day = Arrival.already_sent(state), now.date() + timedelta(days=link.notice_days)
+    listed = {entry.container for entry in cargo}
+    # The plans of earlier releases did not list what had sailed.
+    found = [a for a in sent.values() if a.has_sailed is None and a.id not in listed and a.port_day <= now.date()]
+    for entry in cargo:
+        arrival = None if entry.is_export else _arrival(entry, link, now)
+        if arrival is None or arrival.arrives > last_day or arrival.has_left(now):
+            continue
+        if not arrival.is_unloaded or arrival.id in sent:
+            found.append(arrival.model_copy(update={"as_of": _call_date_given(state, arrival, now)}))
+    return {a.id: a for a in sorted(found, key=lambda a: (a.arrives, a.id)) if not a.has_left(now)}
 
 
-def _aboard(told: Arrival, booking: Facts) -> Body:
-    """What is known of a container that left the plan. Nothing, if a truck came for it before its barge."""
-    if (booking.values.get("picked_up") or "9999") < told.port_day.isoformat():
-        return {}
-    call_date = booking.values.get("call_date", told.call_date.isoformat())
-    return {"barge": told.barge, "day": told.port_day.isoformat(), "teu": told.length_ft // 20, "call_date": call_date}
-
-
-def _as_of(booking: Facts, told: Arrival | None, now: datetime) -> datetime:
-    given = [datetime.fromtimestamp(booking.times["call_date"], UTC)] if "call_date" in booking.times else []
-    return max([*given, *([told.as_of] if told else [])], default=now)
-
-
-def _arrival(name: str, known: Body, link: TerminalLinked, as_of: datetime) -> Arrival:
-    port_day, call_date = date.fromisoformat(known["day"]), date.fromisoformat(known["call_date"])
-    arrives = port_day + timedelta(days=link.sailing_days)
-    midnight = datetime.combine(max(call_date, arrives), time(), UTC)
+def _arrival(entry: BargeCargo, link: TerminalLinked, now: datetime) -> Arrival | None:
+    call, block = entry.call, block_for(entry, link)
+    if entry.barge is None or entry.day is None or entry.teu is None or block is None:
+        return None
+    arrives = call.start.date() if call else entry.day + timedelta(days=link.sailing_days)
+    call_date = arrives if entry.urgent else entry.call_date
+    start, end = _window(max(call_date, arrives), link, call.end if call else None) if call_date else (None, None)
     return Arrival(
-        id=name,
-        scope=link.block,
-        barge=known["barge"],
-        port_day=port_day,
+        id=entry.container,
+        scope=block,
+        barge=entry.barge,
+        port_day=entry.day,
         arrives=arrives,
-        length_ft=20 if known["teu"] == 1 else 40,
+        arrives_at=call.start if call else None,
+        length_ft=20 if entry.teu == 1 else 40,
+        properties=entry.properties,
         call_date=call_date,
-        start=midnight + timedelta(hours=link.calls_from_hour),
-        end=midnight + timedelta(hours=link.calls_until_hour),
-        as_of=as_of,
+        start=start,
+        end=end,
+        as_of=now,
+        has_sailed=entry.has_sailed,
+        is_unloaded=call is not None and call.is_done,
     )
+
+
+def _window(day: date, link: TerminalLinked, unloaded: datetime | None) -> tuple[datetime, datetime]:
+    """The day's hours for calls, but not before the barge has been unloaded."""
+    midnight = datetime.combine(day, time(), UTC)
+    start, end = (midnight + timedelta(hours=hour) for hour in (link.calls_from_hour, link.calls_until_hour))
+    if unloaded is None or unloaded <= start:
+        return start, end
+    return unloaded, max(end, unloaded + SHORTEST_WINDOW)
+
+
+def _call_date_given(state: State, arrival: Arrival, now: datetime) -> datetime:
+    """When a plan first had this call date. A new one is added to the container's record."""
+    record, call_date = Facts.load(state, CONTAINERS, arrival.id), arrival.call_date and arrival.call_date.isoformat()
+    if "call_date" not in record.values:
+        record = record.changed({"call_date": call_date}, now - AGE_OF_FIRST_CALL_DATE)
+        record.save(state, CONTAINERS, arrival.id)
+    elif record.values["call_date"] != call_date:
+        record = record.changed({"call_date": call_date}, now)
+        record.save(state, CONTAINERS, arrival.id)
+    return datetime.fromtimestamp(record.times["call_date"], UTC)

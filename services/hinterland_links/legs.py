@@ -1,6 +1,6 @@
 """From the matcher's timetable to the router's network."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import ClassVar, Self
 
@@ -9,28 +9,27 @@ from hinterland.contracts.links import DEFAULT_SPREAD, NetworkLinked
 from hinterland.contracts.matcher import Timetable, TransportService
 from hinterland.contracts.router_legs import Leg, TravelTime
 from hinterland.planner import Forward
-from hinterland_links.matches import Match
-from hinterland_links.news import News
+from hinterland_links.notifications import Notification
 
 HOUR = timedelta(hours=1)
 SHORTEST_HOURS, LONGEST_HOURS = 0.001, 10_000.0
 _CHANGEABLE = ("cost", "co2_kg", "departures", "min_transfer_hours", "travel_hours")
 
 
-class SharedLeg(News):
+class SharedLeg(Notification):
     kind: ClassVar[str] = "legs"
 
     leg: Leg
 
-    def tell(self, before: Self | None, now: datetime) -> Iterator[Forward]:
+    def events_to_send(self, before: Self | None, now: datetime) -> Iterator[Forward]:
         if before is not None and before._course == self._course:
             yield self.event(now, router.LegChanged(id=self.id, **{n: getattr(self.leg, n) for n in _CHANGEABLE}))
             return
         if before is not None:
-            yield from before.take_back(now)
+            yield from before.events_to_withdraw(now)
         yield self.event(now, router.LegPublished(**dict(self.leg)))
 
-    def take_back(self, now: datetime) -> Iterator[Forward]:
+    def events_to_withdraw(self, now: datetime) -> Iterator[Forward]:
         yield self.event(now, router.LegCancelled(id=self.id))
 
     def in_words(self) -> str:
@@ -41,18 +40,9 @@ class SharedLeg(News):
         return self.leg.mode, self.leg.origin, self.leg.destination
 
 
-def shared_legs(
-    timetable: Timetable, link: NetworkLinked, scope: str, matches: Sequence[Match]
-) -> dict[str, SharedLeg]:
-    """Every service, so that a warning can offer another route. The times of a match are newer than the timetable's."""
-    times = {
-        ride.service: {"departure": ride.departure, "arrival": ride.arrival}
-        for match in matches
-        for ride in match.legs
-        if ride.mode != "truck"
-    }
-    services = (service.model_copy(update=times.get(service.id)) for service in timetable.services)
-    return {s.id: SharedLeg(id=s.id, scope=scope, leg=_leg(s, timetable, link)) for s in services}
+def shared_legs(timetable: Timetable, link: NetworkLinked, scope: str) -> dict[str, SharedLeg]:
+    """Every service, so that a warning can offer another route."""
+    return {s.id: SharedLeg(id=s.id, scope=scope, leg=_leg(s, timetable, link)) for s in timetable.services}
 
 
 def _leg(service: TransportService, timetable: Timetable, link: NetworkLinked) -> Leg:

@@ -1,95 +1,100 @@
-"""The links as a service. Its plan lists what the yard and the router have been told."""
+"""The links as a service. Its plan lists what the yard and the router have been sent."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 from typing import ClassVar
 
 from hinterland.contracts import links as events
-from hinterland.contracts.decisions import Cause
 from hinterland.contracts.envelope import Event
-from hinterland.contracts.matcher import Timetable
+from hinterland.contracts.links_plan import LinksPlan
 from hinterland.contracts.payload import Payload
 from hinterland.planner import Decision, Forward, Needs
-from hinterland.state import Body, Key, State
-from hinterland_links import heard
+from hinterland.state import Body, State
+from hinterland_links import sources
 from hinterland_links.arrivals import Arrival, arrivals
+from hinterland_links.barge_cargo import BargeCargo
 from hinterland_links.legs import SharedLeg, shared_legs
-from hinterland_links.matches import planned_matches
-from hinterland_links.news import News
+from hinterland_links.loadings import Loading, loadings
+from hinterland_links.matches import PlannedMatch
+from hinterland_links.notifications import Notification
 from hinterland_links.pickups import Pickup, pickups
 from hinterland_links.watches import Watch, watches
 
-_LISTED: tuple[type[News], ...] = (Arrival, Pickup, Watch)
+_LISTED: tuple[type[Notification], ...] = (Arrival, Loading, Pickup, Watch)
 
 
 @dataclass(frozen=True)
 class Links:
     name: ClassVar[str] = "links"
-    kinds: ClassVar[tuple[str, ...]] = (*heard.KINDS, SharedLeg.kind, *(news.kind for news in _LISTED))
+    kinds: ClassVar[tuple[str, ...]] = (*sources.KINDS, SharedLeg.kind, *(listed.kind for listed in _LISTED))
     events: ClassVar[tuple[type[Payload], ...]] = events.INCOMING
-    follows: ClassVar[tuple[type[Payload], ...]] = heard.FOLLOWED
+    follows: ClassVar[tuple[type[Payload], ...]] = sources.FOLLOWED
 
     def warm_up(self) -> None:
         """There is nothing to compile."""
 
     def needs(self, payload: Payload) -> Needs:
-        return heard.needs(payload)
+        return sources.needs(payload)
 
     def apply(self, event: Event, state: State, now: datetime) -> None:
-        heard.hear(event, state)
+        sources.remember(event, state)
 
     def decide(self, state: State, now: datetime, previous: Body | None, time_limit: float) -> Decision:
         """A scope that was never linked gets no plan. It is remembered all the same, so a link works at once."""
-        terminal = heard.noted(state, heard.LINKS, "terminal", events.TerminalLinked)
-        network = heard.noted(state, heard.LINKS, "network", events.NetworkLinked)
-        expected = arrivals(state, terminal, now) if terminal else {}
-        forwards = Arrival.update(state, expected, now, _cause(state, heard.BARGE_PLAN))
-        forwards += _follow_matches(state, network, now)
-        heard.forget_old(state, now)
+        terminal = sources.link_in_force(state, "terminal", events.TerminalLinked)
+        network = sources.link_in_force(state, "network", events.NetworkLinked)
+        cargo = sources.plan_entries(state, sources.BARGE, BargeCargo) if terminal else []
+        matches = sources.plan_entries(state, sources.MATCHER, PlannedMatch)
+        forwards = [*_follow_barges(state, terminal, cargo, now), *_follow_matches(state, network, matches, now)]
+        in_use = [(sources.CONTAINERS, entry.container) for entry in cargo]
+        sources.forget_old(state, in_use + [(sources.REQUESTS, match.request) for match in matches], now)
 
-        plan = {
-            "cost": 0,
-            "terminal": terminal and terminal.model_dump(mode="json"),
-            "network": network and network.model_dump(mode="json"),
-            "legs": len(state.live(SharedLeg.kind)),
-            **{news.kind: list(state.live(news.kind).values()) for news in _LISTED},
-        }
+        sent = {listed.kind: list(state.live(listed.kind).values()) for listed in _LISTED}
+        fields = {"terminal": terminal, "network": network, "legs": len(state.live(SharedLeg.kind)), **sent}
+        plan = LinksPlan.model_validate(fields).model_dump(mode="json")
         is_news = bool(forwards) or (plan != previous and bool(previous or terminal or network))
-        return Decision(plan, min(_moments_due(state, now), default=None), forwards=forwards, is_news=is_news)
+        next_due = min(_moments_due(state, bool(cargo), now), default=None)
+        return Decision(plan, next_due, forwards=forwards, is_news=is_news)
 
     def describe(self, plan: Body) -> Mapping[str, str]:
-        told: dict[str, list[str]] = {}
-        for news in (kind.model_validate(body) for kind in _LISTED for body in plan[kind.kind]):
-            told.setdefault(news.id, []).append(news.in_words())
-        return {name: "; ".join(words) for name, words in told.items()}
+        words: dict[str, list[str]] = {}
+        for sent in (listed.model_validate(body) for listed in _LISTED for body in plan.get(listed.kind, ())):
+            words.setdefault(sent.id, []).append(sent.in_words())
+        return {name: "; ".join(phrases) for name, phrases in words.items()}
 
 
-def _follow_matches(state: State, link: events.NetworkLinked | None, now: datetime) -> list[Forward]:
-    leaving: dict[str, Pickup] = {}
-    legs: dict[str, SharedLeg] = {}
-    watched: dict[str, Watch] = {}
-    timetable = link and heard.noted(state, heard.TIMETABLE, "timetable", Timetable)
-    if link and link.router_network and timetable:
-        matches, scope = planned_matches(state), link.router_network
-        leaving = pickups(state, link, timetable, matches, now)
-        legs = shared_legs(timetable, link, scope, matches)
-        watched = watches(state, link, scope, matches, legs, now)
-    cause = _cause(state, heard.MATCH_PLAN)
-    # Legs go first, as the router refuses a route over legs that it does not know.
+def _follow_barges(
+    state: State, link: events.TerminalLinked | None, cargo: Sequence[BargeCargo], now: datetime
+) -> list[Forward]:
+    cause = sources.plan_cause(state, sources.BARGE)
     return [
-        *SharedLeg.update(state, legs, now, cause),
-        *Watch.update(state, watched, now, cause),
-        *Pickup.update(state, leaving, now, cause),
+        *Arrival.send_changes(state, arrivals(state, link, cargo, now) if link else {}, now, cause),
+        *Loading.send_changes(state, loadings(state, link, cargo, now) if link else {}, now, cause),
     ]
 
 
-def _cause(state: State, plan: Key) -> Cause | None:
-    body = state.get(*plan)
-    return None if body is None else Cause(**body["cause"])
+def _follow_matches(
+    state: State, link: events.NetworkLinked | None, matches: Sequence[PlannedMatch], now: datetime
+) -> list[Forward]:
+    leaving: dict[str, Pickup] = {}
+    legs: dict[str, SharedLeg] = {}
+    watched: dict[str, Watch] = {}
+    timetable = link and sources.planned_timetable(state)
+    if link and link.router_network and timetable:
+        leaving = pickups(state, link, timetable, matches, now)
+        legs = shared_legs(timetable, link, link.router_network)
+        watched = watches(state, link, link.router_network, matches, timetable, now)
+    cause = sources.plan_cause(state, sources.MATCHER)
+    # Legs go first, as the router refuses a route over legs that it does not know.
+    return [
+        *SharedLeg.send_changes(state, legs, now, cause),
+        *Watch.send_changes(state, watched, now, cause),
+        *Pickup.send_changes(state, leaving, now, cause),
+    ]
 
 
-def _moments_due(state: State, now: datetime) -> Iterator[datetime]:
-    yield from filter(None, (watch.next_step() for watch in Watch.told(state).values()))
-    if state.live(heard.CONTAINERS) or state.live(heard.REQUESTS):
+def _moments_due(state: State, has_cargo: bool, now: datetime) -> Iterator[datetime]:
+    yield from filter(None, (watch.next_step() for watch in Watch.already_sent(state).values()))
+    if has_cargo or state.live(sources.CONTAINERS) or state.live(sources.REQUESTS):
         yield datetime.combine(now.date() + timedelta(days=1), time(), UTC)

@@ -1,50 +1,31 @@
 """From the committed matches to the router, which gives each its on-time probability and warns when that falls."""
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import ClassVar, Self
 
 from hinterland.contracts import router
 from hinterland.contracts.links import NetworkLinked
-from hinterland.fields import Model
-from hinterland.latest_values import Facts
+from hinterland.contracts.links_plan import PlannedStep, WatchedMatch
+from hinterland.contracts.matcher import Timetable
+from hinterland.facts import Facts
 from hinterland.planner import Forward
 from hinterland.state import State
-from hinterland_links.heard import REQUESTS
-from hinterland_links.matches import Match
-from hinterland_links.news import News
+from hinterland_links.matches import PlannedLeg, PlannedMatch
+from hinterland_links.notifications import Notification
+from hinterland_links.sources import REQUESTS
 
 STEP_MINUTES, LONGEST_STEP_MINUTES = 15, 1_440
 MINUTE = timedelta(minutes=1)
 
 
-class Step(Model):
-    """The shipment leaves on a leg or, without one, has arrived at the place."""
-
-    time: datetime
-    place: str
-    leg: str | None = None
-
-
-class Watch(News):
+class Watch(WatchedMatch, Notification):
     kind: ClassVar[str] = "watches"
 
-    origin: str
-    destination: str
-    ready: datetime
-    deadline: datetime
-    step_minutes: int
-    min_probability: float
-    legs: tuple[str, ...]
-    delivered: datetime
-    steps: tuple[Step, ...]
-    """Those that are reported on the shipper's behalf, as their planned times come."""
-    steps_made: int
-
-    def tell(self, before: Self | None, now: datetime) -> Iterator[Forward]:
+    def events_to_send(self, before: Self | None, now: datetime) -> Iterator[Forward]:
         if before is not None and before._trip != self._trip:
-            yield from before.take_back(now)
+            yield from before.events_to_withdraw(now)
             before = None
         if before is None:
             yield self.event(now, router.RouteRequested.model_validate({"id": self.id, **self._trip, **self._terms}))
@@ -55,7 +36,7 @@ class Watch(News):
         if self.steps_made and (before is None or before._last_step != self._last_step):
             yield self._report(self.steps[self.steps_made - 1])
 
-    def take_back(self, now: datetime) -> Iterator[Forward]:
+    def events_to_withdraw(self, now: datetime) -> Iterator[Forward]:
         yield self.event(now, router.RouteRequestCancelled(id=self.id))
 
     def is_over(self, now: datetime) -> bool:
@@ -70,10 +51,12 @@ class Watch(News):
     def next_step(self) -> datetime | None:
         return self.steps[self.steps_made].time if self.steps_made < len(self.steps) else None
 
-    def _report(self, step: Step) -> Forward:
+    def _report(self, step: PlannedStep) -> Forward:
+        """Marked as presumed, so that the router learns no travel time from it."""
+        report = {"id": self.id, "presumed": True}
         if step.leg is None:
-            return self.event(step.time, router.ShipmentArrived(id=self.id, place=step.place))
-        return self.event(step.time, router.ShipmentDeparted(id=self.id, leg=step.leg))
+            return self.event(step.time, router.ShipmentArrived.model_validate(report | {"place": step.place}))
+        return self.event(step.time, router.ShipmentDeparted.model_validate(report | {"leg": step.leg}))
 
     @property
     def _trip(self) -> dict[str, object]:
@@ -84,46 +67,59 @@ class Watch(News):
         return self.model_dump(include={"ready", "deadline", "min_probability"})
 
     @property
-    def _last_step(self) -> tuple[Step, ...]:
+    def _last_step(self) -> tuple[PlannedStep, ...]:
         return self.steps[: self.steps_made][-1:]
 
 
 def watches(
-    state: State, link: NetworkLinked, scope: str, matches: Sequence[Match], legs: Collection[str], now: datetime
+    state: State, link: NetworkLinked, scope: str, matches: Sequence[PlannedMatch], timetable: Timetable, now: datetime
 ) -> dict[str, Watch]:
-    """A match waits until its request and its services have been heard of, as these come on another topic."""
-    told = Watch.told(state)
+    """A match stays watched when the services that it has been on leave the timetable."""
+    sent, services = Watch.already_sent(state), {service.id: service for service in timetable.services}
     # The matcher may drop a delivered match before its last step has been reported.
-    found = {name: watch.at(now) for name, watch in told.items() if watch.is_over(now) and watch.next_step()}
+    found = {name: watch.at(now) for name, watch in sent.items() if watch.is_over(now) and watch.next_step()}
     for match in matches:
-        due = Facts.load(state, REQUESTS, match.request).values.get("due")
-        is_known = due is not None and all(ride.service in legs for ride in match.legs)
-        if is_known and match.status == "committed" and (match.delivered > now or match.request in told):
-            found[match.request] = _watch(match, datetime.fromisoformat(str(due)), link, scope).at(now)
+        name, due = match.label or match.request, match.due or _due_in_format_1(state, match.request)
+        if due is None or match.status != "committed" or (match.delivered <= now and name not in sent):
+            continue
+        if name in sent and sent[name].scope == scope:
+            skipped = min(sent[name].legs_skipped, len(match.legs) - 1)
+        else:
+            gone = (count for count, leg in enumerate(match.legs, start=1) if not leg.is_on(services.get(leg.service)))
+            skipped = max(gone, default=0)
+        if skipped < len(match.legs):
+            found[name] = _watch(match, skipped, due, link, scope).at(now)
     return found
 
 
-def _watch(match: Match, due: datetime, link: NetworkLinked, scope: str) -> Watch:
+def _due_in_format_1(state: State, request: str) -> datetime | None:
+    due = Facts.load(state, REQUESTS, request).values.get("due")
+    return None if due is None else datetime.fromisoformat(due)
+
+
+def _watch(match: PlannedMatch, skipped: int, due: datetime, link: NetworkLinked, scope: str) -> Watch:
+    legs = match.legs[skipped:]
     # A minute early, so that rounding cannot make it miss its first departure.
-    ready = match.loading_starts - MINUTE
+    ready = (legs[0].loading_starts or match.loading_starts) - MINUTE
     deadline = min(max(due, ready), ready + router.MAX_STEPS * LONGEST_STEP_MINUTES * MINUTE)
     return Watch(
-        id=match.request,
+        id=match.label or match.request,
         scope=scope,
-        origin=match.legs[0].origin,
-        destination=match.legs[-1].destination,
+        origin=legs[0].origin,
+        destination=legs[-1].destination,
         ready=ready,
         deadline=deadline,
         step_minutes=max(STEP_MINUTES, math.ceil((deadline - ready) / MINUTE / router.MAX_STEPS)),
         min_probability=link.min_probability,
-        legs=tuple(ride.service for ride in match.legs),
+        legs=tuple(leg.service for leg in legs),
+        legs_skipped=skipped,
         delivered=match.delivered,
-        steps=() if link.reports_progress else tuple(_steps(match)),
+        steps=() if link.reports_progress else tuple(_steps(legs)),
         steps_made=0,
     )
 
 
-def _steps(match: Match) -> Iterator[Step]:
-    for ride in match.legs:
-        yield Step(time=ride.departure, place=ride.origin, leg=ride.service)
-        yield Step(time=ride.arrival, place=ride.destination)
+def _steps(legs: Sequence[PlannedLeg]) -> Iterator[PlannedStep]:
+    for leg in legs:
+        yield PlannedStep(time=leg.departure, place=leg.origin, leg=leg.service)
+        yield PlannedStep(time=leg.arrival, place=leg.destination)

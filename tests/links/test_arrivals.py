@@ -63,18 +63,17 @@ def test_a_container_that_sailed_stays_expected_and_follows_its_call_date(expect
     expecting.send("barge.departed", {"id": "B1"}, hour=60)
     assert expecting.round(expecting.barge, 60) == []
     expecting.send("container.changed", {"id": "C1", "call_date": day(6)})
-    assert kinds(expecting.pass_on()) == ["appointment.changed"]
+    assert kinds(expecting.round(expecting.barge)) == ["appointment.changed"]
     assert slot(expecting)[0] == at(6 * 24 + 6)
-    assert expecting.pass_on(hour=15 * 24) == []
+    assert expecting.round(expecting.barge, 15 * 24) == []
     assert [key for key, document in expecting.links.documents.items() if "C1" in key and not document.archived] == []
 
 
 @pytest.mark.parametrize("end", ["container.cancelled", "container.picked-up"])
-def test_a_container_that_will_not_sail_is_withdrawn_even_if_the_plan_comes_first(expecting, end):
-    expecting.barge.send(end, {"id": "C1"})
-    assert expecting.round(expecting.barge) == []
-    expecting.links.send(end, {"id": "C1"})
-    assert kinds(expecting.pass_on()) == WITHDRAWN
+def test_a_container_that_will_not_sail_is_withdrawn_once_the_plan_says_so(expecting, end):
+    expecting.send(end, {"id": "C1"})
+    assert expecting.pass_on() == []
+    assert kinds(expecting.round(expecting.barge)) == WITHDRAWN
 
 
 def test_a_trucks_appointment_wins_over_the_call_date(terminal):
@@ -99,7 +98,9 @@ def test_another_block_or_no_link_takes_back_what_was_told(expecting):
 
 
 def test_an_older_plan_changes_nothing_and_a_plan_in_parts_is_heard(expecting):
-    trucked = {"assignments": [{"container": "C1", "mode": "truck", "barge": None, "day": day(1)}]}
+    trucked = expecting.barge.plan() | {
+        "assignments": [{"container": "C1", "mode": "truck", "barge": None, "day": day(1)}]
+    }
     expecting.hear_plan("barge", trucked, version=1)
     assert expecting.pass_on() == []
     expecting.hear_plan("barge", trucked | {"ballast": Random(1).randbytes(1_000_000).hex()})
@@ -110,3 +111,14 @@ def test_an_older_plan_changes_nothing_and_a_plan_in_parts_is_heard(expecting):
 def test_call_hours_must_leave_time(linked):
     with pytest.raises(InputError, match=r"data\.calls_until_hour: must be later than calls_from_hour, 20"):
         linked.send("link.terminal-linked", {"block": "A", "calls_from_hour": 20})
+
+
+def test_the_yard_is_sent_a_containers_properties_and_their_changes(terminal):
+    terminal.send("container.changed", {"id": "C1", "weight_kg": 21_000, "dangerous_goods": "3"})
+    terminal.send("link.terminal-linked", {"block": "A"})
+    announced = terminal.round(terminal.barge)[1][2]
+    assert (announced["weight_kg"], announced["dangerous_goods"]) == (21_000, "3")
+    terminal.send("container.changed", {"id": "C1", "weight_kg": 9_000}, hour=1)
+    assert terminal.round(terminal.barge, 1) == [
+        ("container.described", "A", {"id": "C1", "weight_kg": 9_000, "dangerous_goods": "3"})
+    ]

@@ -3,6 +3,7 @@
 import pytest
 
 from hinterland.contracts.router import RouteAtRisk
+from hinterland.errors import InputError
 from tests.support.builders import at, request, sailing, timetable, truck
 
 
@@ -43,12 +44,9 @@ def test_a_falling_probability_is_warned_of_with_another_route(linked):
 def test_a_delay_in_the_matchers_plan_reaches_the_router_and_the_yard(linked):
     network(linked, link={"blocks": {"A": "block"}}, teu=2)
     linked.round(linked.matcher, 5)
-    plan = linked.matcher.plan()
-    plan.pop("timetable", None)
-    plan["matches"][0]["loading_starts"] = at(12)
-    plan["matches"][0]["legs"][0] |= {"departure": at(13), "arrival": at(18)}
-    linked.hear_plan("matcher", plan)
-    assert {kind for kind, _, _ in linked.pass_on()} == {"leg.changed", "route.request-changed", "appointment.changed"}
+    linked.send("service.delayed", {"id": "barge-1", "departure": at(11.9)})
+    sent = {kind for kind, _, _ in linked.round(linked.matcher)}
+    assert sent == {"leg.changed", "route.request-changed", "appointment.changed"}
     assert watched(linked)["R1"]["status"] == "at_risk"
 
 
@@ -82,9 +80,9 @@ def test_a_cancelled_request_is_taken_from_the_router_and_the_yard(linked):
 def test_a_new_timetable_adds_and_cancels_legs(linked):
     linked.send("timetable.published", timetable())
     linked.send("link.network-linked", {"router_network": "elsewhere"})
-    linked.pass_on()
+    linked.round(linked.matcher)
     linked.send("timetable.published", timetable(sailing("barge-2"), truck(destination="C")))
-    assert [(kind, data["id"]) for kind, scope, data in linked.pass_on() if scope == "elsewhere"] == [
+    assert [(kind, data["id"]) for kind, scope, data in linked.round(linked.matcher) if scope == "elsewhere"] == [
         ("leg.cancelled", "barge-1"),
         ("leg.published", "barge-2"),
         ("leg.cancelled", "truck-1"),
@@ -103,3 +101,40 @@ def test_a_planned_departure_gives_its_containers_a_pickup_window(linked, teu, l
     windows = [(scope, data) for kind, scope, data in linked.round(linked.matcher) if kind == "appointment.made"]
     times = {"start": "2026-03-02T09:00:00Z", "end": "2026-03-02T10:00:00Z"}
     assert windows == [("block", {"id": name, **times}) for name in leaving]
+
+
+def test_what_the_matcher_refuses_does_not_reach_the_router(linked):
+    network(linked)
+    linked.round(linked.matcher, 5)
+    for kind, data in (("timetable.published", timetable(sailing("other"))), ("request.announced", request(due=12))):
+        with pytest.raises(InputError):
+            linked.send(kind, data)
+    assert linked.round(linked.matcher) == []
+
+
+@pytest.mark.parametrize("next_id", ["barge-1", "barge-2"])
+@pytest.mark.parametrize("linked_at_first", [True, False])
+def test_cargo_on_its_last_leg_stays_watched_when_next_weeks_timetable_comes(linked, next_id, linked_at_first):
+    road = truck("road", "B", "C", transit_hours=12)
+    linked.send("timetable.published", timetable(sailing(), road))
+    if linked_at_first:
+        linked.send("link.network-linked", {})
+    linked.send("request.announced", request(destination="C", due=72))
+    for hour in (5, 17):
+        linked.round(linked.matcher, hour)
+    linked.send("timetable.published", timetable(sailing(next_id, leaves=178), road))
+    linked.send("link.network-linked", {})
+    linked.send("request.announced", request("R2", 17, 17, 240))
+    linked.round(linked.matcher)
+    assert {name: entry["status"] for name, entry in watched(linked).items()} == {"R1": "on_track", "R2": "on_track"}
+
+
+def test_the_parts_of_a_split_request_are_watched_apart_and_share_its_containers(linked):
+    services = sailing(capacity_teu=4), truck()
+    network(linked, link={"blocks": {"A": "block"}}, services=services, teu=6, may_split=True, container_teu=2)
+    linked.send("link.cargo-listed", {"id": "R1", "containers": ["X", "Y", "Z"]})
+    assert [data["id"] for kind, _, data in linked.round(linked.matcher, 4) if kind == "appointment.made"] == ["X", "Y"]
+    assert {name: entry["booked"] for name, entry in watched(linked).items()} == {
+        "R1 part 1": ["barge-1"],
+        "R1 part 2": ["truck-1"],
+    }

@@ -24,9 +24,12 @@ class TerminalLinked(Payload):
     event_type = "hinterland.link.terminal-linked.v1"
 
     block: Name
+    blocks: dict[Name, Name] = Field(default_factory=dict, max_length=1_000)
+    """On voyages, the yard blocks of the site's other inland terminals."""
     sailing_days: Days = 1
+    """For a day plan. Voyages have times of their own."""
     notice_days: Days = 7
-    """The yard hears of a container this many days before its barge arrives."""
+    """The yard is told of a container this many days before its barge arrives."""
     calls_from_hour: HourOfDay = 6
     calls_until_hour: HourOfDay = 18
     """On its call date a container leaves between these hours, in UTC."""
@@ -39,7 +42,7 @@ class TerminalLinked(Payload):
 
 
 class NetworkLinked(Payload):
-    """The router watches this network's committed matches, and yards hear what leaves. Replaces an earlier link."""
+    """The router watches this network's committed matches, and yards are told what leaves. Replaces an earlier link."""
 
     event_type = "hinterland.link.network-linked.v1"
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from hinterland.contracts.matcher import Mode, Timetable
-from hinterland.fields import Model
+from hinterland.fields import MAX_NAME_LENGTH, Model
 
 Status = Literal["provisional", "committed"]
 
@@ -55,7 +55,8 @@ class Choice(Model):
     @property
     def label(self) -> str:
         """The request's id, with the number of the part if it is split."""
-        return self.request if self.part is None else f"{self.request} part {self.part}"
+        suffix = "" if self.part is None else f" part {self.part}"
+        return self.request[: MAX_NAME_LENGTH - len(suffix)] + suffix
 
 
 class CostBreakdown(Model):

@@ -1,0 +1,121 @@
+"""The part of the barge service's plan that the links keep: each container that is on a barge."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+
+from hinterland.contracts.barge_plan import Assignment, BargePlan, SailedContainer
+from hinterland.contracts.containers import ContainerDetails
+from hinterland.contracts.links import TerminalLinked
+from hinterland.contracts.voyage_board import Board, BoardContainer, BoardVoyage
+from hinterland.contracts.yard import MAX_DISCHARGE_ORDER, ContainerDescribed, Properties
+from hinterland.fields import Model
+
+
+class InlandCall(Model):
+    """Where and when a voyage unloads an import or loads an export."""
+
+    terminal: str | None
+    """None for the site's home."""
+    start: datetime
+    end: datetime
+    is_done: bool
+
+
+class BargeCargo(Model):
+    container: str
+    barge: str | None = None
+    """None if it goes another way."""
+    day: date | None = None
+    """Of its barge's call in the port."""
+    teu: int | None = None
+    call_date: date | None = None
+    urgent: bool = False
+    is_export: bool = False
+    has_sailed: bool = False
+    properties: Properties = Properties()
+    call: InlandCall | None = None
+    """On voyages only."""
+
+
+def cargo_of(plan: BargePlan) -> Iterator[BargeCargo]:
+    if plan.board is not None:
+        yield from _on_voyages(plan.board)
+        return
+    entries: list[Assignment | SailedContainer] = [*plan.sailed, *plan.assignments]
+    for entry in entries:
+        if entry.barge is None:
+            yield BargeCargo(container=entry.container)
+            continue
+        details = plan.details.get(entry.container, ContainerDetails())
+        yield BargeCargo(
+            container=entry.container,
+            barge=entry.barge,
+            day=entry.day,
+            teu=entry.teu,
+            call_date=entry.call_date,
+            has_sailed=isinstance(entry, SailedContainer),
+            properties=_properties(details, entry.weight_kg, entry.reefer),
+        )
+
+
+def block_for(entry: BargeCargo, link: TerminalLinked) -> str | None:
+    return link.block if entry.call is None or entry.call.terminal is None else link.blocks.get(entry.call.terminal)
+
+
+def described(container: str, properties: Properties, before: Properties) -> ContainerDescribed:
+    """The yard's event that changes what it was sent before into these properties."""
+    stated = properties.stated()
+    cleared = [name for name in before.stated() if name not in stated]
+    return ContainerDescribed.model_validate({"id": container, **stated} | ({"clear": cleared} if cleared else {}))
+
+
+def _on_voyages(board: Board) -> Iterator[BargeCargo]:
+    containers = {container.id: container for container in board.containers}
+    for voyage in board.voyages:
+        unloaded_at = {name: index for index, call in enumerate(voyage.calls) for name in call.unload}
+        for loaded_at, call in enumerate(voyage.calls):
+            for name in sorted(set(call.load) - {*call.missed, *call.left_behind}):
+                container = containers.get(name)
+                is_aboard = container is not None and container.barge_voyage == voyage.id
+                if container is not None and is_aboard and container.stage != "cancelled" and name in unloaded_at:
+                    yield _carried(container, voyage, loaded_at, unloaded_at[name], board.site.home_terminal)
+
+
+def _carried(
+    container: BoardContainer, voyage: BoardVoyage, loaded_at: int, unloaded_at: int, home: str | None
+) -> BargeCargo:
+    """`loaded_at` and `unloaded_at` are places among the voyage's calls."""
+    is_export = container.direction == "export"
+    inland, sea = (
+        voyage.calls[place] for place in ((loaded_at, unloaded_at) if is_export else (unloaded_at, loaded_at))
+    )
+    properties = _properties(container, container.weight_kg, container.reefer)
+    if is_export:
+        order = sum(bool(call.unload) for call in voyage.calls[loaded_at + 1 : unloaded_at + 1])
+        properties = properties.model_copy(
+            update={"leaves_on": voyage.id, "discharge_order": min(order, MAX_DISCHARGE_ORDER)}
+        )
+    return BargeCargo(
+        container=container.id,
+        barge=voyage.barge,
+        day=sea.start.date(),
+        teu=container.teu,
+        call_date=container.due.date() if container.due else container.call_date,
+        urgent=bool(container.urgent),
+        is_export=is_export,
+        has_sailed=container.stage in ("under_way", "done"),
+        properties=properties,
+        call=InlandCall(
+            terminal=None if inland.terminal == home else inland.terminal,
+            start=inland.start,
+            end=inland.end,
+            is_done=inland.stage in ("presumed", "done"),
+        ),
+    )
+
+
+def _properties(details: ContainerDetails, weight_kg: float | None, reefer: bool | None) -> Properties:
+    """A plan gives no weight as zero, and cannot tell a dry container from one of which nothing was said."""
+    return Properties(
+        weight_kg=weight_kg or None, reefer=reefer or None, empty=details.empty, dangerous_goods=details.dangerous_goods
+    )

@@ -1,0 +1,57 @@
+"""What another service should know, and the events that take it there from what it was sent before."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import ClassVar, Self
+
+from hinterland.contracts.decisions import Cause
+from hinterland.contracts.links_plan import Sent
+from hinterland.contracts.payload import Payload
+from hinterland.planner import Forward
+from hinterland.state import State
+
+
+class Notification(Sent, ABC):
+    """One thing for one scope of another service. Once sent, it is stored under its `kind`."""
+
+    kind: ClassVar[str]
+
+    @abstractmethod
+    def events_to_send(self, before: Self | None, now: datetime) -> Iterator[Forward]:
+        """`before` went to the same scope, and differs."""
+
+    @abstractmethod
+    def events_to_withdraw(self, now: datetime) -> Iterator[Forward]: ...
+
+    @abstractmethod
+    def in_words(self) -> str: ...
+
+    def is_over(self, now: datetime) -> bool:
+        """If so, it is forgotten rather than withdrawn when it leaves the plan."""
+        return False
+
+    def event(self, time: datetime, payload: Payload) -> Forward:
+        return Forward(self.scope, time, payload)
+
+    @classmethod
+    def already_sent(cls, state: State) -> dict[str, Self]:
+        return {name: cls.model_validate(body) for name, body in state.live(cls.kind).items()}
+
+    @classmethod
+    def send_changes(
+        cls, state: State, wanted: Mapping[str, Self], now: datetime, cause: Cause | None
+    ) -> list[Forward]:
+        """Remember what is wanted, and give the events for whatever differs. Nothing is sent twice."""
+        sent = cls.already_sent(state)
+        events: list[Forward] = []
+        for name, before in list(sent.items()):
+            if name not in wanted or wanted[name].scope != before.scope:
+                events += () if before.is_over(now) else before.events_to_withdraw(now)
+                state.delete(cls.kind, name)
+                del sent[name]
+        for name, notification in wanted.items():
+            if notification != sent.get(name):
+                events += notification.events_to_send(sent.get(name), now)
+                state.put(cls.kind, name, notification.model_dump(mode="json"))
+        return [Forward(event.scope, event.time, event.payload, cause) for event in events]

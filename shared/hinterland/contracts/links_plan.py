@@ -1,0 +1,91 @@
+"""The links' plan: the links in force, and what the yard and the router have been sent."""
+
+from datetime import date, datetime
+
+from hinterland.contracts.links import NetworkLinked, TerminalLinked
+from hinterland.contracts.yard import Feet, Properties
+from hinterland.fields import Model
+
+
+class Sent(Model):
+    id: str
+    scope: str
+    """Of the service that was sent it."""
+
+
+class ExpectedImport(Sent):
+    """A container that a barge brings to a yard block."""
+
+    barge: str
+    port_day: date
+    arrives: date
+    arrives_at: datetime | None = None
+    """When its barge starts to unload. A day plan gives only the day."""
+    length_ft: Feet
+    properties: Properties = Properties()
+    call_date: date | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+    """These two are the window in which it leaves the yard."""
+    as_of: datetime
+    """When the call date was given. The window is sent with this time, so a truck's later appointment wins."""
+    has_sailed: bool | None = None
+    """Null in what earlier releases stored."""
+    is_unloaded: bool = False
+
+
+class PlannedExport(Sent):
+    """A container that a voyage takes from a yard block."""
+
+    properties: Properties
+    """With its voyage and its order of discharge."""
+    start: datetime
+    end: datetime
+    """These two are those of its loading call."""
+    is_loaded: bool = False
+
+
+class PlannedPickup(Sent):
+    """A container of a match, which a barge or train takes from a yard block."""
+
+    service: str
+    start: datetime
+    end: datetime
+
+
+class PlannedStep(Model):
+    """The shipment leaves on a leg or, without one, has arrived at the place."""
+
+    time: datetime
+    place: str
+    leg: str | None = None
+
+
+class WatchedMatch(Sent):
+    """A committed match, as a shipment of the router."""
+
+    origin: str
+    destination: str
+    ready: datetime
+    deadline: datetime
+    step_minutes: int
+    min_probability: float
+    legs: tuple[str, ...]
+    legs_skipped: int = 0
+    """How many of the match's first legs had left the timetable before it was watched."""
+    delivered: datetime
+    steps: tuple[PlannedStep, ...]
+    """Those that are reported on the shipper's behalf, as their planned times come."""
+    steps_made: int
+
+
+class LinksPlan(Model):
+    cost: float = 0
+    terminal: TerminalLinked | None
+    network: NetworkLinked | None
+    legs: int
+    """How many services the router has as legs."""
+    arrivals: tuple[ExpectedImport, ...]
+    loadings: tuple[PlannedExport, ...] = ()
+    pickups: tuple[PlannedPickup, ...]
+    watches: tuple[WatchedMatch, ...]
