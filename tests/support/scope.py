@@ -6,8 +6,9 @@ from tests.support.builders import SetClock, event
 
 
 class Scope:
-    def __init__(self, planner):
+    def __init__(self, planner, time_limit=10):
         self.planner = planner
+        self.time_limit = time_limit
         self.clock = SetClock()
         self.documents = {}
         self.decision = None
@@ -32,7 +33,7 @@ class Scope:
         if hour is not None:
             self.clock.hour = hour
         state = self._load((), self.planner.kinds)
-        self.decision = self.planner.decide(state, self.clock.now(), self.decision and self.decision.plan, 10)
+        self.decision = self.planner.decide(state, self.clock.now(), self.decision and self.decision.plan, self.time_limit)
         self._save(state)
         return self.decision.plan
 

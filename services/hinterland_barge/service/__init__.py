@@ -16,10 +16,14 @@ from hinterland_barge.service.handler import Handler, PendingDecision
 from hinterland_barge.service.imports import ImportHandler
 from hinterland_barge.service.reports import ReportHandler
 from hinterland_barge.service.round_trips import RoundTripHandler
+from hinterland_barge.service.voyages.handler import VoyageHandler
+from hinterland_barge.service.voyages.publishing import voyage_method
 from hinterland_barge.service.what_ifs import WhatIfHandler
+from hinterland_barge.voyages import solving as voyage_solving
 
 HANDLERS: tuple[Handler, ...] = (
     ImportHandler(),
+    VoyageHandler(),
     WhatIfHandler(),
     RoundTripHandler(),
     AllocationHandler(),
@@ -43,6 +47,7 @@ class BargePlanner:
 
     def warm_up(self) -> None:
         load_search(self.method)
+        voyage_solving.load_search(voyage_solving.Method(voyage_method(self.method)))
         trip_solving.load_search(trip_solving.DEFAULT_METHOD)
 
     def needs(self, payload: Payload) -> Needs:

@@ -10,6 +10,7 @@ from hinterland.equipment import equipment_fields
 from hinterland.state import Body
 
 _DAYS_AND_TIMES = (("eta", "ready"), ("call_date", "due"))
+_FREE_TIMES = ("free_until", "free_time_ends", "free_days")
 
 
 def reconciled(said: Body, zone: ZoneInfo) -> Body:
@@ -24,10 +25,9 @@ def reconciled(said: Body, zone: ZoneInfo) -> Body:
                 del values[moment]
             else:
                 values[day] = its_day
-    if "free_days" in values and _later(values, "free_until", "free_days") == "free_until":
-        del values["free_days"]
-    elif "free_days" in values:
-        values.pop("free_until", None)
+    if len(stated := [name for name in values if name in _FREE_TIMES]) > 1:
+        for name in stated[:-1]:
+            del values[name]
     if "size_type" in values:
         implied = _implied_by(values["size_type"], values.get("empty"))
         values |= {name: value for name, value in implied.items() if not _is_said_with_type(said, name)}
@@ -37,6 +37,10 @@ def reconciled(said: Body, zone: ZoneInfo) -> Body:
 def for_day_plan(values: Body) -> Body:
     """What the day plan needs, where other fields imply it."""
     implied: Body = {}
+    if "free_time_ends" in values:
+        implied["free_until"] = (
+            (datetime.fromisoformat(values["free_time_ends"]) - timedelta(seconds=1)).date().isoformat()
+        )
     if "eta" in values:
         if "free_days" in values:
             implied["free_until"] = days_later(values["eta"], values["free_days"])

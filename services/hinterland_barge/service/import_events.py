@@ -26,11 +26,14 @@ from hinterland_barge.service.kinds import (
     STEERING,
     TARIFFS,
     TERMINAL,
+    VOYAGE,
 )
 from hinterland_barge.service.load_lists import load_at
 from hinterland_barge.service.records import ENDED_ELSEWHERE, save_record, terminal_check, trip_of, unix_time
 from hinterland_barge.service.reported import DEPARTED_ON, UNLISTED
+from hinterland_barge.service.voyages.events import note_pin
 
+_TRIP_DATES = ("eta", "ready", "opens", "call_date", "due")
 _ABOUT_BARGES = (
     events.BargeScheduled,
     events.BargeChanged,
@@ -44,6 +47,8 @@ _ABOUT_BARGES = (
 
 def needs(payload: Payload) -> Needs:
     keys = [TARIFFS, SITE, _home(payload)]
+    if isinstance(payload, steering.ContainerPinned) and payload.voyage is not None:
+        return Needs([*keys, (VOYAGE, payload.voyage)])
     if isinstance(payload, steering.LoadAccepted):
         return Needs([*keys, (LOAD_LIST, payload.id)])
     if not isinstance(payload, events.BargeDeparted):
@@ -76,6 +81,8 @@ def apply(event: Event, state: State) -> None:
             facts, is_provisional = facts.closed("finished", event), payload.containers is None
         case _:
             facts = facts.changed(_new_values(event, state), event)
+    if isinstance(payload, steering.ContainerPinned):
+        note_pin(payload, event, state)
     save_record(state, *home, facts, provisional=is_provisional)
     _check_terminal(state, event)
     if facts.refusal is not None:
@@ -84,7 +91,9 @@ def apply(event: Event, state: State) -> None:
 
 def _booked(facts: Facts, event: Event, state: State, home: Key) -> Facts:
     """Whether it is a duplicate is judged as a decision would, as far as this record alone shows."""
-    trip = trip_of(event.payload.model_dump(mode="json", exclude_unset=True), _trip_key(event))
+    said = vars(event.payload)
+    dates = {name: said[name].isoformat() for name in _TRIP_DATES if said[name] is not None}
+    trip = trip_of(dates | {"direction": said["direction"]}, _trip_key(event))
 
     def add_to(record: Facts) -> Facts:
         return record.opened(event, instead=events.ContainerChanged.event_type, keep_unsaid=True, trip=trip)

@@ -21,6 +21,7 @@ from hinterland_barge.service.load_lists import keep_load_lists
 from hinterland_barge.service.records import SETTLING_SECONDS
 from hinterland_barge.service.sailed import details_of, sailed_containers
 from hinterland_barge.service.situation import situation
+from hinterland_barge.service.voyages.fleet import plans_voyages
 
 
 class ImportHandler:
@@ -34,6 +35,9 @@ class ImportHandler:
         import_events.apply(event, state)
 
     def decide(self, pending: PendingDecision) -> None:
+        _archive_departed_barges(pending)
+        if plans_voyages(pending.state):
+            return
         now = situation(pending.state, pending.now, pending.containers)
         basis = digest([pending.method, now.problem.model_dump_json()])
         # A question or a round trip must not stir up the imports, as a second search might.
@@ -49,7 +53,6 @@ class ImportHandler:
         pending.containers_in_use.update(row["container"] for row in sailed)
         pending.plan |= {"sailed": sailed, "details": dict(details_of(pending, [*plan["assignments"], *sailed]))}
         keep_load_lists(pending.state, pending.plan, pending.now)
-        _archive_departed_barges(pending)
         if now.changes_at is not None:
             pending.due.append(now.changes_at)
 

@@ -4,10 +4,10 @@ CONTAINER, BARGE, LOAD_LIST, TERMINAL = "containers", "barges", "load_lists", "t
 REPORT, VESSEL = "reports", "vessels"
 TARIFFS, STEERING = ("tariffs", "current"), ("steering", "current")
 
-SITE, LEDGER, EXPERIENCE = ("site", "current"), ("ledger", "current"), ("experience", "current")
+SITE, LEDGER = ("site", "current"), ("ledger", "current")
 FLEET, SAILING, VOYAGE, PROPOSAL, DISMISSAL = "fleet", "sailings", "voyages", "proposals", "dismissals"
 
-PIN, TRUCK = "pin", "truck"
+PIN, TRUCK, TRUCK_DONE = "pin", "truck", "truck_done"
 """Fields of a container."""
 ACCEPTED, CALL = "accepted", "call/"
 """Fields of a barge of the day plan."""

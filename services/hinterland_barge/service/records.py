@@ -61,7 +61,9 @@ def time_zone(state: State) -> ZoneInfo:
 
 def terminal_check(state: State) -> Callable[[Fact], bool]:
     """Tells whether a fact counts. One at a terminal that the tariffs list neither then nor now does not."""
-    tariffs = Facts.load(state, *TARIFFS)
+    if (stored := state.get(*TARIFFS)) is None:
+        return lambda fact: True
+    tariffs = Facts.of(stored)
     listed = None if state.get(*SITE) else tariffs.values.get("terminals")
 
     def counts(fact: Fact) -> bool:

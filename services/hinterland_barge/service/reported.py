@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from pydantic import ValidationError
 
 from hinterland.contracts.barge import Container
-from hinterland.facts import NEVER, Fact, Facts, Trip
+from hinterland.facts import NEVER, Fact, Facts, Status, Trip
 from hinterland.facts.trips import CHANGED, CLOSED
 from hinterland.sheets import usual_demurrage
 from hinterland.state import Body, State
@@ -40,9 +40,27 @@ class KnownContainer:
     values: Body
     """Reconciled, and without those that are None."""
 
+    ending: Fact | None = None
+    """Of an earlier trip, whose `facts` stop just before it."""
+
+    @property
+    def status(self) -> Status:
+        status: Status = self.facts.status if self.ending is None else self.ending.data["status"]
+        return status
+
+    @property
+    def began(self) -> float:
+        """When the trip before it ended."""
+        return self.facts.folded.last_trip_ended
+
+    @property
+    def ended(self) -> float:
+        """For a trip that is open, when it was opened."""
+        return self.facts.status_time if self.ending is None else self.ending.time
+
     @property
     def is_open(self) -> bool:
-        return self.facts.status == "open" and bool(self.values)
+        return self.status == "open" and bool(self.values)
 
 
 class KnownContainers:
@@ -66,6 +84,17 @@ class KnownContainers:
         if "vessel" in values:
             self._vessels.follow(values, facts.times)
         return KnownContainer(name, facts, values)
+
+    def earlier_trips(self, name: str) -> list[KnownContainer]:
+        """Oldest first, as far back as the record's log goes."""
+        trips = [self.by_id[name]]
+        while trips[0].began > NEVER:
+            facts, ended = trips[0].facts, trips[0].began
+            ending = next((fact for fact in facts.log.facts if fact.kind == CLOSED and fact.time == ended), None)
+            if ending is None:
+                break
+            trips.insert(0, replace(self.known(name, facts.before(ending)), ending=ending))
+        return trips[:-1]
 
     def include(self, name: str, facts: Iterable[Fact]) -> None:
         self.by_id[name] = self.known(name, self.by_id[name].facts.including(facts))

@@ -100,7 +100,7 @@ def _controls(state: State, known: KnownContainers) -> tuple[Controls, list[Pin]
         if container.is_open and (fields := container.values.get(PIN)):
             barge = barges.get(fields["barge"])
             is_outdated = barge is not None and container.facts.times[PIN] < last_trip_ended(barge)
-            (outdated if is_outdated else pins).append(Pin(container=name, **fields))
+            (outdated if is_outdated else pins).append(Pin(container=name, mode=fields["mode"], barge=fields["barge"]))
     listed = Facts.load(state, *TARIFFS).values.get("terminals")
     lists = {
         "pins": tuple(pins),

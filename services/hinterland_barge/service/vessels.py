@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -59,14 +59,14 @@ class Vessels:
 
     def with_free_time_moved(self, facts: Facts) -> Facts:
         """Each new ETA from a planner moves the last free day as it stood then, by as many days."""
-        if not self._calls or not facts.values.get("free_until"):
+        if not self._calls or not (facts.values.get("free_until") or facts.values.get("free_time_ends")):
             return facts
         for said_at, call, moves_free_time in self._calls_of(facts.values):
             if moves_free_time and "eta" in call:
                 then = reconciled(facts.until(said_at).values, self._zone)
-                if {"eta", "free_until"} <= then.keys() and "discharged" not in then and _carries(call, then):
-                    free_until = days_later(then["free_until"], days_between(then["eta"], call["eta"]))
-                    moved = {"ready": call["arrival"], "free_until": free_until}
+                is_at_sea = "eta" in then and "discharged" not in then and then.get("direction") != "export"
+                if is_at_sea and _carries(call, then):
+                    moved = {"ready": call["arrival"], **_free_time_after(call, then)}
                     facts = facts.including([Fact(said_at, CHANGED, "", {"values": moved})])
         return facts
 
@@ -112,6 +112,17 @@ class Vessels:
                 if "eta" in said:
                     call |= {"arrival": said["eta"], "eta": local_day(said["eta"], self._zone)}
                 yield _Call(fact.time, call, moves_free_time=True)
+
+
+def _free_time_after(call: Body, container: Body) -> Body:
+    delay = timedelta(days=days_between(container["eta"], call["eta"]))
+    if "free_until" in container:
+        return {"free_until": days_later(container["free_until"], delay.days)}
+    if "free_time_ends" not in container:
+        return {}
+    if "ready" in container:
+        delay = datetime.fromisoformat(call["arrival"]) - datetime.fromisoformat(container["ready"])
+    return {"free_time_ends": (datetime.fromisoformat(container["free_time_ends"]) + delay).isoformat()}
 
 
 def _carries(call: Body, container: Body) -> bool:

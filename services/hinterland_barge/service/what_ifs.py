@@ -6,6 +6,7 @@ from typing import ClassVar
 from hinterland.contracts.barge import Scenario, WhatIfAnswered, WhatIfAsked
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
+from hinterland.contracts.voyage_events import VoyageWhatIfAsked
 from hinterland.errors import InputError, InvalidPlanError
 from hinterland.planner import Needs
 from hinterland.state import Body, State
@@ -15,28 +16,40 @@ from hinterland_barge.imports.what_if import what_if
 from hinterland_barge.service.handler import PendingDecision, error_lines
 from hinterland_barge.service.questions import Questions
 from hinterland_barge.service.situation import situation
+from hinterland_barge.service.voyages.fleet import plans_voyages
 
-_QUESTIONS = Questions("what_ifs", max_waiting=100, max_shown=10)
+QUESTIONS = Questions("what_ifs", max_waiting=100, max_shown=10)
+TRIED_EVENTS = "events"
+"""The field that tells a question about voyages from one about the day plan."""
 
 
 class WhatIfHandler:
-    kinds: ClassVar[tuple[str, ...]] = (_QUESTIONS.kind,)
-    events: ClassVar[tuple[type[Payload], ...]] = (WhatIfAsked,)
+    kinds: ClassVar[tuple[str, ...]] = (QUESTIONS.kind,)
+    events: ClassVar[tuple[type[Payload], ...]] = (WhatIfAsked, VoyageWhatIfAsked)
 
     def needs(self, payload: Payload) -> Needs:
         return Needs(kinds=self.kinds)
 
     def apply(self, event: Event, state: State) -> None:
-        _QUESTIONS.ask(event, state)
+        QUESTIONS.ask(event, state)
 
     def decide(self, pending: PendingDecision) -> None:
-        for name, question in _QUESTIONS.due(pending):
-            answered = _answer(name, Scenario.model_validate(question), pending)
-            pending.events.append(answered)
-            _QUESTIONS.show(pending, answered.model_dump(mode="json", exclude={"answer": {"assignments"}}))
+        if plans_voyages(pending.state):
+            return
+        for name, question in QUESTIONS.due(pending):
+            if TRIED_EVENTS in question:
+                cause = f"this terminal has no site and fleet for voyages; ask with {WhatIfAsked.event_type}"
+                show_answer(WhatIfAnswered(id=name, errors=(cause,)), pending)
+            else:
+                show_answer(_answer(name, Scenario.model_validate(question), pending), pending)
 
     def describe(self, plan: Body) -> Mapping[str, str]:
         return {}
+
+
+def show_answer(answered: WhatIfAnswered, pending: PendingDecision) -> None:
+    pending.events.append(answered)
+    QUESTIONS.show(pending, answered.model_dump(mode="json", exclude={"answer": {"assignments"}}))
 
 
 def _answer(name: str, scenario: Scenario, pending: PendingDecision) -> WhatIfAnswered:

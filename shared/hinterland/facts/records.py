@@ -82,7 +82,8 @@ class Facts:
         `instead` is the event type that changes a booking. With `keep_unsaid`, an optional field that the booking
         leaves out keeps what other events gave it. Without a `trip`, no restatement opens an ended record again.
         """
-        values = event.payload.model_dump(mode="json", exclude_unset=keep_unsaid)
+        is_plain = keep_unsaid and RESTATES not in event.extensions
+        values = event.payload.model_dump(mode="json", exclude_unset=keep_unsaid, exclude_none=is_plain)
         name = values.pop("id")
         data = {"values": values, "content": event.content} | _marks(event, trip)
         facts = self._with(Fact.of(event, OPENED, data))

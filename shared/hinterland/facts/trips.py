@@ -124,7 +124,7 @@ class Folded:
         elif self.status != "open" and self._is_new_trip(fact):
             self._start_trip(fact.time)
             news = data["values"]
-        elif is_repeat or self.status != "open" or not restates:
+        elif (is_repeat and not data.get("picture")) or self.status != "open" or not restates:
             if not is_repeat and not restates:
                 self.disputed += (fact.time,)
             return

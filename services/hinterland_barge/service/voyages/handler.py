@@ -1,0 +1,63 @@
+"""The handler for a scope on voyages."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+from hinterland.contracts import voyage_events
+from hinterland.contracts.barge import WhatIfAnswered
+from hinterland.contracts.envelope import Event
+from hinterland.contracts.payload import Payload
+from hinterland.contracts.voyage_events import VoyageWhatIfAsked
+from hinterland.errors import InputError
+from hinterland.planner import Needs
+from hinterland.state import Body, State
+from hinterland_barge.service.handler import PendingDecision
+from hinterland_barge.service.imports import ImportHandler
+from hinterland_barge.service.kinds import DISMISSAL, FLEET, LEDGER, PROPOSAL, SAILING, SITE, VOYAGE
+from hinterland_barge.service.reports import ReportHandler
+from hinterland_barge.service.voyages import events
+from hinterland_barge.service.voyages.fleet import plans_voyages
+from hinterland_barge.service.voyages.publishing import publish, work_out
+from hinterland_barge.service.voyages.what_ifs import answer
+from hinterland_barge.service.what_ifs import QUESTIONS, TRIED_EVENTS, show_answer
+
+
+class VoyageHandler:
+    kinds: ClassVar[tuple[str, ...]] = (SITE[0], FLEET, SAILING, VOYAGE, PROPOSAL, DISMISSAL, LEDGER[0])
+    events: ClassVar[tuple[type[Payload], ...]] = voyage_events.VOYAGE_EVENTS
+
+    def needs(self, payload: Payload) -> Needs:
+        return events.needs(payload)
+
+    def apply(self, event: Event, state: State) -> None:
+        events.apply(event, state)
+
+    def decide(self, pending: PendingDecision) -> None:
+        if not plans_voyages(pending.state):
+            return
+        outcome = work_out(pending)
+        publish(outcome, pending)
+        for name, question in QUESTIONS.due(pending):
+            if TRIED_EVENTS in question:
+                asked = VoyageWhatIfAsked.model_validate({"id": name, **question})
+                show_answer(answer(asked, outcome, pending, _apply_in_trial), pending)
+            else:
+                cause = f"this terminal plans voyages; ask with {VoyageWhatIfAsked.event_type}"
+                show_answer(WhatIfAnswered(id=name, errors=(cause,)), pending)
+
+    def describe(self, plan: Body) -> Mapping[str, str]:
+        rows = (plan.get("board") or {}).get("containers", ())
+        return {row["id"]: _in_words(row) for row in rows if row["stage"] not in ("done", "cancelled")}
+
+
+def _apply_in_trial(event: Event, state: State) -> None:
+    for handler in (VoyageHandler(), ImportHandler(), ReportHandler()):
+        if type(event.payload) in handler.events:
+            handler.apply(event, state)
+            return
+    raise InputError.at("type", f"{event.payload.event_type} has no bearing on voyages")
+
+
+def _in_words(row: Body) -> str:
+    way = f"barge {row['barge']}, voyage {row['barge_voyage']}" if row.get("mode") == "barge" else row.get("mode")
+    return ", ".join(filter(None, (way, row["stage"].replace("_", " "))))
