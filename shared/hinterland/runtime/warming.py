@@ -1,5 +1,6 @@
 """Warming up: a worker plans with a quick method while its solvers compile, and the service says so."""
 
+import gc
 import os
 import threading
 import traceback
@@ -46,6 +47,9 @@ class WarmUp:
             # The service sees its worker die and starts another, where a dead thread would leave it warming for ever.
             traceback.print_exc()
             os._exit(1)
+        # numba leaves so many objects behind that one full collection would take much of a replan's time.
+        gc.collect()
+        gc.freeze()
         self._warm.set()
         self._when_warm()
         self._warm_or_compiling.set()

@@ -86,10 +86,10 @@ def _serve(planner: Planner, pipe: Connection, warm_signal: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with native_output_discarded():
-        warm_up = WarmUp(planner, lambda: warm_signal.send(True))
-        # A long solve then yields to ingesting, publishing and serving pages.
+        # A long solve or compilation then yields to ingesting, publishing and serving pages.
         if hasattr(os, "nice"):
             os.nice(NICENESS)
+        warm_up = WarmUp(planner, lambda: warm_signal.send(True))
         while True:
             try:
                 job = pipe.recv()
