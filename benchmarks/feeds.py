@@ -25,9 +25,11 @@ def main() -> None:
         # In a process of its own, since a child's peak memory starts from its parent's.
         subprocess.run([sys.executable, "-m", __spec__.name, folder], check=True)
         results = {case: _measure(Path(folder, "{}.{}".format(*case)), case[0]) for case in CASES}
-    rows = ((f"{n:,}", kind, f"{s:.1f}", f"{mb:.0f}", bare) for (n, kind), (s, mb, bare) in results.items())
-    print_table("Converting", ("Rows", "Format", "Seconds", "MB", "Bare reader, seconds"), rows)
-    quarter, half, (seconds, megabytes, _) = (results[case] for case in CASES[:3])
+    rows = (
+        (f"{n:,}", kind, f"{s:.1f}", f"{c:.1f}", f"{mb:.0f}", bare) for (n, kind), (s, mb, bare, c) in results.items()
+    )
+    print_table("Converting", ("Rows", "Format", "Seconds", "Processor seconds", "MB", "Bare reader, seconds"), rows)
+    quarter, half, (seconds, megabytes, *_) = (results[case] for case in CASES[:3])
     print_target("100,000 CSV rows in 6 s", f"{seconds:.1f} s", seconds <= 6)
     print_target("as xlsx in 8 s", f"{results[CASES[3]][0]:.1f} s", results[CASES[3]][0] <= 8)
     print_target("in 500 MB", f"{megabytes:.0f} MB", megabytes <= 500)
@@ -45,7 +47,7 @@ def _write_tables(folder: Path) -> None:
         (folder / f"{size}.{kind}").write_bytes(content)
 
 
-def _measure(path: Path, rows: int) -> tuple[float, float, str]:
+def _measure(path: Path, rows: int) -> tuple[float, float, str, float]:
     started = time.monotonic()
     with subprocess.Popen([sys.executable, "-m", "hinterland_cli", "convert", path], stdout=subprocess.PIPE) as process:
         assert sum(1 for _ in process.stdout or ()) == rows
@@ -56,7 +58,12 @@ def _measure(path: Path, rows: int) -> tuple[float, float, str]:
             started = time.monotonic()
             assert sum(1 for _ in csv.DictReader(file)) == rows
         bare = f"{time.monotonic() - started:.2f}"
-    return seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), bare
+    return (
+        seconds,
+        usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+        bare,
+        usage.ru_utime + usage.ru_stime,
+    )
 
 
 if __name__ == "__main__":

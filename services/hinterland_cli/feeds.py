@@ -1,5 +1,6 @@
 """`hinterland convert`, `send` and `template`."""
 
+import gc
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -183,7 +184,16 @@ def _converter(flags: FeedFlags, site: Site | None) -> Callable[[str, bytes], "C
     config, given = read_config(flags.config), {name: getattr(flags, name) for name in WRITTEN | COSTS}
     config = overridden(config.at(site) if site else config, flags.scope, flags.columns, **given)
     knowledge = Knowledge(site, flags.as_of, answer_map(flags.answer or ()), flags.direction, flags.sender or "")
-    return lambda name, raw: convert_file(name, raw, config, flags.kind, knowledge)
+
+    def converted(name: str, raw: bytes) -> "Conversion":
+        # A long list makes a million objects and no garbage, and the collector would walk them again and again.
+        gc.disable()
+        try:
+            return convert_file(name, raw, config, flags.kind, knowledge)
+        finally:
+            gc.enable()
+
+    return converted
 
 
 def _each_file(files: list[Path], take: Callable[[str, bytes], "Receipt"]) -> None:
