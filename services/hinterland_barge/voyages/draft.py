@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from hinterland_barge.voyages import timing
 from hinterland_barge.voyages.instance import TOLERANCE, Instance, Run, Stop
+from hinterland_barge.voyages.timeline import ALWAYS
 
 
 @dataclass(slots=True)
@@ -16,6 +17,8 @@ class DraftCall:
     earliest: float = -math.inf
     latest_start: float = math.inf
     latest_end: float = math.inf
+    known_end: float = -math.inf
+    """More cargo cannot make it end before this."""
     unload: list[int] = field(default_factory=list)
     load: list[int] = field(default_factory=list)
     owed: int = 0
@@ -36,6 +39,8 @@ class Draft:
 
     def __init__(self, instance: Instance, run: Run, calls: Sequence[DraftCall]) -> None:
         self.instance, self.run, self.calls = instance, run, calls
+        self._closed: set[tuple[int, int]] = set()
+        """Pairs of calls that have no time for any container more."""
 
     def unload_at(self, position: int, index: int) -> None:
         """Say where a container on board leaves."""
@@ -59,6 +64,8 @@ class Draft:
     def add(self, index: int, first: int, last: int) -> bool:
         """Like `put`, if the rules allow it."""
         box, limits = self.instance.boxes[index], self.run.limits
+        if (first, last) in self._closed or self.calls[last].known_end > box.due:
+            return False
         teu, weight, reefers = limits.teu - box.teu, limits.weight - box.weight, limits.reefers - box.reefer
         for call in self.calls[first:last]:
             if call.teu > teu or call.weight > weight or call.reefers > reefers:
@@ -66,26 +73,35 @@ class Draft:
         loading, unloading = self.calls[first], self.calls[last]
         before = loading.earliest, loading.latest_start, unloading.earliest, unloading.latest_end
         self.put(index, first, last)
-        if self.starts() is not None:
+        if (timed := self.starts()) is not None:
+            for call, start in timed:
+                call.known_end = start + self.instance.places[call.place].call_minutes
             return True
-        loading.load.pop()
-        unloading.unload.pop()
         loading.earliest, loading.latest_start, unloading.earliest, unloading.latest_end = before
         self._carry(index, first, last, -1, taken=1)
+        # Its two moves are still counted. If they alone are too much, so are any other container's.
+        if self.starts() is None:
+            self._closed.add((first, last))
+        loading.load.pop()
+        unloading.unload.pop()
         return False
 
     def starts(self) -> list[tuple[DraftCall, float]] | None:
         """The calls that have moves, each with its earliest start, or None if they break a rule."""
         instance, run = self.instance, self.run
         timed, at, free = [], run.at, run.available
+        is_plain = run.timetable is None and not run.pauses
         for call in self.calls:
             if not (moves := len(call.unload) + len(call.load)):
                 continue
             duration = instance.places[call.place].duration(moves)
-            earliest = max(call.earliest, timing.arrival(instance, run, at, free, call.place))
-            if run.timetable is not None:
-                earliest = max(earliest, timing.timetable_allows_from(instance, run, call.place, loads=bool(call.load)))
-            start = timing.next_start(run, call.place, earliest, duration)
+            if is_plain:
+                start = max(call.earliest, free + instance.sailing[at][call.place])
+            else:
+                allowed = timing.timetable_allows_from(instance, run, call.place, loads=bool(call.load))
+                start = max(call.earliest, allowed, timing.arrival(instance, run, at, free, call.place))
+            if not is_plain or run.windows[call.place] != ALWAYS:
+                start = timing.next_start(run, call.place, start, duration)
             at, free = call.place, start + duration
             if start == math.inf or start > call.latest_start or free > call.latest_end + TOLERANCE / 2:
                 return None

@@ -65,7 +65,7 @@ def backtest(
             if report is not None:
                 from hinterland_barge.voyages.backtest.report import report as page
 
-                write_file(report, page(result, Path(name).name).encode())
+                write_file(report, page(result, ", ".join(path.name for path in files)).encode())
             if as_json:
                 print_json(result)
             else:

@@ -55,6 +55,8 @@ def _draw_rotation(
     previous: tuple[float, int] | None = None
     for call, (leaves, start, end) in zip(rotation.calls, times, strict=True):
         row = rows[call.terminal]
+        if previous is None and leaves < start:
+            panel.plot([leaves, start], [-0.6, row], color=colour, linewidth=0.9)
         if previous is not None:
             free, from_row = previous
             panel.plot([free, leaves], [from_row, from_row], color=colour, linewidth=0.7, linestyle=":")

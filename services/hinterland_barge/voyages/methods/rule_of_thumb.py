@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hinterland.solving.budget import Budget
 from hinterland_barge.voyages import timing
@@ -200,6 +201,9 @@ class _Dispatcher:
                 latest = run.timetable.returns - self.instance.sailing[place][run.home]
                 reached[place] = max(reached[place], (run.timetable.in_port + latest) / 2)
         waiting = self.waiting
+        for call in run.imposed:
+            if call.start >= run.available and call.place not in slots:
+                waiting = waiting[~self._can_wait_for(call, waiting)]
         at_origin, at_destination = reached[self.origin[waiting]], reached[self.destination[waiting]]
         passed = (self.ready[waiting] <= at_origin) & (at_destination > -np.inf) & (self.due[waiting] > run.available)
         passed &= np.where(self.opens[waiting] > -np.inf, self.opens[waiting], self.ready[waiting]) <= at_destination
@@ -216,6 +220,11 @@ class _Dispatcher:
             for index, box in chosen
             if number in box.runs and (lane := lanes.get((box.origin, box.destination))) is not None
         ]
+
+    def _can_wait_for(self, call: Imposed, boxes: NDArray[np.int_]) -> NDArray[np.bool_]:
+        """An imposed call would have nothing to move if an earlier round took these."""
+        is_for_it = (self.origin[boxes] == call.place) | (self.destination[boxes] == call.place)
+        return np.asarray(is_for_it & (self.due[boxes] > call.start + DAY))
 
     def _fill(self, draft: Draft, candidates: list[tuple[int, int, int]], slots: dict[int, float]) -> None:
         boxes, places = self.instance.boxes, self.instance.places

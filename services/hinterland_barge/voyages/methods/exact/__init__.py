@@ -6,54 +6,61 @@ successive calls at one terminal are one stay; its solution is nearly always a p
 """
 
 import math
-from collections.abc import Iterator
 
 from hinterland.errors import InputError, InvalidPlanError
 from hinterland.solving.budget import Budget
 from hinterland_barge.voyages.audit import audit
-from hinterland_barge.voyages.instance import Instance, Routes, Stop
+from hinterland_barge.voyages.instance import Instance, Routes
 from hinterland_barge.voyages.methods.exact.lengths import RouteLengths
 from hinterland_barge.voyages.methods.exact.program import Program
 from hinterland_barge.voyages.repair import repaired
 
 MAX_CONTAINERS, MAX_RUNS, MAX_TERMINALS = 200, 12, 12
-LENGTHS = (5, 8, 12, 18, 30)
+LENGTHS = (5, 7, 9, 12, 16, 22, 30)
 """The most stays of a run, in turn."""
+CALLS_PER_STAY = 3
+MOST_CALLS = 60
 GAP = 1e-4
 
 
 def exact(instance: Instance, budget: Budget, seed: int, start: Routes) -> tuple[Routes, float]:
     """The best routes found, and a cost that no routes are below."""
     _check_size(instance)
-    best = _Incumbent(instance, start)
-    lengths = RouteLengths(instance)
-    bound = lengths.least_cost
-    for most in LENGTHS:
-        if bound >= best.cost - GAP or budget.left <= 0:
+    best, lengths = _Incumbent(instance, start, seed), RouteLengths(instance)
+    bound = _relax(best, lengths, budget)
+    # What the relaxation leaves out may matter, so every rule is spelled out, for more and more calls.
+    for most in (*LENGTHS, MOST_CALLS):
+        if bound >= best.cost - 2 * GAP or budget.left <= 0:
             break
-        stays = lengths.stays_below(best.cost, most)
-        routes, lowest = Program(instance, stays, relaxed=True).solve(best.cost - GAP, budget.share(0.7), seed)
-        for candidate in _plans_from(instance, routes) if routes else ():
-            best.offer(candidate)
-        beyond = lengths.least_cost_beyond(stays)
-        if lowest < best.cost - 2 * GAP:
-            # What the relaxation leaves out matters here, so every rule is spelled out.
-            calls = [min(limit, 2 * count) for limit, count in zip(lengths.most_calls, stays, strict=True)]
-            routes, exactly = Program(instance, calls, relaxed=False).solve(best.cost - GAP, budget.share(0.7), seed)
-            if routes:
-                best.offer(routes)
-            if calls == lengths.most_calls:
-                bound = max(bound, exactly)
-        bound = max(bound, min(lowest, beyond))
-        if beyond >= best.cost and stays == lengths.stays_below(best.cost, LENGTHS[-1]) and bound < best.cost - GAP:
-            if max(lengths.most_calls) <= LENGTHS[-1] and budget.left > 0:
-                routes, exactly = Program(instance, lengths.most_calls, relaxed=False).solve(
-                    best.cost - GAP, budget, seed
-                )
-                best.offer(routes or best.routes)
-                bound = max(bound, exactly)
+        calls = [min(most, limit) for limit in lengths.most_calls]
+        lowest = best.improve(Program(instance, calls, relaxed=False), budget.share(0.6))
+        if calls == lengths.most_calls:
+            bound = max(bound, lowest)
             break
     return best.routes, min(bound, best.cost)
+
+
+def _relax(best: "_Incumbent", lengths: RouteLengths, budget: Budget) -> float:
+    """Solves the relaxation for longer and longer routes, makes plans of its solutions, and returns the bound."""
+    instance, bound, lowest = best.instance, lengths.least_cost, math.inf
+    searched: list[int] | None = None
+    for most in LENGTHS:
+        if budget.left <= 0 or (searched is not None and lengths.least_cost_beyond(searched) >= min(best.cost, lowest)):
+            break
+        stays = lengths.stays_below(best.cost, most)
+        program = Program(instance, stays, relaxed=True)
+        if searched is not None:
+            program.exceed(searched)
+        routes, proven = program.solve(best.cost - GAP, budget.share(0.9), best.seed)
+        if routes is not None:
+            best.offer(repaired(instance, routes))
+        if routes is not None and proven < best.cost - 2 * GAP:
+            along = Program(instance, [CALLS_PER_STAY * len(route) for route in routes], relaxed=False)
+            along.keep_to(routes, CALLS_PER_STAY)
+            best.improve(along, budget.share(0.3))
+        searched, lowest = stays, min(lowest, proven)
+        bound = max(bound, min(lowest, lengths.least_cost_beyond(stays)))
+    return bound
 
 
 def _check_size(instance: Instance) -> None:
@@ -68,8 +75,8 @@ def _check_size(instance: Instance) -> None:
 
 
 class _Incumbent:
-    def __init__(self, instance: Instance, routes: Routes) -> None:
-        self.instance, self.routes, self.cost = instance, routes, math.inf
+    def __init__(self, instance: Instance, routes: Routes, seed: int) -> None:
+        self.instance, self.routes, self.cost, self.seed = instance, routes, math.inf, seed
         self.offer(routes)
 
     def offer(self, routes: Routes) -> None:
@@ -80,22 +87,9 @@ class _Incumbent:
         if cost < self.cost:
             self.routes, self.cost = routes, cost
 
-
-def _plans_from(instance: Instance, stays: Routes) -> Iterator[Routes]:
-    """Each stay as one call, and then with the inland ones as a call that unloads and a later one that loads."""
-    untimed = [[stop._replace(start=max(stop.start, _ready(instance, stop))) for stop in route] for route in stays]
-    yield repaired(instance, untimed)
-    split: Routes = []
-    for route in stays:
-        split.append([])
-        for stop in route:
-            parts = [stop._replace(load=()), stop._replace(unload=())]
-            is_split = stop.load and stop.unload and not instance.places[stop.place].call_cost
-            split[-1] += (
-                part._replace(start=max(stop.start, _ready(instance, part))) for part in (parts if is_split else [stop])
-            )
-    yield repaired(instance, split)
-
-
-def _ready(instance: Instance, stop: Stop) -> float:
-    return max((instance.boxes[index].ready for index in stop.load), default=stop.start)
+    def improve(self, program: Program, budget: Budget) -> float:
+        """Returns the program's own bound."""
+        routes, lowest = program.solve(self.cost - GAP, budget, self.seed)
+        if routes is not None:
+            self.offer(routes)
+        return lowest

@@ -18,7 +18,10 @@ Term = Any
 
 
 class Program:
-    """With `relaxed`, a slot is a stay of any number of calls, and pauses, low water and `max_moves` are left out."""
+    """With `relaxed`, pauses, low water and `max_moves` are left out, and a slot may hold several calls.
+
+    Such a slot pays for two, and keeps only the rules that hold however its moves are divided.
+    """
 
     def __init__(self, instance: Instance, slots: Sequence[int], *, relaxed: bool) -> None:
         self.instance, self.relaxed, self.model = instance, relaxed, cp_model.CpModel()
@@ -50,6 +53,15 @@ class Program:
             self.model.add_at_most_one(carried)
             self.pay(truck_cost(self.instance, box), 1 - sum(carried))
 
+    def keep_to(self, routes: Routes, calls_per_stay: int) -> None:
+        """Allow only the terminals of these routes, in their order, each for up to so many calls."""
+        for run, stops in zip(self.runs, routes, strict=True):
+            run.keep_to([stop.place for stop in stops], calls_per_stay)
+
+    def exceed(self, slots: Sequence[int]) -> None:
+        """Some run must use more slots than these, which are searched already."""
+        self.model.add_bool_or([used for run, n in zip(self.runs, slots, strict=True) for used in run.used[n : n + 1]])
+
     def solve(self, cutoff: float, budget: Budget, seed: int) -> tuple[Routes | None, float]:
         """The best routes that cost at most `cutoff`, if any are found, and a cost that none in these slots is below."""
         total = sum(self.costs)
@@ -57,6 +69,7 @@ class Program:
         self.model.minimize(total)
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1
+        solver.parameters.linearization_level = 2
         solver.parameters.random_seed = seed % 2**31
         solver.parameters.max_time_in_seconds = budget.left
         solver.parameters.catch_sigint_signal = False
@@ -64,7 +77,7 @@ class Program:
         if status == cp_model.INFEASIBLE:
             return None, cutoff
         if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return None, 0.0
+            return None, min(cutoff, max(0.0, solver.best_objective_bound / MONEY_UNITS))
         return [run.stops(solver) for run in self.runs], solver.best_objective_bound / MONEY_UNITS
 
 
@@ -97,6 +110,8 @@ class _RunModel:
         self.end = [model.new_int_var(first, last, "") for _ in self.slots]
         self.at = [[model.new_bool_var("") for _ in self.places] for _ in self.slots]
         self.used = [model.new_bool_var("") for _ in self.slots]
+        self.several = [model.new_bool_var("") for _ in self.slots]
+        """Whether a slot holds more than one call."""
         self.loads = {index: [model.new_bool_var("") for _ in self.slots] for index in self.fetched}
         self.unloads = {index: [model.new_bool_var("") for _ in self.slots] for index in self.boxes}
         self.carries = {index: model.new_bool_var("") for index in self.fetched}
@@ -108,6 +123,16 @@ class _RunModel:
 
     def moves(self, slot: int) -> Term:
         return sum(row[slot] for row in (*self.loads.values(), *self.unloads.values()))
+
+    def keep_to(self, places: Sequence[int], calls_per_stay: int) -> None:
+        stays = [self.model.new_int_var(slot // calls_per_stay, min(slot, len(places) - 1), "") for slot in self.slots]
+        for slot, stay in enumerate(stays):
+            place = sum(number * is_here for number, is_here in enumerate(self.at[slot]))
+            wanted = self.model.new_int_var(0, len(self.places), "")
+            self.model.add_element(stay, list(places), wanted)
+            self.model.add(place == wanted).only_enforce_if(self.used[slot])
+            if slot:
+                self.model.add_linear_constraint(stay - stays[slot - 1], 0, 1)
 
     def follow_one_route(self) -> None:
         model, run, sailing = self.model, self.run, self.instance.sailing
@@ -158,7 +183,8 @@ class _RunModel:
             for number, place in enumerate(self.instance.places):
                 is_here = self.at[slot][number]
                 work = ticks(place.call_minutes) + ticks(place.minutes_per_move) * self.moves(slot)
-                model.add(end >= start + work if self.relaxed else end == start + work).only_enforce_if(is_here)
+                model.add(end == start + work).only_enforce_if([is_here, ~self.several[slot]])
+                self._allow_several_calls(slot, number, work)
                 windows = [(max(a, run.available), min(b, self.horizon)) for a, b in run.windows[number]]
                 domain = cp_model.Domain.from_intervals([[ticks(a), ticks(b)] for a, b in windows if a <= b])
                 model.add_linear_expression_in_domain(start, domain).only_enforce_if(is_here)
@@ -177,20 +203,35 @@ class _RunModel:
                 model.add(start >= self.end[slot - 1] + sailed + paused).only_enforce_if([used] if pauses else [])
             was_after = is_after
 
+    def _allow_several_calls(self, slot: int, number: int, work: Term) -> None:
+        model, place, several = self.model, self.instance.places[number], self.several[slot]
+        if not self.relaxed:
+            model.add(several == 0)
+            return
+        is_here = model.new_bool_var("")
+        model.add(is_here >= several + self.at[slot][number] - 1)
+        model.add(self.end[slot] >= self.start[slot] + work + self.ticks(place.call_minutes)).only_enforce_if(is_here)
+        self.program.pay(place.call_cost, is_here)
+        if not self.run.imposed:
+            owed = sum(self.unloads[index][slot] for index in self.run.aboard)
+            least = max(1, place.min_moves)
+            model.add(self.moves(slot) + (least - 1) * owed >= 2 * least).only_enforce_if(is_here)
+
     def respect_containers_times(self) -> None:
         for index, box in self.boxes.items():
             least_work = self.ticks(self.instance.places[box.destination].duration(1))
             late = self.model.new_int_var(0, max(0, self.ticks(self.horizon - box.due)), "")
             for slot, unloads in enumerate(self.unloads[index]):
-                start, end = self.start[slot], self.end[slot]
-                if box.opens > self.run.available:
-                    last_start = end - least_work if self.relaxed else start
-                    self.model.add(last_start >= self.ticks(box.opens)).only_enforce_if(unloads)
-                done = start + self._work_until(index, slot) if self.relaxed else end
+                start, end, several = self.start[slot], self.end[slot], self.several[slot]
                 limit = (
                     self.ticks(min(box.due, self.run.finish_by)) if index in self.loads else self.ticks(box.due) + late
                 )
-                self.model.add(done <= limit).only_enforce_if(unloads)
+                self.model.add(end <= limit).only_enforce_if([unloads, ~several])
+                if self.relaxed:
+                    self.model.add(start + self._work_until(index, slot) <= limit).only_enforce_if(unloads)
+                if box.opens > self.run.available:
+                    self.model.add(start >= self.ticks(box.opens)).only_enforce_if([unloads, ~several])
+                    self.model.add(end - least_work >= self.ticks(box.opens)).only_enforce_if(unloads)
             if index in self.loads:
                 self._respect_pickup(index)
             elif not self.instance.problem.containers[index].urgent:
@@ -219,8 +260,7 @@ class _RunModel:
                 )
                 model.add(self.end[slot] >= ticks(ready) + work).only_enforce_if(loads)
                 model.add(pickup >= self.start[slot]).only_enforce_if(loads)
-            else:
-                model.add(pickup == self.start[slot]).only_enforce_if(loads)
+            model.add(pickup == self.start[slot]).only_enforce_if([loads, ~self.several[slot]])
         paid = box.demurrage(ready)
         self.program.pay(paid, self.carries[index])
         if box.rate_steps and box.free_until < box.due:
@@ -242,6 +282,9 @@ class _RunModel:
             owed = sum(self.unloads[index][slot] for index in run.aboard)
             model.add(moves == owed).only_enforce_if(~is_extra)
             model.add(moves >= self.used[slot])
+            if not made and not run.aboard:
+                least = (max(1, place.min_moves) for place in self.instance.places)
+                model.add(moves >= sum(n * is_here for n, is_here in zip(least, self.at[slot], strict=True)))
             for call, row in made.items():
                 model.add_implication(row[slot], self.at[slot][call.place])
                 model.add(self.start[slot] <= self.ticks(call.start)).only_enforce_if(row[slot])
@@ -326,6 +369,8 @@ class _RunModel:
             ]
             for index in crossing:
                 self.model.add(self.carries[index] <= crossings)
+                for end in (self.boxes[index].origin, self.boxes[index].destination):
+                    self.model.add(self.carries[index] <= sum(row[end] for row in self.at))
             if crossing:
                 teu = sum(self.boxes[index].teu * self.carries[index] for index in crossing)
                 self.model.add(teu <= int(self.run.limits.teu) * crossings)
