@@ -71,3 +71,11 @@ def test_idle_requests_publish_no_plan_while_nothing_changes():
     scope.send("leg.published", truck("AB-truck", cost=1))
     scope.plan()
     assert scope.decision.is_news
+
+
+def test_nothing_is_learned_from_presumed_progress():
+    scope = network(DAILY)
+    ask(scope, "S", 0)
+    scope.send("shipment.departed", {"id": "S", "leg": "AB", "presumed": True}, hour=10)
+    scope.send("shipment.arrived", {"id": "S", "place": "B", "presumed": True}, hour=20)
+    assert scope.plan(21)["learned"] == []

@@ -10,7 +10,7 @@ import numpy as np
 
 from hinterland.contracts.router_legs import Leg, TravelTime
 from hinterland.contracts.router_plan import LegExperience
-from hinterland_router.service.progress import ARRIVED, DEPARTED, Report
+from hinterland_router.service.progress import ARRIVED, DEPARTED, PRESUMED, Report
 
 STATED_WEIGHT = 10
 """What a leg states counts as this many observations."""
@@ -36,7 +36,7 @@ def with_experience(
                     # Shipments that leave in the same hour share their luck, and count once.
                     trips[leg.id][int(earlier.time // HOUR)].append(hours)
             elif later.kind == DEPARTED and (leg := legs.get(later.name)):
-                was_there = earlier.kind != DEPARTED and earlier.name in ("", leg.origin)
+                was_there = earlier.kind not in (DEPARTED, PRESUMED) and earlier.name in ("", leg.origin)
                 if was_there and (missed := _missed_departures(leg, earlier.time, later.time)) is not None:
                     boardings[leg.id].append((later.time, missed))
 

@@ -10,7 +10,7 @@ from hinterland.state import State
 PROGRESS = "progress"
 REMEMBERED = timedelta(days=90)
 MAX_SHIPMENTS, MAX_REPORTS = 5_000, 60
-ARRIVED, CHOSEN, DEPARTED, READY = "arrived", "chosen", "departed", "ready"
+ARRIVED, CHOSEN, DEPARTED, PRESUMED, READY = "arrived", "chosen", "departed", "presumed", "ready"
 
 
 class Report(NamedTuple):
@@ -28,6 +28,8 @@ def remember_progress(payload: Reference, time: datetime, state: State) -> None:
             report = Report(max(time, ready).timestamp(), READY, "")
         case events.RouteChosen():
             report = Report(time.timestamp(), CHOSEN, "")
+        case events.ShipmentDeparted(presumed=True) | events.ShipmentArrived(presumed=True):
+            report = Report(time.timestamp(), PRESUMED, "")
         case events.ShipmentDeparted():
             report = Report(time.timestamp(), DEPARTED, payload.leg)
         case events.ShipmentArrived():

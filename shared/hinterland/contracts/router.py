@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from hinterland.contracts.payload import Change, Payload, Reference, Topic
 from hinterland.contracts.router_legs import (
@@ -111,6 +111,8 @@ class ShipmentDeparted(Reference):
     event_type = "hinterland.shipment.departed.v1"
 
     leg: Name
+    presumed: StrictBool = False
+    """Nobody saw it: this is the planned time, and nothing is learned from it."""
 
 
 class ShipmentArrived(Reference):
@@ -119,6 +121,7 @@ class ShipmentArrived(Reference):
     event_type = "hinterland.shipment.arrived.v1"
 
     place: Name
+    presumed: StrictBool = False
 
 
 class ShipmentDelayed(Reference):
