@@ -190,7 +190,7 @@ def _cannot_load(instance: Instance, number: int, index: int, place: int, start:
 
 def _leave_behind(instance: Instance, call: AcceptedCall, names: Sequence[str], cause: str) -> None:
     when = instance.timeline.words(instance.timeline.minutes(call.start))
-    listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")  # noqa: PLR2004
+    listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
     message = f"The accepted call of {call.barge} at {call.terminal} on {when} cannot load {listed}: {cause}."
     place = {"barge": call.barge, "voyage": call.voyage, "terminal": call.terminal, "start": call.start}
     instance.conflicts.append(VoyageConflict(kind="accepted", message=message, containers=tuple(names), **place))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from itertools import pairwise
 from typing import Any, Literal
 
 from hinterland.contracts.containers import ContainerDetails
@@ -203,7 +204,7 @@ class _Describer:
     def _warnings(self, rotations: Sequence[PlannedRotation]) -> Iterator[str]:
         instance = self.instance
         for rotation in rotations:
-            for earlier, later in zip(rotation.calls, rotation.calls[1:], strict=False):
+            for earlier, later in pairwise(rotation.calls):
                 if later.start < earlier.end:
                     yield f"{rotation.id} has too little time at home between {earlier.voyage} and {later.voyage}."
         for index, trip in self.audit.trucks.items():

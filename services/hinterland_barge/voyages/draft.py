@@ -1,11 +1,12 @@
 """A fixed order of calls that is loaded one container at a time, and stays within the rules."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hinterland_barge.voyages import timing
-from hinterland_barge.voyages.instance import TOLERANCE, Instance, Run, Stop
+from hinterland_barge.voyages.instance import TOLERANCE, Box, Instance, Run, Stop
 from hinterland_barge.voyages.timeline import ALWAYS
 
 
@@ -17,8 +18,6 @@ class DraftCall:
     earliest: float = -math.inf
     latest_start: float = math.inf
     latest_end: float = math.inf
-    known_end: float = -math.inf
-    """More cargo cannot make it end before this."""
     unload: list[int] = field(default_factory=list)
     load: list[int] = field(default_factory=list)
     owed: int = 0
@@ -34,13 +33,22 @@ class DraftCall:
         return len(self.unload) + len(self.load)
 
 
+@dataclass(slots=True)
+class _Lane:
+    """What refusals have shown of the trip between two calls. More cargo only makes calls later, so it stays true."""
+
+    least_end: float = -math.inf
+    """No container more can be delivered before this."""
+    too_late: float = math.inf
+    """The loading call cannot wait until then."""
+
+
 class Draft:
     """Every rule but `min_moves` holds after each `add`; `short_calls` names the calls that break that one."""
 
     def __init__(self, instance: Instance, run: Run, calls: Sequence[DraftCall]) -> None:
         self.instance, self.run, self.calls = instance, run, calls
-        self._closed: set[tuple[int, int]] = set()
-        """Pairs of calls that have no time for any container more."""
+        self._lanes: dict[tuple[int, int], _Lane] = defaultdict(_Lane)
 
     def unload_at(self, position: int, index: int) -> None:
         """Say where a container on board leaves."""
@@ -63,28 +71,38 @@ class Draft:
 
     def add(self, index: int, first: int, last: int) -> bool:
         """Like `put`, if the rules allow it."""
-        box, limits = self.instance.boxes[index], self.run.limits
-        if (first, last) in self._closed or self.calls[last].known_end > box.due:
+        box, limits, lane = self.instance.boxes[index], self.run.limits, self._lanes[first, last]
+        if box.due < lane.least_end or box.ready >= lane.too_late:
             return False
         teu, weight, reefers = limits.teu - box.teu, limits.weight - box.weight, limits.reefers - box.reefer
         for call in self.calls[first:last]:
             if call.teu > teu or call.weight > weight or call.reefers > reefers:
                 return False
         loading, unloading = self.calls[first], self.calls[last]
-        before = loading.earliest, loading.latest_start, unloading.earliest, unloading.latest_end
+        earliest, latest = (loading.earliest, unloading.earliest), (loading.latest_start, unloading.latest_end)
         self.put(index, first, last)
-        if (timed := self.starts()) is not None:
-            for call, start in timed:
-                call.known_end = start + self.instance.places[call.place].call_minutes
+        if self.starts() is not None:
             return True
-        loading.earliest, loading.latest_start, unloading.earliest, unloading.latest_end = before
         self._carry(index, first, last, -1, taken=1)
-        # Its two moves are still counted. If they alone are too much, so are any other container's.
-        if self.starts() is None:
-            self._closed.add((first, last))
+        loading.latest_start, unloading.latest_end = latest
+        loading.earliest, unloading.earliest = earliest
+        self._learn(lane, box, loading, unloading)
         loading.load.pop()
         unloading.unload.pop()
         return False
+
+    def _learn(self, lane: _Lane, box: Box, loading: DraftCall, unloading: DraftCall) -> None:
+        """Times the calls with a refused container's moves alone, to see which others need not be tried."""
+        if (timed := self.starts()) is None:
+            lane.least_end = math.inf
+            return
+        start = next(start for call, start in timed if call is unloading)
+        lane.least_end = start + self.instance.places[unloading.place].duration(unloading.moves) - TOLERANCE
+        if box.due >= lane.least_end and box.ready > loading.earliest:
+            before, loading.earliest = loading.earliest, box.ready
+            if self.starts() is None:
+                lane.too_late = box.ready
+            loading.earliest = before
 
     def starts(self) -> list[tuple[DraftCall, float]] | None:
         """The calls that have moves, each with its earliest start, or None if they break a rule."""

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from hinterland.summaries import counted
@@ -183,9 +184,7 @@ class Explainer:
             )
         route = [run.home, *(self.audit.visits[chance.round.run][p].stop.place for p in chance.round.calls), run.home]
         sailing = instance.sailing
-        detour = min(
-            sailing[a][missing] + sailing[missing][b] - sailing[a][b] for a, b in zip(route, route[1:], strict=False)
-        )
+        detour = min(sailing[a][missing] + sailing[missing][b] - sailing[a][b] for a, b in pairwise(route))
         cost = place.call_cost + run.cost_per_minute * detour
         saved = sum(self.audit.trucks[i].cost - instance.boxes[i].demurrage(chance.pickup) for i in sharing)
         if saved <= cost:

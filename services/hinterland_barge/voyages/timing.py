@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import permutations
+from itertools import pairwise, permutations
 from operator import itemgetter
 
 from hinterland_barge.voyages.instance import TOLERANCE, Imposed, Instance, Load, Run, Stop
@@ -133,6 +133,6 @@ def _unloading(instance: Instance, run: Run, calls: Sequence[tuple[int, list[int
 
 def _unloading_cost(instance: Instance, run: Run, stops: Sequence[Stop]) -> tuple[float, float]:
     places = [run.at, *(stop.place for stop in stops), run.home]
-    sailed = sum(instance.sailing[a][b] for a, b in zip(places, places[1:], strict=False))
+    sailed = sum(instance.sailing[a][b] for a, b in pairwise(places))
     late = sum(max(0.0, end_of(instance, stop) - instance.boxes[i].due) for stop in stops for i in stop.unload)
     return run.cost_per_minute * sailed + instance.late_cost_per_minute * late, back_home(instance, run, stops)

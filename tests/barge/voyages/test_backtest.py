@@ -13,7 +13,8 @@ from hinterland_barge.voyages.backtest import Season, play
 from hinterland_barge.voyages.backtest.comparing import by_rule
 from hinterland_barge.voyages.synthetic import Shape, synthetic_season
 from hinterland_cli.main import app
-from tests.barge.voyages.problems import at, boxes, data as hand_made, random_data, sailing
+from tests.barge.voyages.problems import at, boxes, random_data, sailing
+from tests.barge.voyages.problems import data as hand_made
 
 RULE = partial(by_rule, 0.2)
 

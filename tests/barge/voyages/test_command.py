@@ -9,7 +9,8 @@ from typer.testing import CliRunner
 
 from hinterland_barge.voyages import read, solve
 from hinterland_cli.main import app
-from tests.barge.voyages.problems import boxes, data as hand_made, random_data
+from tests.barge.voyages.problems import boxes, random_data
+from tests.barge.voyages.problems import data as hand_made
 from tests.support.scorer import score
 from tests.support.servers import ROOT
 

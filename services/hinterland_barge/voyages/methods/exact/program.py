@@ -63,7 +63,7 @@ class Program:
         self.model.add_bool_or([used for run, n in zip(self.runs, slots, strict=True) for used in run.used[n : n + 1]])
 
     def solve(self, cutoff: float, budget: Budget, seed: int) -> tuple[Routes | None, float]:
-        """The best routes that cost at most `cutoff`, if any are found, and a cost that none in these slots is below."""
+        """The best routes found that cost at most `cutoff`, and a cost that none in these slots is below."""
         total = sum(self.costs)
         self.model.add(total <= math.floor(cutoff * MONEY_UNITS))
         self.model.minimize(total)
@@ -274,7 +274,7 @@ class _RunModel:
         model, run = self.model, self.run
         passed = [timing.imposed_at(run, stop.place, stop.start) for stop in run.accepted]
         made = {call: [model.new_bool_var("") for _ in self.slots] for call in run.imposed if call not in passed}
-        for call, row in made.items():
+        for row in made.values():
             model.add_at_most_one(row)
             self.program.pay(-BROKEN_PIN_COST, sum(row))
         for slot in self.slots:
