@@ -11,7 +11,7 @@ from hinterland_gateway.accounts import NewToken
 from hinterland_gateway.administration import Administration, PagedSelection
 from hinterland_gateway.api import backend_call
 from hinterland_gateway.callers import Caller
-from hinterland_gateway.dashboard.actions import Form
+from hinterland_gateway.dashboard.forms import Form
 from hinterland_gateway.dashboard.sign_in import is_secure, with_session
 from hinterland_gateway.dashboard.site import UNAVAILABLE, Site
 from hinterland_gateway.needs import AnyAdministrator

@@ -1,51 +1,14 @@
 """Each form of the dashboard becomes one event."""
 
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
-from typing import TypeVar
 
 from hinterland.contracts import barge, barge_steering, router, yard
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.payload import Payload
 from hinterland.errors import InputError, quoted
 from hinterland.state import Body
-from hinterland.tables.dates import parse_time
-from hinterland.tables.numbers import parse_number
-
-T = TypeVar("T")
-SOURCE = "hinterland/dashboard"
-
-
-@dataclass(frozen=True)
-class Form:
-    fields: dict[str, list[str]]
-    zone: tzinfo
-
-    def all(self, name: str) -> list[str]:
-        return self.fields.get(name, [])
-
-    def has(self, name: str) -> bool:
-        return any(value.strip() for value in self.all(name))
-
-    def text(self, name: str) -> str:
-        if not self.has(name):
-            raise InputError.at(name, "is empty")
-        return self.all(name)[0].strip()
-
-    def number(self, name: str) -> float:
-        return self._parsed(name, lambda text: parse_number(text, False))
-
-    def time(self, name: str) -> str:
-        return self._parsed(name, lambda text: parse_time(text, None, self.zone)).isoformat()
-
-    def _parsed(self, name: str, parse: Callable[[str], T]) -> T:
-        text = self.text(name)
-        try:
-            return parse(text)
-        except ValueError as error:
-            raise InputError.at(name, str(error)) from None
+from hinterland_gateway.dashboard.forms import Form
 
 
 @dataclass(frozen=True)
@@ -57,11 +20,6 @@ class Action:
     """Names the event, where sending it twice would do harm."""
     show: dict[str, str] | None = None
     """The query of the page that will have the answer."""
-
-    def event(self, scope: str, now: datetime) -> Body:
-        name = digest([scope, self.once]) if self.once else uuid.uuid4().hex
-        envelope = {"specversion": "1.0", "id": name, "source": SOURCE, "subject": scope, "time": now.isoformat()}
-        return envelope | {"type": self.payload.event_type, "data": self.data}
 
 
 def _pin(form: Form) -> Action:

@@ -1,27 +1,17 @@
 """The dashboard's pages."""
 
-import asyncio
 import time
 from collections import Counter
-from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import RedirectResponse
 
 from hinterland.contracts.envelope import digest
-from hinterland.contracts.matcher import QuoteRequest
-from hinterland.errors import InputError
-from hinterland.sheets import DELAY_PER_TEU_HOUR
 from hinterland.state import Body
-from hinterland.validation import validate
 from hinterland_gateway.api import backend_call
 from hinterland_gateway.callers import Caller
-from hinterland_gateway.dashboard import views
-from hinterland_gateway.dashboard.actions import Form
 from hinterland_gateway.dashboard.digest import PAGES, Concern
-from hinterland_gateway.dashboard.rendering import Query, address
 from hinterland_gateway.dashboard.site import UNAVAILABLE, Site
 from hinterland_gateway.feeds.convert import KINDS
 from hinterland_gateway.needs import AnyReader
@@ -29,12 +19,6 @@ from hinterland_gateway.visible import letters_for
 
 RECENT_SECONDS = 86_400
 LETTERS_COUNTED, LETTERS_SHOWN, ENTRIES_SHOWN = 100, 15, 50
-_VIEWS: dict[str, Callable[[Body, Query, datetime], Body]] = {
-    "barge": views.barges,
-    "yard": views.yard,
-    "router": views.router,
-    "matcher": views.matcher,
-}
 
 
 def page_routes(site: Site) -> APIRouter:
@@ -55,31 +39,6 @@ def page_routes(site: Site) -> APIRouter:
             totals.update(entry.totals)
         concerns.sort(key=lambda concern: not concern.is_urgent)
         return site.page("overview", request, caller, digests=digests, concerns=concerns, totals=totals)
-
-    def add_planner_page(service: str) -> None:
-        @router.get(PAGES[service])
-        async def planner_page(request: Request, caller: AnyReader) -> Response:
-            versions = {
-                entry["scope"]: entry["version"] for entry in await site.versions(caller) if entry["service"] == service
-            }
-            scope = request.query_params.get("scope")
-            if scope:
-                caller.require("read", scope)
-            elif versions:
-                # The busiest, and by name, so that no update changes the scope under a planner's hands.
-                busiest = max(versions, key=versions.__getitem__)
-                return RedirectResponse(address(PAGES[service], request.query_params, scope=busiest), 303)
-            if scope is None or scope not in versions:
-                return site.page("no_plan", request, caller, 404 if scope else 200, service=service, scope=scope)
-            async with backend_call(site.view, UNAVAILABLE):
-                plan = await site.plans.get(service, scope, versions[scope])
-            shown = _VIEWS[service](plan, request.query_params, site.now())
-            if service == "matcher":
-                shown |= await _quote(site, scope, request.query_params)
-            return site.page(service, request, caller, plan=plan, scope=scope, scopes=list(versions), **shown)
-
-    for service in PAGES:
-        add_planner_page(service)
 
     @router.get("/container")
     async def container(request: Request, caller: AnyReader, id: str = "", after: str = "") -> Response:
@@ -132,21 +91,3 @@ def _refusals(letters: list[Body]) -> list[Concern]:
     return (
         [Concern(len(recent), f"{what} refused in the last day", "", reasons, "/dead-letters", True)] if recent else []
     )
-
-
-async def _quote(site: Site, scope: str, query: Query) -> Body:
-    if "origin" not in query:
-        return {"quote": None, "quote_error": None}
-    form = Form({name: [value] for name, value in query.items()}, site.zone)
-    async with backend_call(site.view, UNAVAILABLE):
-        quoter = await site.quoters.latest(scope)
-    assert quoter is not None
-    try:
-        wanted: Body = {name: form.text(name) for name in ("origin", "destination")} | {
-            name: form.time(name) for name in ("release", "due")
-        }
-        wanted |= {"teu": form.number("teu"), "delay_per_teu_hour": DELAY_PER_TEU_HOUR}
-        quote = await asyncio.to_thread(quoter.quote, validate(QuoteRequest, wanted), site.now())
-    except InputError as error:
-        return {"quote": None, "quote_error": str(error)}
-    return {"quote": quote.model_dump(mode="json"), "quote_error": None}

@@ -2,11 +2,15 @@
 
 import asyncio
 import json
+from zoneinfo import ZoneInfo
 
+from hinterland.contracts.barge import TariffsSet
 from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.payload import Payload
+from hinterland.contracts.voyage_events import SiteSet
 from hinterland.state import Body
 from hinterland_gateway.dashboard.digest import Digest, digest_of
+from hinterland_gateway.dashboard.rendering import USUAL_CURRENCY, Locale
 from hinterland_gateway.view import DecisionView, flattened
 
 MAX_KEPT = 16
@@ -32,6 +36,15 @@ class Plans:
         if known is None or known.version < version:
             known = self._digests[service, scope] = digest_of(await self.get(service, scope, version))
         return known
+
+    async def locale(self, scope: str, version: int, usual_zone: ZoneInfo) -> Locale:
+        """As the inland terminal's site says, or the tariffs of its day plan."""
+        plan = await self.get("barge", scope, version)
+        if plan.get("board"):
+            site = SiteSet.model_validate(plan["board"]["site"])
+            return Locale(ZoneInfo(site.time_zone), site.currency or USUAL_CURRENCY)
+        zone = TariffsSet.model_validate(plan["tariffs"]).time_zone if plan.get("tariffs") else "UTC"
+        return Locale(usual_zone if zone == "UTC" else ZoneInfo(zone))
 
     def _hear(self, news: Payload) -> None:
         if isinstance(news, PlanPublished) and ((news.service, news.scope) in self._kept or len(self._kept) < MAX_KEPT):

@@ -8,11 +8,39 @@ from typing import Any
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 
 from hinterland_gateway.dashboard import charts
 
 Query = Mapping[str, str]
+USUAL_CURRENCY = "EUR"
+"""Until a site names one. The default tariffs are in euros."""
+_SIGNS = {"EUR": "€", "GBP": "£", "USD": "$"}
+
+
+@dataclass(frozen=True)
+class Locale:
+    """How a page writes times and amounts."""
+
+    zone: ZoneInfo
+    currency: str = USUAL_CURRENCY
+
+    @property
+    def sign(self) -> str:
+        return _SIGNS.get(self.currency.upper(), self.currency)
+
+    def moment(self, moment: datetime) -> str:
+        local = moment.astimezone(self.zone)
+        return f"{day_words(local)} {local:%H:%M}"
+
+    def money(self, amount: float | None, decimals: int = 0, *, signed: bool = False) -> str:
+        if amount is None:
+            return "-"
+        rounded = round(amount, decimals)
+        direction = "\N{MINUS SIGN}" if rounded < 0 else "+" if signed and rounded > 0 else ""
+        space = "\N{NO-BREAK SPACE}" if len(self.sign) > 1 else ""
+        return f"{direction}{self.sign}{space}{abs(rounded):,.{decimals}f}"
 
 
 @dataclass(frozen=True)
@@ -45,16 +73,7 @@ def address(path: str, query: Query | None = None, **changes: object) -> str:
     return f"{path}?{urlencode(kept)}" if kept else path
 
 
-def environment(zone: ZoneInfo) -> Environment:
-    def moment(value: str | datetime | None) -> str:
-        if not value:
-            return "-"
-        try:
-            local = (datetime.fromisoformat(value) if isinstance(value, str) else value).astimezone(zone)
-        except (ValueError, OverflowError):
-            return str(value)
-        return f"{local:%a} {local.day} {local:%b %H:%M}"
-
+def environment() -> Environment:
     jinja = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -63,17 +82,40 @@ def environment(zone: ZoneInfo) -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    jinja.filters |= {"moment": moment, "day": _day, "number": _number, "percent": _percent, "words": _words}
-    jinja.globals |= {"address": address, "paged": paged, "charts": charts, "zone": zone}
+    jinja.filters |= {"moment": _moment, "money": _money, "day": _day, "number": _number, "percent": _percent}
+    jinja.filters |= {"words": _words, "counted": counted}
+    jinja.globals |= {"address": address, "paged": paged, "charts": charts}
     # Compiled now, so that the first page is as quick as the rest.
     for name in jinja.list_templates():
         jinja.get_template(name)
     return jinja
 
 
-def _day(value: str | None) -> str:
-    day = date.fromisoformat(value) if value else None
-    return f"{day:%a} {day.day} {day:%b}" if day else "-"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def day_words(day: date) -> str:
+    return f"{day:%a} {day.day} {day:%b}"
+
+
+@pass_context
+def _moment(context: Context, value: str | datetime | None) -> str:
+    locale: Locale = context["locale"]
+    try:
+        return locale.moment(datetime.fromisoformat(value) if isinstance(value, str) else value) if value else "-"
+    except (ValueError, OverflowError):
+        return str(value)
+
+
+@pass_context
+def _money(context: Context, amount: float | None, decimals: int = 0, signed: bool = False) -> str:
+    locale: Locale = context["locale"]
+    return locale.money(amount, decimals, signed=signed)
+
+
+def _day(value: str | date | None) -> str:
+    return day_words(date.fromisoformat(value) if isinstance(value, str) else value) if value else "-"
 
 
 def _number(value: float | None, decimals: int = 0) -> str:

@@ -5,13 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, FastAPI, Query, Request, Response
 from fastapi.staticfiles import StaticFiles
 
-from hinterland import jsonio
-from hinterland.errors import Fault, InputError
 from hinterland_gateway.administration import Administration
 from hinterland_gateway.api import accept_events
 from hinterland_gateway.dashboard.access_pages import access_page_routes
-from hinterland_gateway.dashboard.actions import action_of
 from hinterland_gateway.dashboard.pages import page_routes, stamp_of
+from hinterland_gateway.dashboard.planner_pages import planner_form_routes, planner_page_routes
 from hinterland_gateway.dashboard.sign_in import sign_in_routes
 from hinterland_gateway.dashboard.site import Site
 from hinterland_gateway.files import ImportOptions
@@ -19,7 +17,15 @@ from hinterland_gateway.needs import ANY_PLANNER, AnyPlanner, AnyReader
 
 
 def mount_dashboard(app: FastAPI, site: Site, administration: Administration) -> None:
-    for router in (page_routes(site), _forms(site), sign_in_routes(site), access_page_routes(site, administration)):
+    routers = (
+        page_routes(site),
+        _forms(site),
+        planner_page_routes(site),
+        planner_form_routes(site),
+        sign_in_routes(site),
+        access_page_routes(site, administration),
+    )
+    for router in routers:
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[(__package__, "static")]))
 
@@ -41,15 +47,5 @@ def _forms(site: Site) -> APIRouter:
     async def retry(request: Request) -> dict[str, str]:
         await accept_events(site.view, (await site.form(request)).text("event").encode())
         return {"message": "Sent again. If it is refused once more, it will appear at the top of this list."}
-
-    @router.post("/{name}", dependencies=writer)
-    async def act(name: str, request: Request) -> dict[str, object]:
-        form = await site.form(request)
-        action = action_of(name, form)
-        try:
-            await accept_events(site.view, jsonio.dumps(action.event(form.text("scope"), site.now())))
-        except InputError as error:
-            raise InputError(*(Fault(f.place.removeprefix("data."), f.cause) for f in error.faults)) from None
-        return {"message": action.message, "show": action.show}
 
     return router

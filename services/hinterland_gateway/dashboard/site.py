@@ -15,9 +15,9 @@ from hinterland.state import Body
 from hinterland_gateway.access import Access
 from hinterland_gateway.api import backend_call, read_body
 from hinterland_gateway.callers import Caller, RefusedError
-from hinterland_gateway.dashboard.actions import Form
+from hinterland_gateway.dashboard.forms import Form
 from hinterland_gateway.dashboard.plans import Plans
-from hinterland_gateway.dashboard.rendering import address, environment
+from hinterland_gateway.dashboard.rendering import Locale, address, environment
 from hinterland_gateway.files import Importer
 from hinterland_gateway.history import History
 from hinterland_gateway.quotes import Quoters
@@ -35,7 +35,7 @@ class Site:
         self.view, self.history, self.access, self.importer, self.quoters = view, history, access, importer, quoters
         self.plans = Plans(view)
         self.zone = ZoneInfo(importer.config.time_zone)
-        self.templates = environment(self.zone)
+        self.templates = environment()
 
     def now(self) -> datetime:
         return self.view.context.clock.now().astimezone(self.zone)
@@ -44,17 +44,32 @@ class Site:
         async with backend_call(self.view, UNAVAILABLE):
             return await plans_for(caller, self.view)
 
+    async def locale(self, caller: Caller, scope: str | None = None) -> Locale:
+        """The time zone and currency of this inland terminal, or else of the first one that the caller may read."""
+        terminals = {
+            entry["scope"]: entry["version"] for entry in await self.versions(caller) if entry["service"] == "barge"
+        }
+        if not terminals:
+            return Locale(self.zone)
+        # A block or a network is often named after its terminal.
+        name = max(sorted(terminals), key=lambda name: len(name) if (scope or "").startswith(name) else 0)
+        async with backend_call(self.view, UNAVAILABLE):
+            return await self.plans.locale(name, terminals[name], self.zone)
+
     def page(
         self, template: str, request: Request, caller: Caller | None, status: int = 200, **values: Any
     ) -> Response:
-        scope = values.get("scope")
+        """`values` may hold a `scope`, for `may_write`, and a `locale`, for the times and amounts."""
+        scope, locale = values.get("scope"), values.get("locale") or Locale(self.zone)
         common = {
             "path": request.url.path,
             "query": dict(request.query_params),
             "caller": caller,
             "may_write": caller is not None and (caller.may("plan", scope) if scope else caller.has("plan")),
             "shows_menu": caller is not None or status >= 404,
-            "now": self.now(),
+            "now": self.now().astimezone(locale.zone),
+            "locale": locale,
+            "zone": locale.zone,
         }
         return HTMLResponse(self.templates.get_template(f"{template}.html").render(common | values), status)
 

@@ -5,9 +5,19 @@ const byId = (id) => document.getElementById(id);
 let stamp = null;
 let toastTimer = null;
 
-export async function failure(response) {
+// Marks the field of this name, and gives its label.
+function blame(form, place) {
+  const field = form?.querySelector(`[name="${CSS.escape(place)}"]:not([type="hidden"])`);
+  if (!field) return place;
+  field.ariaInvalid = "true";
+  field.closest("details")?.setAttribute("open", "");
+  if (field === form.querySelector("[aria-invalid]")) field.focus();
+  return field.ariaLabel ?? field.labels[0]?.firstChild.textContent.trim() ?? place;
+}
+
+export async function failure(response, form) {
   const reply = await response.json().catch(() => null);
-  const lines = reply?.errors?.map(({ place, cause }) => (place ? `${place}: ${cause}` : cause));
+  const lines = reply?.errors?.map(({ place, cause }) => (place ? `${blame(form, place)}: ${cause}` : cause));
   return lines?.join("\n") ?? `The gateway answered ${response.status}.`;
 }
 
@@ -78,7 +88,7 @@ async function send(form, button) {
   try {
     const body = new URLSearchParams(new FormData(form));
     const response = await fetch(form.getAttribute("action"), { method: "POST", body });
-    if (!response.ok) return complain(await failure(response));
+    if (!response.ok) return complain(await failure(response, form));
     const { message, show } = await response.json();
     toast(message);
     delete form.dataset.edited;
@@ -92,7 +102,10 @@ async function send(form, button) {
   }
 }
 
-document.addEventListener("input", ({ target }) => target.closest("form[data-action]")?.setAttribute("data-edited", ""));
+document.addEventListener("input", ({ target }) => {
+  target.ariaInvalid = null;
+  target.closest("form[data-action]")?.setAttribute("data-edited", "");
+});
 // A choice in a table's row that is left unsent must not freeze the table.
 document.addEventListener("focusout", ({ target, relatedTarget }) => {
   const form = target.closest("td form");
