@@ -55,7 +55,7 @@ def pick_route_for(search: Search, box: Box) -> int:
         route = search.routes[index]
         is_in_time = route.back_by > box.ready and (route.departs < box.due or box.aboard != NONE)
         if is_in_time and may_carry(search, route, box):
-            return index
+            return int(index)
     return NONE
 
 
@@ -93,7 +93,7 @@ def make_time(search: Search, box: Box) -> bool:
     chosen, first, last, least = NONE, NONE, NONE, np.inf
     for index in range(search.route_count if box.aboard == NONE else 0):
         route = search.routes[index]
-        load, unload = np.int64(route.first_at[box.origin]), np.int64(route.first_at[box.destination])
+        load, unload = route.first_at[box.origin], route.first_at[box.destination]
         while load != NONE and may_carry(search, route, box):
             while unload != NONE and unload < load:
                 unload = route.calls[unload].next_here
@@ -205,7 +205,7 @@ def loosen_related(search: Search, place: int, time: float) -> None:
     left, first = 1 + pick(search, RELATED_CALLS), pick(search, search.route_count)
     for turn in range(search.route_count):
         route = search.routes[(first + turn) % search.route_count]
-        position, count = np.int64(route.first_at[place]), route.stow_count
+        position, count = route.first_at[place], route.stow_count
         while position != NONE and left > 0:
             is_focus = route.index == search.focus_route and position == search.focus_call
             if not is_focus and abs(route.calls[position].start - time) < RELATED_MINUTES * draw(search) ** 0.5:

@@ -6,7 +6,7 @@ Call 0 stands for where the barge is: it takes no time, and "loads" what is on b
 stow is in the pool, and goes by truck.
 """
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -49,8 +49,11 @@ DAY = 1440.0
 ) = range(13)
 MOVES = IMPOSE + 1
 
-Search = Route = Call = Box = Stow = Spot = Any
-"""Records of the types below, which mypy cannot see into."""
+# Records of the types below, which mypy cannot see into.
+Search: TypeAlias = Any
+Route: TypeAlias = Any
+Call: TypeAlias = Any
+Box: TypeAlias = Any
 
 
 def _record(whole: str = "", real: str = "", **others: Any) -> np.dtype[Any]:
@@ -109,7 +112,7 @@ ROUTE = _record(
     whole="index barge home has_timetable is_firm may_load_at_home is_intricate is_orderly touched "
     "call_count stow_count first_pause last_pause first_low_water last_low_water first_imposed last_imposed",
     real="available finish_by teu weight reefers per_minute departs in_port returns back_by price calls_cost cost",
-    first_at=(np.int16, MAX_PLACES),
+    first_at=(np.int64, MAX_PLACES),
     calls=(CALL, MAX_CALLS),
     stows=(STOW, MAX_STOWS),
 )

@@ -118,7 +118,7 @@ def find_spot(search: Search, box: Box, where: int, needs_room: bool) -> bool:
     count = search.route_count if where == ANY_ROUTE else search.touched_count if where == TOUCHED_ROUTES else 1
     for turn in range(count):
         route = search.routes[turn if where == ANY_ROUTE else search.touched[turn] if where < 0 else where]
-        load, unload = np.int64(route.first_at[box.origin]), np.int64(route.first_at[box.destination])
+        load, unload = route.first_at[box.origin], route.first_at[box.destination]
         if load == NONE or route.stow_count == MAX_STOWS or not may_carry(search, route, box):
             continue
         while load != NONE:

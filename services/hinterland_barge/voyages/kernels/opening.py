@@ -77,7 +77,7 @@ def find_gap(search: Search, route: Route, box: Box, is_forced: bool) -> None:
     if not may_carry(search, route, box) or not has_room_for_calls(route, 1):
         return
     load = 0 if box.aboard != NONE else NONE
-    unload = np.int64(route.first_at[box.destination]) if box.aboard == NONE else NONE
+    unload = route.first_at[box.destination] if box.aboard == NONE else NONE
     for position in range(1, route.call_count + 1):
         if load != NONE:
             _weigh_gap(search, route, box, position, load, is_forced)
