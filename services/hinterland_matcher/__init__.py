@@ -2,16 +2,18 @@
 
 from hinterland.contracts.matcher import MatchCosts, QuoteRequest, TransportService
 from hinterland.contracts.matcher_forecast import Forecast
-from hinterland.contracts.matcher_plan import Choice, Match, Unmatched
+from hinterland.contracts.matcher_plan import Choice, Declined, Match, Unmatched
 from hinterland_matcher.evaluate import evaluate
 from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import Hedging, Policy
 from hinterland_matcher.problem import MatchProblem, Request
 from hinterland_matcher.quotes import Quote, quote
-from hinterland_matcher.solving import solve
+from hinterland_matcher.reading import read
+from hinterland_matcher.solving import TimeLimitWarning, solve
 
 __all__ = [
     "Choice",
+    "Declined",
     "Forecast",
     "Hedging",
     "Match",
@@ -22,9 +24,11 @@ __all__ = [
     "Quote",
     "QuoteRequest",
     "Request",
+    "TimeLimitWarning",
     "TransportService",
     "Unmatched",
     "evaluate",
     "quote",
+    "read",
     "solve",
 ]

@@ -4,15 +4,18 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from hinterland import sheets
-from hinterland.contracts.matcher import TransportService
+from hinterland.contracts.matcher import USUAL_COSTS, TransportService
 from hinterland.contracts.matcher_plan import CostBreakdown, Match
-from hinterland.errors import Fault, refuse
+from hinterland.errors import Fault, InputError, quoted, refuse
+from hinterland.files import is_json, parse_json, read_bytes
 from hinterland.tables.dates import uses_day_first
 from hinterland.tables.layout import Layout
-from hinterland.tables.reading import Table
+from hinterland.tables.reading import Conventions, Table, read_tables
 from hinterland.tables.writing import Cell, csv_bytes
 from hinterland.validation import M, validate
 from hinterland_matcher.moments import MomentReader, is_hours
@@ -31,6 +34,68 @@ def _with_hours(layout: Layout) -> Layout:
 
 
 SERVICES, REQUESTS = _with_hours(sheets.SERVICES), _with_hours(sheets.REQUESTS)
+
+
+def read(
+    *paths: str | Path,
+    time_zone: str = "UTC",
+    costs: Mapping[str, Any] | None = None,
+    warn: Callable[[str], None] = lambda _: None,
+) -> MatchProblem:
+    """Read a timetable and its requests.
+
+    Args:
+        paths: One JSON problem, one workbook with a sheet of services and one of requests, or two such CSV files.
+        time_zone: Of the times in sheets that name none.
+        costs: Any of `handling_per_teu`, `handling_hours`, `storage_per_teu_hour`, `carbon_per_kg` and
+            `delay_per_teu_hour`. What neither these nor the files give is assumed, and the plan says so.
+        warn: Is told of what is passed over, such as an unknown column.
+
+    Returns:
+        The problem, checked.
+
+    Raises:
+        InputError: A file cannot be read or breaks a rule. The error names each place and cause.
+    """
+    files = [(Path(path), read_bytes(Path(path))) for path in paths]
+    if len(files) == 1 and is_json(*files[0]):
+        return with_costs(parse_json(MatchProblem, str(paths[0]), files[0][1], warn), costs or {})
+    tables = [t for path, raw in files for t in read_tables(str(path), raw, (SERVICES, REQUESTS), Conventions(), warn)]
+    services, requests = ([table for table in tables if table.layout is layout] for layout in (SERVICES, REQUESTS))
+    if (len(services), len(requests)) != (1, 1):
+        found = f"{len(services)} and {len(requests)}"
+        raise InputError.at("paths", f"must hold one table of services and one of requests, and hold {found}")
+    zone = zone_named(time_zone, "time_zone")
+    return with_costs(problem_from_tables(services[0], requests[0], {}, zone, warn), costs or {})
+
+
+def with_costs(problem: MatchProblem, given: Mapping[str, Any]) -> MatchProblem:
+    """The problem with these costs in place of its own. A cost of delay replaces only those that were assumed."""
+    if unknown := sorted(given.keys() - {*USUAL_COSTS, "delay_per_teu_hour"}):
+        raise InputError.at("costs", f"there is no cost {quoted(unknown[0])}")
+    if not given:
+        return problem
+    costs, assumed = problem.costs.model_dump(), set(problem.costs.assumed)
+    for name in given.keys() & USUAL_COSTS.keys():
+        if isinstance(USUAL_COSTS[name], dict):
+            by_mode = given[name] if isinstance(given[name], dict) else dict.fromkeys(USUAL_COSTS[name], given[name])
+            costs[name] |= by_mode
+            assumed -= {f"{name}.{mode}" for mode in by_mode}
+        else:
+            costs[name] = given[name]
+            assumed.discard(name)
+    requests: list[Any] = list(problem.requests)
+    if "delay_per_teu_hour" in given:
+        stated = {"delay_per_teu_hour": given["delay_per_teu_hour"], "delay_assumed": False}
+        requests = [dict(request) | stated if request.delay_assumed else request for request in requests]
+    return validate(MatchProblem, dict(problem) | {"costs": costs | {"assumed": sorted(assumed)}, "requests": requests})
+
+
+def zone_named(name: str, place: str) -> tzinfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError.at(place, f"unknown zone {quoted(name)}; give one such as Europe/Amsterdam") from None
 
 
 def problem_from_tables(
@@ -61,8 +126,9 @@ def read_requests(table: Table, start: datetime, zone: tzinfo) -> dict[int, Requ
 
 def matches_as_csv(plan: MatchPlan) -> bytes:
     header = ["request", "status", "teu", "services", "modes", "departure", "delivered", "late_hours", "cost"]
-    header += [*CostBreakdown.model_fields, "co2_kg", "truck_co2_kg", "note"]
-    unmatched = ([entry.request, "unmatched", *[None] * (len(header) - 3), entry.reason] for entry in plan.unmatched)
+    header += [*CostBreakdown.model_fields, "co2_kg", "truck_co2_kg", "note", "part", "assumed_cost", "revenue"]
+    blank = [None] * (header.index("note") - 3)
+    unmatched = ([e.request, "unmatched", e.teu, *blank, e.reason, None, None, None] for e in plan.unmatched)
     return csv_bytes(header, [*map(_row, plan.matches), *unmatched])
 
 
@@ -75,6 +141,8 @@ def _row(match: Match) -> list[Cell]:
         *(moment.isoformat(timespec="seconds") for moment in (match.legs[0].departure, match.delivered)),
         *(None if amount is None else f"{amount:.2f}" for amount in amounts),
         "; ".join(notes),
+        match.part,
+        *(None if amount is None else f"{amount:.2f}" for amount in (match.assumed_cost, match.revenue)),
     ]
 
 
@@ -87,8 +155,8 @@ def _records(
         faults = []
         for field in (field for field in _TIMES if field in values):
             try:
-                read = reader.read(values[field])
-                values[field] = start + read if isinstance(read, timedelta) else read
+                time = reader.read(values[field])
+                values[field] = start + time if isinstance(time, timedelta) else time
             except ValueError as error:
                 faults.append(Fault(field, str(error)))
         refuse(faults)

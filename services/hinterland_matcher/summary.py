@@ -8,6 +8,8 @@ from hinterland.errors import quoted
 from hinterland.summaries import Summary, counted, money, quality
 from hinterland_matcher.quotes import Offer, Quote
 
+ASSUMED = "Assumed, as they were not given"
+
 
 def headline(plan: MatchPlanFields) -> list[str]:
     """How many requests were matched, and at what cost."""
@@ -44,30 +46,41 @@ def plan_summary(title: str, plan: MatchPlanFields) -> Summary:
     costs = [(f"  {name.capitalize()}", money(amount)) for name, amount in plan.costs]
     out.table({"Cost": "left", "Amount": "right"}, [*costs, ("Total", money(plan.cost))])
     revisions = sorted(
-        ((trip.request, revision) for trip in (*plan.matches, *plan.stranded) for revision in trip.revisions),
+        ((trip.label, revision) for trip in (*plan.matches, *plan.stranded) for revision in trip.revisions),
         key=lambda entry: -abs(entry[1].extra_cost or 0),
     )
     title = f"Changed by disruptions, at an extra cost of {money(summary.disruption_cost)}"
     out.listing(title, [f"{name}: {_revised(revision)}" for name, revision in revisions])
-    out.listing("Unmatched", [f"{entry.request}: {entry.reason}" for entry in plan.unmatched])
+    out.listing("Unmatched", [f"{_share(entry.teu)}{entry.request}: {entry.reason}" for entry in plan.unmatched])
+    out.listing(ASSUMED, plan.assumptions)
     return out
 
 
 def explanation(plan: MatchPlanFields, name: str, zone: tzinfo) -> Summary:
     out = Summary()
-    out.line()
-    match = next((match for match in plan.matches if match.request == name), None)
-    if match is None:
-        reasons = (entry.reason for entry in plan.unmatched if entry.request == name)
-        out.line(f"{quoted(name)} is not matched: {next(reasons, 'it is not announced by then')}", "bold")
-        return out
-    out.line(f"{name}: {match.teu} TEU, {match.status} at {_time(match.decided_at, zone)}", "bold")
-    _add_trip(out, match, zone)
-    for other in match.passed_over:
-        out.line(f"  Not {' > '.join(other.services)}, {money(other.saving)} cheaper; {other.reason}")
-    for revision in match.revisions:
-        out.line(f"  Changed at {_time(revision.at, zone)}: {_revised(revision)}")
+    matches = [match for match in plan.matches if match.request == name]
+    for match in matches:
+        out.line()
+        out.line(f"{match.label}: {match.teu} TEU, {match.status} at {_time(match.decided_at, zone)}", "bold")
+        _add_trip(out, match, zone)
+        if match.revenue is not None:
+            out.line(f"  Revenue {money(match.revenue)}, with a margin of {money(match.revenue - match.cost)}")
+        for other in match.passed_over:
+            out.line(f"  Not {' > '.join(other.services)}, {money(other.saving)} cheaper; {other.reason}")
+        for revision in match.revisions:
+            out.line(f"  Changed at {_time(revision.at, zone)}: {_revised(revision)}")
+    unmatched = [entry for entry in plan.unmatched if entry.request == name]
+    for entry in unmatched:
+        out.line()
+        out.line(f"{_share(entry.teu)}{quoted(name)} is not matched: {entry.reason}", "bold")
+    if not matches and not unmatched:
+        out.line()
+        out.line(f"{quoted(name)} is not matched: it is not announced by then", "bold")
     return out
+
+
+def _share(teu: int | None) -> str:
+    return "" if teu is None else f"{teu} TEU of "
 
 
 def quote_summary(quote: Quote, zone: tzinfo) -> Summary:
@@ -82,6 +95,9 @@ def quote_summary(quote: Quote, zone: tzinfo) -> Summary:
             out.line(
                 f"  {offer.free_teu} TEU free; the room it takes is worth {money(offer.room_value)} to other requests"
             )
+        if offer.margin is not None:
+            out.line(f"  Margin {money(offer.margin)}")
+    out.listing(ASSUMED, quote.assumptions)
     return out
 
 
@@ -92,6 +108,8 @@ def _add_trip(out: Summary, trip: Match | Offer, zone: tzinfo) -> None:
         f"  Delivered {_time(trip.delivered, zone)}, {f'{trip.late_hours:g} h late' if trip.late_hours else 'on time'}"
     )
     out.line(f"  Cost {money(trip.cost)}: {_categories(trip.costs)}")
+    if trip.assumed_cost:
+        out.line(f"  Of that, {money(trip.cost - trip.assumed_cost)} is given and {money(trip.assumed_cost)} assumed")
     by_truck = "" if trip.truck_co2_kg is None else f", against {trip.truck_co2_kg:,.0f} kg by truck"
     out.line(f"  CO2 {trip.co2_kg:,.0f} kg{by_truck}")
 

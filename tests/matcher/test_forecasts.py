@@ -79,3 +79,17 @@ def test_a_forecast_that_has_run_out_is_followed_only_by_what_came_since():
 def test_a_bad_forecast_is_refused_with_its_place(fields, message):
     with pytest.raises(InputError, match=message):
         validate(MatchProblem, timetable() | {"requests": [], "forecast": forecast(**fields)})
+
+
+def test_demand_is_learned_by_hour_and_weekday():
+    days = [day for day in range(-14, 0) if day % 7 < 5]
+    expected = demand(None, [b for day in days for b in bookings(10, 24 * day + 8, 24 * day + 18)], 0)
+    rates = [expected.per_hour * factor for factor in expected.pattern.factors]
+    assert sum(rates[24:48]) == pytest.approx(100, rel=0.2)
+    assert rates[24 + 12] == pytest.approx(10, rel=0.35) and max(rates[24 + 3], rates[5 * 24 + 12]) < 0.3
+
+
+def test_even_demand_is_given_no_pattern_and_an_unseen_weekend_counts_as_quiet():
+    assert demand(None, bookings(10, -240, 0), 0).pattern.factors == pytest.approx([1] * 168, rel=0.02)
+    factors = demand(None, bookings(10, 0, 60), 60).pattern.factors
+    assert (factors[4 * 24], factors[5 * 24]) == pytest.approx((1, 0.05), rel=0.02)

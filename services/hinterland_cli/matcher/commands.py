@@ -11,12 +11,12 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TimeElapsedColumn
 
 from hinterland.errors import InputError, quoted
-from hinterland.solving.quiet import native_output_discarded
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.matcher import options as flags
 from hinterland_cli.matcher.compare import Comparison, plot_comparison, print_comparison
 from hinterland_cli.matcher.inputs import Reading, read_problems
 from hinterland_cli.matcher.quote import quote
+from hinterland_cli.matcher.running import solver_output
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import check_output_path, exit_codes, print_json, say, write_file
 from hinterland_cli.plots import check_plot_path
@@ -35,11 +35,17 @@ app = typer.Typer(help="Which booking goes on which barge, train or truck servic
 @app.command()
 @with_flag_groups
 def replay(
-    files: Annotated[list[Path], typer.Argument(help="JSON problems, or a CSV of services and a CSV of requests.")],
+    files: Annotated[list[Path], typer.Argument(help="JSON problems, or sheets of services and of requests.")],
     tables: TimedTableFlags,
+    costs: flags.CostFlags,
     policy: Annotated[
         list[Policy] | None,
-        typer.Option(help=f"{DEFAULT_POLICY} by default. Repeat it to compare only those.", case_sensitive=False),
+        typer.Option(
+            "--policy",
+            "--method",
+            help=f"{DEFAULT_POLICY} by default. Repeat it to compare only those.",
+            case_sensitive=False,
+        ),
     ] = None,
     compare: Annotated[bool, typer.Option("--compare", help="Set the policies side by side.")] = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the comparison: PNG, SVG or PDF.")] = None,
@@ -55,15 +61,18 @@ def replay(
     horizon: flags.Horizon = DEFAULT_HEDGING.horizon_hours,
     penalty: flags.PenaltyRule = DEFAULT_HEDGING.penalty,
     threads: flags.Threads = None,
+    annealed: flags.Annealed = False,
 ) -> None:
     """Match requests in the order in which they were announced. Hindsight stops after 25 s unless told otherwise."""
     with exit_codes():
         policies = list(dict.fromkeys(policy or (Policy if compare else [DEFAULT_POLICY])))
         compare = compare or len(policies) > 1
-        reading = Reading.of(tables, settings, history)
+        reading = Reading.of(tables, settings, history, costs)
         problems = read_problems(files, reading)
         _check_outputs(problems, [*files, *filter(None, (settings, history))], compare, plot, csv, explain or ())
-        hedging = Hedging(scenarios=scenarios, horizon_hours=horizon, penalty=penalty, threads=threads)
+        hedging = Hedging(
+            scenarios=scenarios, horizon_hours=horizon, penalty=penalty, threads=threads, annealed=annealed
+        )
         end = None if until is None else reading.moment("--until", until)
         for index, (name, problem) in enumerate(problems):
             plans = _solved(
@@ -109,7 +118,7 @@ def _solved(solve_with: Callable[..., MatchPlan], policies: Sequence[Policy]) ->
     columns = "{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     console, hidden = Console(stderr=True), not sys.stderr.isatty()
     plans = []
-    with Progress(*columns, console=console, transient=True, disable=hidden) as bars, native_output_discarded():
+    with Progress(*columns, console=console, transient=True, disable=hidden) as bars, solver_output():
         for policy in policies:
             bar = bars.add_task(policy.value, total=None)
 

@@ -5,18 +5,19 @@ from dataclasses import dataclass
 from datetime import datetime, tzinfo
 from pathlib import Path
 from typing import Any
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from hinterland.errors import InputError, quoted
+from hinterland.contracts.matcher import USUAL_COSTS, MatchCosts
+from hinterland.errors import InputError
 from hinterland.fields import Model, Moment
 from hinterland.files import read_bytes, read_json
 from hinterland.tables.reading import Conventions, read_table
 from hinterland.validation import validate
+from hinterland_cli.matcher.options import CostFlags
 from hinterland_cli.output import warn
 from hinterland_cli.tables import TimedTableFlags, problems_or_pairs
 from hinterland_matcher.moments import MomentReader
 from hinterland_matcher.problem import MatchProblem
-from hinterland_matcher.reading import REQUESTS, SERVICES, problem_from_tables, read_requests
+from hinterland_matcher.reading import REQUESTS, SERVICES, problem_from_tables, read_requests, with_costs, zone_named
 
 
 class _Settings(Model):
@@ -36,10 +37,11 @@ class Reading:
     zone: tzinfo
     settings: Path | None = None
     history: Path | None = None
+    costs: CostFlags = CostFlags()  # noqa: RUF009
 
     @classmethod
-    def of(cls, tables: TimedTableFlags, settings: Path | None, history: Path | None) -> "Reading":
-        return cls(tables.conventions, _zone_named(tables.time_zone or "UTC"), settings, history)
+    def of(cls, tables: TimedTableFlags, settings: Path | None, history: Path | None, costs: CostFlags) -> "Reading":
+        return cls(tables.conventions, zone_named(tables.time_zone or "UTC", "--time-zone"), settings, history, costs)
 
     def moment(self, flag: str, text: str) -> datetime:
         try:
@@ -48,19 +50,14 @@ class Reading:
             raise InputError.at(flag, str(error)) from None
 
 
-def _zone_named(name: str) -> tzinfo:
-    try:
-        return ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError.at("--time-zone", f"unknown zone {quoted(name)}; give one such as Europe/Amsterdam") from None
-
-
 def read_problems(files: Sequence[Path], reading: Reading) -> list[tuple[str, MatchProblem]]:
     """Each with its name. Every file is checked before any is solved."""
     settings = read_json(_Settings, reading.settings, warn).model_dump(exclude_none=True) if reading.settings else {}
     problems = []
     for name, source in problems_or_pairs(files, MatchProblem, (SERVICES, REQUESTS), reading.conventions):
         try:
+            if isinstance(costs := settings.get("costs"), dict) and not costs.keys() >= USUAL_COSTS.keys():
+                settings["costs"] = MatchCosts.completed(costs)
             if isinstance(source, MatchProblem):
                 problem = validate(MatchProblem, dict(source) | settings) if settings else source
             else:
@@ -68,7 +65,7 @@ def read_problems(files: Sequence[Path], reading: Reading) -> list[tuple[str, Ma
         except InputError as error:
             is_placed = isinstance(source, tuple) and error.faults[0].place.startswith(tuple(t.name for t in source))
             raise error if is_placed else error.within(str(reading.settings or name)) from None
-        problems.append((name, _with_history(problem, reading)))
+        problems.append((name, _with_history(with_costs(problem, reading.costs.given()), reading)))
     return problems
 
 

@@ -12,11 +12,11 @@ from hinterland.contracts.matcher import QuoteRequest
 from hinterland.errors import Fault, InputError, refuse
 from hinterland.files import is_json, parse_json, read_bytes
 from hinterland.sheets import DELAY_PER_TEU_HOUR
-from hinterland.solving.quiet import native_output_discarded
 from hinterland.validation import validate
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.matcher import options as flags
 from hinterland_cli.matcher.inputs import Reading, read_problems
+from hinterland_cli.matcher.running import solver_output
 from hinterland_cli.options import Seed, TimeLimit
 from hinterland_cli.output import exit_codes, print_json
 from hinterland_cli.tables import TimedTableFlags
@@ -33,12 +33,16 @@ Terminal = Annotated[str, typer.Option(metavar="TERMINAL")]
 def quote(
     files: Annotated[list[Path], typer.Argument(help="A saved plan, or a problem as for replay.")],
     tables: TimedTableFlags,
+    costs: flags.CostFlags,
     origin: Terminal,
     destination: Terminal,
     teu: Annotated[int, typer.Option(metavar="N")],
     release: Time,
     due: Time,
-    delay_cost: Annotated[float, typer.Option(metavar="COST", help="Per TEU and hour late.")] = DELAY_PER_TEU_HOUR,
+    delay_cost: Annotated[
+        float | None, typer.Option(metavar="COST", help="Per TEU and hour late; 70 is assumed.")
+    ] = None,
+    revenue: Annotated[float | None, typer.Option(metavar="AMOUNT", help="What it pays, to see the margin.")] = None,
     options: Annotated[int, typer.Option(metavar="N", help="How many to give at most.")] = 3,
     at: Annotated[
         str | None, typer.Option(metavar="TIME", help="When it is asked. By default a plan's time, or the release.")
@@ -51,15 +55,20 @@ def quote(
 ) -> None:
     """Give the best options for a request, and reserve nothing. A problem is first replayed up to that time."""
     with exit_codes():
-        reading = Reading.of(tables, settings, history)
+        reading = Reading.of(tables, settings, history, costs)
         fields = {"origin": origin, "destination": destination, "teu": teu, "options": options}
         times = {"release": reading.moment("--release", release), "due": reading.moment("--due", due)}
+        delay = costs.delay_per_teu_hour if delay_cost is None else delay_cost
+        money = {"delay_per_teu_hour": DELAY_PER_TEU_HOUR if delay is None else delay, "delay_assumed": delay is None}
         try:
-            request = validate(QuoteRequest, fields | times | {"delay_per_teu_hour": delay_cost})
+            request = validate(QuoteRequest, fields | times | money | {"revenue": revenue})
         except InputError as error:
             raise InputError(*map(_as_flag, error.faults)) from None
         now = None if at is None else reading.moment("--at", at)
-        quoter = _saved_plan(files) or _replayed(files, reading, request, now or request.release, time_limit, seed)
+        quoter = _saved_plan(files)
+        if quoter and (name := next(iter(costs.given().keys() - {"delay_per_teu_hour"}), None)):
+            raise InputError.at(f"--{name.replace('_', '-')}", "is for a problem; a saved plan has its own costs")
+        quoter = quoter or _replayed(files, reading, request, now or request.release, time_limit, seed)
         answer = quoter.quote(request, now)
         if as_json:
             print_json(answer)
@@ -87,7 +96,7 @@ def _replayed(
         raise InputError.at("", f"a quote is for one problem, and there are {len(others) + 1}")
     terminals = problem.final_network().timetable.terminals()
     refuse(map(_as_flag, terminal_faults(request.origin, request.destination, terminals)))
-    with native_output_discarded():
+    with solver_output():
         return Quoter(solve(problem, until=now, time_limit=time_limit, seed=seed))
 
 

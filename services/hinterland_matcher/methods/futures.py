@@ -63,7 +63,7 @@ def with_way_out(paths: tuple[Path, ...]) -> tuple[Path, ...]:
 
 
 def draw_futures(
-    epoch: Epoch, demand: Demand, count: int, horizon_hours: float, most_kinds: float = MOST_KINDS
+    epoch: Epoch, demand: Demand, count: int, horizon_hours: float, most_kinds: float = MOST_KINDS, least_step: int = 1
 ) -> Futures:
     """The requests announced within the horizon. The draw depends on the seed and the hour, and on nothing earlier.
 
@@ -74,7 +74,7 @@ def draw_futures(
     random = np.random.default_rng([epoch.seed % 2**64, int(epoch.finder.network.hours(epoch.now)) % 2**64])
     lanes, leads = _common(demand.lanes, MOST_LANES), _common(demand.leads, 20)
     most_hours = max(1, min(most_kinds, MOST_KINDS) / max(1, len(lanes) * len(leads)))
-    hours, releases = _releases(demand, now, min(demand.until, now + horizon_hours), most_hours)
+    hours, releases = _releases(demand, now, min(demand.until, now + horizon_hours), most_hours, least_step)
     shares = np.outer(list(lanes.values()), list(leads.values()))
     expected = np.cumsum(np.append(np.outer(shares, releases), 0))
     bulk = max(1, math.ceil(expected[-1] / MOST_DRAWN))
@@ -91,7 +91,9 @@ def _common(shares: Mapping[K, float], most: int) -> dict[K, float]:
     return {key: shares[key] for key in nlargest(most, shares, key=shares.__getitem__) if shares[key] >= RAREST_SHARE}
 
 
-def _releases(demand: Demand, now: float, until: float, most_hours: float) -> tuple[list[int], list[float]]:
+def _releases(
+    demand: Demand, now: float, until: float, most_hours: float, least_step: int
+) -> tuple[list[int], list[float]]:
     """Whole hours, and how many requests are expected to be released at each."""
     if until <= now:
         return [], []
@@ -99,7 +101,9 @@ def _releases(demand: Demand, now: float, until: float, most_hours: float) -> tu
     announced = demand.per_hour * np.diff(demand.pattern.usual_hours(np.append(now, np.minimum(ends, until))))
     announced *= 0.5 ** ((ends - now) / demand.half_life)
     released = np.convolve(announced, [demand.notices.get(notice, 0.0) for notice in range(max(demand.notices) + 1)])
-    step = 2 ** math.ceil(math.log2(max(1, len(released) / most_hours)))
-    on_grid = (ends[0] + np.arange(len(released)) + step // 2) // step * step
-    hours, slot = np.unique(np.maximum(ends[0], on_grid), return_inverse=True)
-    return hours.tolist(), np.bincount(slot, released).tolist()
+    step = 2 ** math.ceil(math.log2(max(least_step, len(released) / most_hours)))
+    # An hour between two on the grid is shared between them, the more to the nearer.
+    below, past = np.divmod(ends[0] + np.arange(len(released)), step)
+    on_grid, shares = step * np.append(below, below + 1), np.append(1 - past / step, past / step)
+    hours, slot = np.unique(on_grid[shares > 0], return_inverse=True)
+    return hours.tolist(), np.bincount(slot, (np.tile(released, 2) * shares)[shares > 0]).tolist()

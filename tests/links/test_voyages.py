@@ -1,0 +1,72 @@
+"""From a plan of voyages to the yard."""
+
+import pytest
+
+from hinterland.contracts.voyage_board import Board
+from tests.support.builders import at
+
+SITE = {
+    "terminals": [{"id": "Tilburg", "kind": "inland"}, {"id": "Delta", "kind": "sea"}, {"id": "RWG", "kind": "sea"}],
+    "sailing_minutes": {"Tilburg": {"Delta": 600, "RWG": 600}, "Delta": {"RWG": 30}},
+}
+
+
+def call(terminal, hour, stage="proposed", **cargo):
+    return {"id": terminal, "terminal": terminal, "start": at(hour), "end": at(hour + 1), "stage": stage, **cargo}
+
+
+def board(exports=("E1", "E2"), back=40, stage="proposed"):
+    calls = [
+        call("Tilburg", 8, stage, load=exports),
+        call("Delta", 20, stage, unload=["E2"], load=["I1"]),
+        call("RWG", 25, stage, unload=["E1"]),
+        call("Tilburg", back, stage, unload=["I1"]),
+    ]
+    voyage = {"id": "V1", "barge": "Alfa", "revision": "", "stage": stage, "departs": at(9), "returns": at(back)}
+    voyage |= {"capacity_teu": 10, "teu_out": 4, "teu_back": 1, "cost": 0, "calls": calls}
+    aboard = {"revision": "", "stage": stage, "mode": "barge", "barge_voyage": "V1", "teu": 2}
+    containers = [aboard | {"id": name, "direction": "export", "weight_kg": 9_000} for name in ("E1", "E2")]
+    containers.append(aboard | {"id": "I1", "teu": 1, "reefer": True, "due": at(46)})
+    return Board(site=SITE, voyages=[voyage], containers=containers).model_dump(mode="json", by_alias=True)
+
+
+@pytest.fixture
+def publish(linked):
+    linked.send("block.surveyed", {"bays": [{"id": "A", "length_ft": 20, "max_height": 3, "stacks": [[], []]}]})
+    linked.send("link.terminal-linked", {"block": "A"})
+    day_plan = linked.barge.plan()
+
+    def published(board, hour=None):
+        linked.hear_plan("barge", day_plan | {"board": board})
+        return {(kind, data.pop("id")): data for kind, _, data in linked.pass_on(hour)}
+
+    return published
+
+
+def utc(hour):
+    return at(hour).replace("+00:00", "Z")
+
+
+def test_the_yard_gets_real_times_and_each_exports_voyage_and_order_of_discharge(publish, linked):
+    sent = publish(board())
+    assert sent["container.announced", "I1"] == {"length_ft": 20, "arrives": utc(40), "reefer": True}
+    assert sent["appointment.made", "I1"] == {"start": utc(41), "end": utc(43)}
+    assert sent["container.described", "E1"] == {"weight_kg": 9_000, "leaves_on": "V1", "discharge_order": 2}
+    assert sent["container.described", "E2"]["discharge_order"] == 1
+    assert sent["appointment.made", "E1"] == sent["appointment.made", "E2"] == {"start": utc(8), "end": utc(9)}
+    assert linked.yard.says()["I1"].startswith("goes to bay A")
+
+
+def test_a_later_return_and_an_export_taken_off_reach_the_yard(publish):
+    publish(board())
+    sent = publish(board(exports=["E2"], back=44))
+    assert sent["container.announced", "I1"]["arrives"] == utc(44)
+    assert sent["container.described", "E1"] == {"clear": ["leaves_on", "discharge_order"]}
+    assert ("appointment.cancelled", "E1") in sent and len(sent) == 4
+
+
+def test_a_voyage_that_is_done_is_neither_announced_again_nor_withdrawn(publish, linked):
+    publish(board())
+    for hour in (42, 43, 100, 101):
+        assert publish(board(stage="done"), hour) == {}
+    assert linked.links.describe(linked.links.decision.plan) == {}
