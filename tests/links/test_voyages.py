@@ -5,9 +5,10 @@ import pytest
 from hinterland.contracts.voyage_board import Board
 from tests.support.builders import at
 
+PLACES = ("Tilburg", "Delta", "RWG")
 SITE = {
     "terminals": [{"id": "Tilburg", "kind": "inland"}, {"id": "Delta", "kind": "sea"}, {"id": "RWG", "kind": "sea"}],
-    "sailing_minutes": {"Tilburg": {"Delta": 600, "RWG": 600}, "Delta": {"RWG": 30}},
+    "sailing_minutes": {a: {b: 300 for b in PLACES if b != a} for a in PLACES},
 }
 
 

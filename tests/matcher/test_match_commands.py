@@ -74,7 +74,7 @@ def test_the_summary_says_what_disruptions_changed(small, write):
 def test_csv_files_give_the_same_plan_as_json(write):
     settings = write("settings.json", {"truck_congestion": json.loads(WEEK.read_text())["truck_congestion"]})
     tables = plan(EXAMPLES / "requests.csv", EXAMPLES / "services.csv", "--settings", settings, "--policy", "greedy")
-    assert tables["matches"] == plan(WEEK, "--policy", "greedy")["matches"]
+    assert [match | {"assumed_cost": 0} for match in tables["matches"]] == plan(WEEK, "--policy", "greedy")["matches"]
 
 
 @pytest.mark.parametrize(
@@ -150,3 +150,15 @@ def test_a_quote_is_the_same_from_a_problem_and_from_its_saved_plan(small, write
 def test_a_generated_week_can_be_replayed(write):
     week = write("week.json", run("generate", "--contracts", 3, "--spot", 9, "--seed", 2).stdout)
     assert len(plan(week, "--policy", "myopic")["matches"]) == 12
+
+
+def test_a_quote_shows_what_is_assumed_until_the_costs_are_given(write):
+    files = (
+        write("s.csv", SERVICES),
+        write("r.csv", "id,from,to,teu,release,due\nR1,A,B,1,2026-03-13 05:00,2026-03-15 05:00\n"),
+    )
+    trip = [*TRIP[:6], "--release", "2026-03-13T05:00", "--due", "2026-03-15T05:00", "--revenue", 100]
+    assert "Of that, 42.00 is given and 160.00 assumed" in run("quote", *files, *trip).stdout
+    given = "--handling-per-teu", 0, "--storage-per-teu-hour", 0
+    (offer,) = json.loads(run("quote", *files, *trip, *given, "--json").stdout)["options"]
+    assert (offer["cost"], offer["assumed_cost"], offer["margin"]) == (42, 0, 58)

@@ -66,7 +66,7 @@ class _Market:
     def reserves(self, futures: Futures, rows: Integers, budget: Budget) -> Reserves:
         usual = usual_cost(self._table, rows)
         softness, mean = SOFTNESS * usual, np.append(np.zeros(len(self._services)), FULL_AND_ROOMY_PRICES)
-        # The first future shows roughly what room costs, and with that most paths can be left out for all.
+        # The first future shows roughly what room costs, and with that most paths can be left out of the pricing.
         coming = _coming(futures, 0, rows)
         everyone = np.append(coming.rows, self._known), np.append(coming.teu, self._known_teu)
         mean = clearing_prices(self._table, *everyone, self._room, mean, 2 * softness)
@@ -77,7 +77,7 @@ class _Market:
             coming = _coming(futures, len(worths), np.arange(len(rows)))
             both = coming + known
             prices = clearing_prices(table, both.rows, both.teu, self._room, mean, softness)
-            worths.append(worth_of_room(self._marks, *bids(table, coming.rows, coming.teu, prices)))
+            worths.append(worth_of_room(self._marks, *bids(self._table, rows[coming.rows], coming.teu, prices)))
             mean += (prices - mean) / len(worths)
         curves = zip(self._services, np.diff(self._marks), np.diff(np.mean(worths, axis=0)), strict=True)
         steps = {service: _steps(teu.tolist(), worth.tolist(), softness / 2) for service, teu, worth in curves}

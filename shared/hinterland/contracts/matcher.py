@@ -92,15 +92,15 @@ class MatchCosts(Model):
     def assumptions(self) -> list[str]:
         """What is assumed, in words."""
 
-        def by_mode(name: str, template: str) -> str:
+        def by_mode(name: str, template: str, unit: str = "") -> str:
             figures = getattr(self, name)
             modes = (mode for mode in get_args(Mode) if f"{name}.{mode}" in self.assumed and mode in figures)
-            listed = ", ".join(f"{figures[mode]:g} by {mode}" for mode in modes)
+            listed = ", ".join(f"{figures[mode]:g}{unit} by {mode}" for mode in modes)
             return listed and template.format(listed)
 
         sentences = [
             by_mode("handling_per_teu", "handling costs {}, per TEU at each end of a leg"),
-            by_mode("handling_hours", "handling takes {}, in hours at each end of a leg"),
+            by_mode("handling_hours", "handling takes {}, at each end of a leg", " h"),
         ]
         if "storage_per_teu_hour" in self.assumed:
             sentences.append(f"storage costs {self.storage_per_teu_hour:g} per TEU and hour")
