@@ -35,6 +35,7 @@ def board(exports=("E1", "E2"), back=40, stage="proposed"):
 def publish(linked):
     linked.send("block.surveyed", {"bays": [{"id": "A", "length_ft": 20, "max_height": 3, "stacks": [[], []]}]})
     linked.send("link.terminal-linked", {"block": "A"})
+    linked.barge.planner = linked.barge.planner.while_warming_up()
     day_plan = linked.barge.plan()
 
     def published(board, hour=None):
