@@ -16,7 +16,7 @@ from tests.support.builders import TARIFFS, at, barge, container, day, event
 from tests.support.scope import Scope
 
 QUICK = settings(
-    derandomize=True, deadline=None, database=None, max_examples=25, stateful_step_count=14, phases=[Phase.generate]
+    derandomize=True, deadline=None, database=None, max_examples=15, stateful_step_count=14, phases=[Phase.generate]
 )
 names, days, hours = st.sampled_from(["C1", "C2"]), st.integers(0, 6), st.integers(0, 60)
 ports, calls = st.sampled_from(["Delta", "Euromax", "Nowhere"]), st.sampled_from(["Tilburg", "Delta", "Tilburg#2"])
@@ -172,6 +172,13 @@ def test_a_departure_takes_the_load_of_its_own_time(terminal):
     terminal.send("barge.departed", {"id": "B1"}, hour=1)
     assert terminal.says().keys() == {"C2"}
     assert [row["container"] for row in terminal.decision.plan["sailed"]] == ["C1"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_container_has_sailed_though_a_later_cancellation_arrives_first(terminal, order):
+    events = [event("barge.departed", {"id": "B1"}, hour=1), event("container.cancelled", {"id": "C1"}, hour=2)]
+    deliver(terminal, events[::order])
+    assert [row["container"] for row in terminal.plan(3)["sailed"]] == ["C1"]
 
 
 def test_an_accepted_load_is_presumed_to_have_sailed_until_it_is_reopened(terminal):

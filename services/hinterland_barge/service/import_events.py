@@ -61,7 +61,8 @@ def needs(payload: Payload) -> Needs:
 def apply(event: Event, state: State) -> None:
     payload, home = event.payload, _home(event.payload)
     facts = Facts.load(state, *home)
-    is_provisional = home[0] == CONTAINER and state.get(*SITE) is not None
+    # A container that has ended stays at hand for a departure or a voyage that is told of later.
+    is_provisional = isinstance(payload, events.TripEnded)
     match payload:
         case events.ContainerBooked() | events.ContainerRegistered():
             facts = _booked(facts, event, state, home)

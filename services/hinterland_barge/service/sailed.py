@@ -4,8 +4,10 @@ from collections.abc import Iterator, Mapping
 from datetime import UTC, date, datetime
 
 from hinterland.contracts.containers import ContainerDetails
+from hinterland.facts.trips import CLOSED
 from hinterland.state import Body
 from hinterland_barge.service.handler import PendingDecision
+from hinterland_barge.service.kinds import REPORT
 from hinterland_barge.service.reported import DEPARTED_ON, KnownContainer
 
 _SHOWN = ("teu", "weight_kg", "reefer", "call_date")
@@ -48,7 +50,8 @@ def _sailed_on(known: KnownContainer, planned: tuple[str, str] | None, today: da
     ended = known.facts.status_time
     departures = (fact for fact in known.facts.log.facts if fact.time >= ended and DEPARTED_ON in fact.data)
     if (departure := next(departures, None)) is None:
-        return planned if planned is not None and planned[1] <= today.isoformat() else None
+        is_reported = any(f.kind == CLOSED and f.sender == REPORT and f.time == ended for f in known.facts.log.facts)
+        return planned if is_reported and planned is not None and planned[1] <= today.isoformat() else None
     if planned is not None and planned[0] == departure.data[DEPARTED_ON]:
         return planned
     return departure.data[DEPARTED_ON], datetime.fromtimestamp(departure.time, UTC).date().isoformat()

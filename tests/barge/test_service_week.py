@@ -1,0 +1,74 @@
+"""A planner's first week, from the terminal's own workbooks to ordered trucks."""
+
+from datetime import timedelta
+
+import pytest
+
+from hinterland_barge.imports.solving import Method
+from tests.barge.service_week import Terminal
+from tests.feeds.helpers import converted, events
+from tests.support.builders import MONDAY, at
+from tests.support.servers import ROOT
+
+WEEK = ROOT / "tests/feeds/first-week"
+
+
+def upload(terminal, name):
+    sent = events(converted((WEEK / name).read_bytes(), time_zone="Europe/Amsterdam"))
+    for raw in sent:
+        terminal.apply(raw | {"time": at(terminal.clock.hour)})
+
+
+def settle(terminal, *kinds):
+    items = [item for item in terminal.board().attention if item.kind in kinds]
+    for item in items:
+        terminal.take(item.actions[0])
+    assert not [item for item in terminal.board().attention if item.kind in kinds and item in items]
+    return items
+
+
+@pytest.mark.parametrize("method", [Method.ANYTIME])
+def test_no_container_is_planned_twice_or_forgotten(method):
+    terminal = Terminal(method, site=None)
+    terminal.clock.hour = 6
+    upload(terminal, "site.json")
+    upload(terminal, "monday.xlsx")
+    board = terminal.board()
+    assert (len(board.containers), sum(row.stage == "held" for row in board.containers)) == (180, 4)
+    assert not [row for row in board.containers if row.stage == "set_aside"]
+
+    for voyage in board.voyages:
+        terminal.send("voyage.accepted", {"id": voyage.id, "itinerary": voyage.itinerary().model_dump(mode="json")})
+    promised = {name: way for name, (way, stage) in terminal.ways(6.5).items() if stage == "accepted"}
+    assert len(promised) == sum(row.mode == "barge" for row in board.containers)
+    settle(terminal, "truck")
+
+    terminal.clock.hour = 9
+    upload(terminal, "vessel-delay.xlsx")
+    before = {row.id: row for row in board.containers}
+    moved = {row.id: row for row in terminal.board().containers if row.ready != before[row.id].ready}
+    assert len(moved) == 15
+    assert {row.last_free_moment - before[name].last_free_moment for name, row in moved.items()} == {timedelta(days=2)}
+    broken = {name for item in settle(terminal, "missed", "conflict") for name in item.containers}
+    assert broken and broken <= moved.keys()
+
+    terminal.clock.hour = 30
+    upload(terminal, "tuesday.xlsx")
+    ways = terminal.ways()
+    assert len(ways) == 180
+    assert {name for name, way in promised.items() if ways[name][0] != way} <= broken | {
+        name for item in terminal.items("missed") for name in item.containers
+    }
+    assert settle(terminal, "unreported")
+
+    for hour in range(30, 24 * 14, 24):
+        terminal.clock.hour = hour
+        settle(terminal, "missed", "accept", "unreported")
+        settle(terminal, "truck")
+    board = terminal.board(24 * 14 - 1)
+    left = [row for row in board.containers if row.stage != "done"]
+    done, rule = board.ledger.done, board.ledger.rule
+    assert len(board.containers) == 180 and len(left) < 20
+    assert done.by_barge + done.by_truck == rule.by_barge + rule.by_truck == 180 - len(left)
+    assert [week.monday for week in board.ledger.weeks][0] == MONDAY.date()
+    print(done, rule, [(r.stage, r.reason) for r in left], board.learned.forecast, sep="\n")
