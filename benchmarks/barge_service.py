@@ -73,4 +73,4 @@ if __name__ == "__main__":
     sizes = parser.parse_args().containers
     print_machine()
     titles = ["Containers", "Decision", "Seconds", "Processor seconds", "Compressed plan, kB"]
-    print_table(titles, [row for size in sizes for row in steps(size)])
+    print_table("Decisions on voyages", titles, [row for size in sizes for row in steps(size)])

@@ -2,8 +2,6 @@
 
 from datetime import timedelta
 
-import pytest
-
 from hinterland_barge.imports.solving import Method
 from tests.barge.service_week import Terminal
 from tests.feeds.helpers import converted, events
@@ -27,12 +25,15 @@ def settle(terminal, *kinds):
     return items
 
 
-@pytest.mark.parametrize("method", [Method.ANYTIME])
-def test_no_container_is_planned_twice_or_forgotten(method):
-    terminal = Terminal(method, site=None)
+def test_no_container_is_planned_twice_or_forgotten():
+    terminal = Terminal(Method.ANYTIME, site=None)
     terminal.clock.hour = 6
     upload(terminal, "site.json")
     upload(terminal, "monday.xlsx")
+    board = terminal.board()
+    on_the_late_vessel = next(r for r in board.containers if r.voyage == "027W" and r.stage == "proposed")
+    pin = {"mode": "barge", "barge": "Bravo", "voyage": board.sailings[1].id}
+    terminal.send("container.pinned", {"id": on_the_late_vessel.id, **pin})
     board = terminal.board()
     assert (len(board.containers), sum(row.stage == "held" for row in board.containers)) == (180, 4)
     assert not [row for row in board.containers if row.stage == "set_aside"]
@@ -68,7 +69,6 @@ def test_no_container_is_planned_twice_or_forgotten(method):
     board = terminal.board(24 * 14 - 1)
     left = [row for row in board.containers if row.stage != "done"]
     done, rule = board.ledger.done, board.ledger.rule
-    assert len(board.containers) == 180 and len(left) < 20
+    assert (len(board.containers), [row.stage for row in left]) == (180, ["held"] * 4)
     assert done.by_barge + done.by_truck == rule.by_barge + rule.by_truck == 180 - len(left)
-    assert [week.monday for week in board.ledger.weeks][0] == MONDAY.date()
-    print(done, rule, [(r.stage, r.reason) for r in left], board.learned.forecast, sep="\n")
+    assert board.ledger.weeks[0].monday == MONDAY.date()

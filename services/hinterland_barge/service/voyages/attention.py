@@ -13,6 +13,7 @@ from hinterland.contracts.payload import Payload
 from hinterland.contracts.voyage_board import Action, AttentionItem, AttentionKind, BoardVoyage
 from hinterland.contracts.voyage_events import EventDraft
 from hinterland.state import Body
+from hinterland.summaries import counted
 from hinterland_barge.service.kinds import DISMISSAL, SAILING
 from hinterland_barge.service.voyages.accepted import AcceptedVoyage, CallProgress
 from hinterland_barge.service.voyages.board import BoardBuilder
@@ -88,7 +89,9 @@ class AttentionList:
         if not (given_up := loads_to_give_up(voyage, call, by, self._standing.fleet, sparing)):
             return []
         names = tuple(name for names in given_up.values() for name in names)
-        label = f"Give up {_counted(len(names))} at {' and '.join(dict.fromkeys(c.terminal for c in given_up))}"
+        label = (
+            f"Give up {counted(len(names), 'container')} at {' and '.join(dict.fromkeys(c.terminal for c in given_up))}"
+        )
         return [_action(label, events.ContainersRemoved(id=voyage.id, containers=names))]
 
     def _conflicts(self) -> Iterator[AttentionItem]:
@@ -191,7 +194,7 @@ class AttentionList:
             ):
                 message = (
                     f"{itinerary.barge} was to leave on {self._when(itinerary.departs)}, and nobody accepted it. "
-                    f"The plan has another way for {_counted(len(free))}."
+                    f"The plan has another way for {counted(len(free), 'container')}."
                 )
                 action = _action("It has sailed", events.VoyageAccepted(id=name, itinerary=itinerary))
                 yield self._item("lapsed", message, (), [action], by=itinerary.departs, voyage=name)
@@ -306,10 +309,6 @@ def _action(label: str, *payloads: Payload) -> Action:
 
 def _time(row: Body, field: str) -> datetime:
     return datetime.fromisoformat(row[field])
-
-
-def _counted(count: int) -> str:
-    return "1 container" if count == 1 else f"{count:,} containers"
 
 
 def _listed(names: Sequence[str]) -> str:

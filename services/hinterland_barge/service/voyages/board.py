@@ -11,10 +11,8 @@ from hinterland.contracts.voyage_plan import PlannedCall, PlannedContainer, Publ
 from hinterland.state import Body
 from hinterland_barge.service.voyages.accepted import AcceptedVoyage, CallProgress
 from hinterland_barge.service.voyages.progress import call_id
-from hinterland_barge.service.voyages.shipments import Shipment, fields_of
+from hinterland_barge.service.voyages.shipments import REVISION_LENGTH, Shipment, fields_of
 from hinterland_barge.service.voyages.standing import Standing
-
-REVISION_LENGTH = 12
 
 
 class _Proposed(NamedTuple):
@@ -60,7 +58,7 @@ class BoardBuilder:
             *earlier, shipment = self.standing.shipments.trips(name)
             shipment = next((trip for trip in earlier if self._is_still_carried(trip)), shipment)
             way = {field: _as_json(value) for field, value in self._way(shipment).items() if value}
-            revision = digest(shipment.known.values)[:REVISION_LENGTH]
+            revision = shipment.conversion.revision
             rows.append({"id": name, **fields_of(shipment.known), "revision": revision, **way})
         return rows
 
@@ -189,10 +187,9 @@ class BoardBuilder:
         return tuple(calls)
 
     def _way(self, shipment: Shipment) -> Body:
-        standing, cargo, status = self.standing, shipment.cargo, shipment.known.status
+        standing, status = self.standing, shipment.known.status
         way: Body = {"pinned": status == "open" and standing.pin_of(shipment) is not None}
-        if cargo is not None:
-            way["last_free_moment"] = standing.prices.tariffs.free_until(cargo)
+        way["last_free_moment"] = shipment.conversion.free_until
         if (voyage := standing.voyage_of(shipment)) is not None:
             return way | self._by_accepted_voyage(shipment, voyage)
         if shipment.truck is not None and status != "cancelled":

@@ -1,6 +1,8 @@
 """The handler for a scope on voyages."""
 
-from collections.abc import Mapping
+import gc
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import ClassVar
 
 from hinterland.contracts import voyage_events
@@ -33,8 +35,11 @@ class VoyageHandler:
         events.apply(event, state)
 
     def decide(self, pending: PendingDecision) -> None:
-        if not plans_voyages(pending.state):
-            return
+        if plans_voyages(pending.state):
+            with _without_collecting():
+                self._decide(pending)
+
+    def _decide(self, pending: PendingDecision) -> None:
         outcome = work_out(pending)
         publish(outcome, pending)
         for name, question in QUESTIONS.due(pending):
@@ -48,6 +53,18 @@ class VoyageHandler:
     def describe(self, plan: Body) -> Mapping[str, str]:
         rows = (plan.get("board") or {}).get("containers", ())
         return {row["id"]: _in_words(row) for row in rows if row["stage"] not in ("done", "cancelled")}
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A decision makes many objects that last until its end, which the collector would go through again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _apply_in_trial(event: Event, state: State) -> None:

@@ -13,11 +13,12 @@ from hinterland_barge.imports.solving import Method
 from hinterland_barge.service.handler import PendingDecision
 from hinterland_barge.service.kinds import CONTAINER
 from hinterland_barge.service.voyages.attention import attention_items
-from hinterland_barge.service.voyages.board import REVISION_LENGTH, BoardBuilder
+from hinterland_barge.service.voyages.board import BoardBuilder
 from hinterland_barge.service.voyages.ledger import Bookkeeper
 from hinterland_barge.service.voyages.prices import added_up, figures_of
 from hinterland_barge.service.voyages.proposals import keep_proposals
 from hinterland_barge.service.voyages.replanning import basis_of, replan, valid_until, with_lasting_ids
+from hinterland_barge.service.voyages.shipments import REVISION_LENGTH
 from hinterland_barge.service.voyages.standing import Standing
 
 LEAST_PAUSE = timedelta(minutes=5)

@@ -1,19 +1,40 @@
 """Each trip of each container, as cargo for the voyage planner, with its truck order."""
 
-from collections.abc import Iterable
+from collections import Counter
 from dataclasses import dataclass
 from datetime import UTC, datetime, time
 from functools import cached_property
+from typing import NamedTuple
 
 from hinterland.contracts.containers import ContainerFields
+from hinterland.contracts.envelope import digest
 from hinterland.contracts.voyages import Cargo
 from hinterland.state import Body
+from hinterland.summaries import counted
 from hinterland_barge.service.kinds import TRUCK, TRUCK_DONE
 from hinterland_barge.service.reported import KnownContainer, KnownContainers
 from hinterland_barge.service.voyages.fleet import Fleet
 from hinterland_barge.voyages.cargo import cargo_from
+from hinterland_barge.voyages.tariffs import SiteTariffs
 
 _FIELDS = frozenset(ContainerFields.model_fields)
+REVISION_LENGTH = 12
+MAX_REMEMBERED = 40_000
+
+
+class Conversion(NamedTuple):
+    """What a container's fields come to on one site and day."""
+
+    revision: str
+    cargo: Cargo | None
+    reason: str | None
+    """Why there is no cargo."""
+    assumed: tuple[str, ...]
+    free_until: datetime | None
+
+
+_conversions: dict[tuple[str, str, str], Conversion] = {}
+"""Few containers change from one decision to the next, and checking them all again would take most of its time."""
 
 
 @dataclass(frozen=True)
@@ -21,9 +42,15 @@ class Shipment:
     """One trip of one container."""
 
     known: KnownContainer
-    cargo: Cargo | None
-    reason: str | None = None
-    """Why there is no cargo."""
+    conversion: Conversion
+
+    @property
+    def cargo(self) -> Cargo | None:
+        return self.conversion.cargo
+
+    @property
+    def reason(self) -> str | None:
+        return self.conversion.reason
 
     @property
     def id(self) -> str:
@@ -60,14 +87,15 @@ class Shipments:
         self._site = fleet.site
         # What depends on the clock then stays the same for a day, and so does the plan.
         self._today = datetime.combine(now.astimezone(fleet.zone).date(), time(), fleet.zone)
-        self.assumed: tuple[str, ...] = ()
-        self.current = self._converted(known for known in containers.by_id.values() if known.values)
+        self._basis = digest([fleet.stated_site.model_dump_json(), self._today.isoformat()])
+        self._tariffs = SiteTariffs(fleet.site)
+        self.current = {name: self._shipment(known) for name, known in containers.by_id.items() if known.values}
         self._earlier: dict[str, list[Shipment]] = {}
 
     def trips(self, name: str) -> list[Shipment]:
         """Oldest first."""
         if name not in self._earlier:
-            self._earlier[name] = [self._converted([trip])[name] for trip in self.containers.earlier_trips(name)]
+            self._earlier[name] = [self._shipment(trip) for trip in self.containers.earlier_trips(name)]
         return [*self._earlier[name], *([self.current[name]] if name in self.current else [])]
 
     def at(self, name: str, unix_time: float) -> Shipment | None:
@@ -77,20 +105,27 @@ class Shipments:
 
     def refresh(self, name: str) -> None:
         """After a fact was included in the container."""
-        before, known = self.current[name], self.containers.by_id[name]
-        if known.values == before.known.values:
-            self.current[name] = Shipment(known, before.cargo, before.reason)
-        else:
-            self.current |= self._converted([known])
-            self._earlier.pop(name, None)
+        self.current[name] = self._shipment(self.containers.by_id[name])
+        self._earlier.pop(name, None)
 
-    def _converted(self, containers: Iterable[KnownContainer]) -> dict[str, Shipment]:
-        known = {container.id: container for container in containers}
-        records = {name: ContainerFields.model_validate(fields_of(container)) for name, container in known.items()}
-        found = cargo_from(self._site, records, self._today)
-        self.assumed = tuple(dict.fromkeys((*self.assumed, *found.assumed))) if len(known) > 1 else self.assumed
-        cargo, reasons = {c.id: c for c in found.containers}, {note.id: note.reason for note in found.set_aside}
-        return {name: Shipment(container, cargo.get(name), reasons.get(name)) for name, container in known.items()}
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        """The figures that the open containers do not give."""
+        counts = Counter(what for s in self.current.values() if s.known.is_open for what in s.conversion.assumed)
+        return tuple(f"{what} ({counted(count, 'container')})" for what, count in counts.items())
+
+    def _shipment(self, known: KnownContainer) -> Shipment:
+        key = (self._basis, known.id, revision := digest(known.values)[:REVISION_LENGTH])
+        if (conversion := _conversions.get(key)) is None:
+            found = cargo_from(self._site, {known.id: ContainerFields.model_validate(fields_of(known))}, self._today)
+            cargo = next(iter(found.containers), None)
+            reason = next((note.reason for note in found.set_aside), None)
+            assumed = tuple(note.rpartition(" (")[0] for note in found.assumed)
+            if len(_conversions) >= MAX_REMEMBERED:
+                _conversions.clear()
+            conversion = Conversion(revision, cargo, reason, assumed, cargo and self._tariffs.free_until(cargo))
+            _conversions[key] = conversion
+        return Shipment(known, conversion)
 
 
 def fields_of(container: KnownContainer) -> Body:
