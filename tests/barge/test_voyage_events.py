@@ -175,7 +175,8 @@ def test_a_what_if_prices_ordinary_events_and_changes_nothing(accepted):
 def test_a_container_comes_in_and_goes_out_under_one_number(terminal):
     rows = inbound("X"), outbound("X", ready=50, due=100)
     terminal.book(*rows, **SHEET)
-    terminal.plan()
+    terminal.send("container.changed", {"id": "X", "direction": "export", "cleared": ["due"]}, **SHEET)
+    assert next(row.direction for row in terminal.board().containers if row.id == "X") == "import"
     terminal.send("voyage.accepted", {"id": "A1"}, hour=1)
     terminal.send("voyage.call-done", {"id": "A1", "call": "Tilburg#2"}, hour=47)
     terminal.plan(47)

@@ -10,7 +10,7 @@ from hinterland.contracts import barge_steering as steering
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Change, Payload, Reference
 from hinterland.errors import InputError, NotInEffectError, quoted
-from hinterland.facts import RESTATES, Fact, Facts, Status, Trip
+from hinterland.facts import PICTURE, RESTATES, Fact, Facts, Status, Trip
 from hinterland.facts.trips import CHANGED, CLOSED
 from hinterland.planner import Needs
 from hinterland.state import Key, State
@@ -80,6 +80,8 @@ def apply(event: Event, state: State) -> None:
         case events.BargeDeparted():
             _end_the_trips_aboard(state, payload, facts, event)
             facts, is_provisional = facts.closed("finished", event), payload.containers is None
+        case events.ContainerChanged() if payload.direction and event.extensions.get(PICTURE) is True:
+            facts = facts.changed(payload.changed_fields(), event, trip=Trip("", kind=payload.direction))
         case _:
             facts = facts.changed(_new_values(event, state), event)
     if isinstance(payload, steering.ContainerPinned):

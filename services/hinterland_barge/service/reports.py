@@ -110,7 +110,7 @@ def _add_version(state: State, name: str, time: float, said: Body | None) -> Non
     stored = state.get(REPORT, name) or {}
     versions = FactLog.of(stored) if "facts" in stored else FactLog()
     if stored and not versions.facts:
-        for known in (stored.get("since", stored["time"]), stored["time"]):
+        for known in (stored.get("since") or stored["time"], stored["time"]):
             versions = versions.added(_version(known, stored.get("said")))
     versions = versions.added(_version(time, said))
     if time < stored.get("time", NEVER):

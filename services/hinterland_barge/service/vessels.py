@@ -106,7 +106,7 @@ class Vessels:
                 standing = [] if fact.data.get("withdrawn") else [*standing, fact]
             for fact in standing:
                 said = fact.data
-                call = {name: said[name] for name in ("opens", "closes") if name in said}
+                call: Body = {name: said[name] for name in ("opens", "closes") if name in said}
                 call |= {"vessel": [said["vessel"]], "voyages": [said["voyage"]] if "voyage" in said else []}
                 call |= {"terminals": [said["terminal"]] if "terminal" in said else []}
                 if "eta" in said:

@@ -210,7 +210,7 @@ class AttentionList:
 
     def _unreported_trucks(self) -> Iterator[AttentionItem]:
         gone = (row for row in self._rows.values() if row.get("mode") == "truck" and row["stage"] == "under_way")
-        due = (row for row in gone if datetime.fromisoformat(row.get("delivery", row["pickup"])) <= self._now)
+        due = (row for row in gone if _time(row, "delivery" if "delivery" in row else "pickup") <= self._now)
         for _, rows in _grouped(due, lambda row: _time(row, "pickup").astimezone(self._standing.fleet.zone).date()):
             names, by = tuple(row["id"] for row in rows), min(_time(row, "pickup") for row in rows)
             actions = [

@@ -64,7 +64,7 @@ class BoardBuilder:
 
     def _is_still_carried(self, shipment: Shipment) -> bool:
         voyage = self.standing.voyage_of(shipment)
-        unload = voyage and self._moves.get((voyage.id, "unload", shipment.id))
+        unload = None if voyage is None else self._moves.get((voyage.id, "unload", shipment.id))
         return unload is not None and not unload.has_passed
 
     def _follow_plan(self, voyage: AcceptedVoyage) -> None:

@@ -125,8 +125,8 @@ def _wait(terminal: Terminal, minutes: Sequence[float]) -> QuayWait | None:
     stated, long = terminal.wait, [wait for wait in minutes if wait >= LEAST_WAIT_MINUTES]
     if not minutes or (stated is None and (len(minutes) < LEAST_OBSERVED or not long)):
         return stated
-    share = _weighed(stated and stated.share, STATED_CALLS, [wait >= LEAST_WAIT_MINUTES for wait in minutes])
-    mean = _weighed(stated and stated.mean_minutes, STATED_CALLS * (stated.share if stated else 0), long)
+    share = _weighed(stated.share if stated else None, STATED_CALLS, [wait >= LEAST_WAIT_MINUTES for wait in minutes])
+    mean = _weighed(stated.mean_minutes if stated else None, STATED_CALLS * (stated.share if stated else 0), long)
     return QuayWait(share=round(share, 3), mean_minutes=min(round(mean), 100_000))
 
 
@@ -142,14 +142,14 @@ def _forecast(stated: Forecast | None, weeks: Sequence[Experience], terminals: s
             bookings = _scaled(bookings, total) if len(days) == len(WEEKDAYS) else ()
         update |= {"bookings": bookings, "containers_per_week": round(total, 1)}
         if noticed := [week.notice_hours for week in weeks if week.notice_hours]:
-            update["notice_hours"] = _weighed_range(stated and stated.notice_hours, STATED_WEEKS, noticed)
+            update["notice_hours"] = _weighed_range(stated.notice_hours if stated else None, STATED_WEEKS, noticed)
     if len(slips) >= (1 if stated else LEAST_OBSERVED):
-        late, share = [slip for slip in slips if slip >= LEAST_SLIP_HOURS], stated and stated.late_vessel_share
+        late, share = [slip for slip in slips if slip >= LEAST_SLIP_HOURS], stated.late_vessel_share if stated else None
         update["late_vessel_share"] = round(_weighed(share, STATED_VESSELS, [s >= LEAST_SLIP_HOURS for s in slips]), 3)
         if late:
             observed = [_middle(late)] * len(late)
             update["late_vessel_hours"] = _weighed_range(
-                stated and stated.late_vessel_hours, STATED_VESSELS * (share or 0), observed
+                stated.late_vessel_hours if stated else None, STATED_VESSELS * (share or 0), observed
             )
     return (stated or Forecast()).model_copy(update=update) if update else stated
 

@@ -159,7 +159,7 @@ class Bookkeeper:
             barge.model_copy(update=at_home | ({"cost_per_sailing_hour": None} if name in timetabled else {}))
             for name, barge in fleet.barges.items()
         )
-        site = dict(fleet.site) | {"forecast": None}
+        site: Body = dict(fleet.site) | {"forecast": None}
         site["terminals"] = tuple(terminal.model_copy(update={"wait": None}) for terminal in fleet.site.terminals)
         return VoyageProblem.model_construct(
             **site, now=start, barges=tuple(barges), sailings=tuple(sailings), containers=tuple(cargo)

@@ -123,7 +123,8 @@ class Shipments:
             assumed = tuple(note.rpartition(" (")[0] for note in found.assumed)
             if len(_conversions) >= MAX_REMEMBERED:
                 _conversions.clear()
-            conversion = Conversion(revision, cargo, reason, assumed, cargo and self._tariffs.free_until(cargo))
+            free_until = None if cargo is None else self._tariffs.free_until(cargo)
+            conversion = Conversion(revision, cargo, reason, assumed, free_until)
             _conversions[key] = conversion
         return Shipment(known, conversion)
 

@@ -113,9 +113,10 @@ class Standing:
             )
             for terminal in self.fleet.site.terminals
         )
+        site: Body = dict(self.fleet.site) | {"terminals": terminals, "forecast": learned.forecast}
         # Each record has been checked by itself, and those that do not fit the others are set aside.
         return VoyageProblem.model_construct(
-            **dict(self.fleet.site) | {"terminals": terminals, "forecast": learned.forecast},
+            **site,
             now=self.now,
             barges=tuple(barges),
             sailings=tuple(sailings),
