@@ -10,12 +10,17 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from benchmarks import harness
+from benchmarks.yard import stand_ins
 from hinterland.solving.budget import Budget
-from hinterland_yard import YardPlan, YardProblem, read_problem
+from hinterland_yard import YardPlan, YardProblem, after_moves, read_problem
+from hinterland_yard.layout import Layout
+from hinterland_yard.methods.relocations import minmax_relocations
 
 T = TypeVar("T")
 Result = dict[str, Any]
 QUICK_STEP = 15
+HAS_DATA = (harness.DATA / "yard").is_dir() and (harness.DATA.parent / "tools").is_dir()
+"""Without the published bays, synthetic ones of the same sizes stand in, and the package scores its own plans."""
 
 
 class Run:
@@ -38,20 +43,24 @@ class Run:
                     print(json.dumps([name, self._results[name]]), file=file)
         return self._results[name]
 
-    def target(self, target: str, measured: str, met: bool) -> None:
-        """A sample cannot meet or miss a target that is set for all instances."""
-        if self.quick:
-            print(f"sample  {target}: {measured}", flush=True)
+    def target(self, target: str, measured: str, met: bool, on_published_bays: bool = True) -> None:
+        """A sample cannot meet or miss a target that is set for all instances, nor can other instances."""
+        if self.quick or (on_published_bays and not HAS_DATA):
+            print(f"{'sample ' if self.quick else 'synthetic'} {target}: {measured}", flush=True)
         else:
             harness.print_target(target, measured, met)
 
 
 def table(name: str) -> list[dict[str, str]]:
+    if not HAS_DATA:
+        return stand_ins.table(name)
     with harness.data("yard", name).open(newline="") as file:
         return list(csv.DictReader(file))
 
 
 def problem(instance: str, max_height: int | None = None) -> YardProblem:
+    if not HAS_DATA:
+        return stand_ins.problem(instance)
     return read_problem(harness.data("yard", instance), max_height)
 
 
@@ -73,10 +82,15 @@ def _scorer() -> Any:
 
 
 def bays_after(yard: YardProblem, plan: YardPlan) -> dict[str, list[list[int]]]:
+    if not HAS_DATA:
+        bays = after_moves(yard, plan.moves).bays
+        return {bay.id: [[container.turn for container in stack] for stack in bay.stacks] for bay in bays}
     return dict(_scorer().after_moves(yard.model_dump(), plan.model_dump()))
 
 
 def minmax(stacks: list[list[int]], height: int) -> float:
+    if not HAS_DATA:
+        return minmax_relocations(Layout(tuple(map(tuple, stacks)), height), seed=1, runs=2_000)
     return float(_scorer().simulated(stacks, height))
 
 

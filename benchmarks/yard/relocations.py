@@ -1,8 +1,10 @@
 """`evaluate` and `premarshal` against the published optima and the two exact C solvers."""
 
+from math import nan
 from statistics import mean
 
 import hinterland_yard as yard
+from benchmarks.harness import print_table
 from benchmarks.yard.cases import Result, Run, bays_after, problem, slowest, table
 
 PRINTED_DIGITS = 1e-3
@@ -40,7 +42,7 @@ def known_order(run: Run) -> None:
     rows = run.sample(table("peer-relocation.csv"))
     results = [run.measure(_evaluate, row["instance"], int(row["max_height"]), "online", 1) for row in rows]
     _check(
-        run, "a known order at 1 s", results, [float(r["optimum"]) if r["proven"] == "1" else None for r in rows], 620
+        run, "a known order at 1 s", results, [float(r["optimum"]) if r["proven"] == "1" else None for r in rows], 688
     )
 
 
@@ -59,9 +61,26 @@ def premarshalling(run: Run) -> None:
     measured = f"{planned} of {len(rows)} (the peer: {by_peer}); {slowest(results)}"
     run.target("premarshal at 1 s sorts every bay", measured, planned == len(rows))
     known = [(r, int(row["optimum"])) for r, row in zip(results, rows, strict=True) if row["proven"] == "1"]
-    excess = mean(result["moves"] / optimum - 1 if optimum else 0 for result, optimum in known)
+    excess = mean(result["moves"] / optimum - 1 if optimum else 0 for result, optimum in known) if known else nan
     wrong = sum(result["optimal"] and result["moves"] != optimum for result, optimum in known)
     proofs = f"{sum(result['optimal'] for result in results)} proven, {wrong} of them against the peer's optimum"
     run.target(
         "within 2% of the known optima", f"{excess:.2%} on {len(known)} bays; {proofs}", excess <= 0.02 and not wrong
     )
+
+
+def hard_premarshalling(run: Run) -> None:
+    by_stacks: dict[int, list[tuple[Result, float]]] = {}
+    for row in run.sample(table("hard-premarshalling/optima.csv")):
+        instance = f"hard-premarshalling/{row['instance']}"
+        stacks = len(problem(instance, 7).bays[0].stacks)
+        by_stacks.setdefault(stacks, []).append((run.measure(_premarshal, instance, 7), float(row["moves"] or nan)))
+    rows = [
+        (stacks, len(cases), f"{mean(r['moves'] for r, _ in cases):.2f}", f"{mean(o for _, o in cases):.2f}")
+        for stacks, cases in sorted(by_stacks.items())
+    ]
+    print_table("premarshal at 1 s on hard bays", ("Stacks", "Bays", "Moves", "Optimum"), rows)
+    results, optima = zip(*(case for cases in by_stacks.values() for case in cases), strict=True)
+    excess = mean(result["moves"] / optimum - 1 for result, optimum in zip(results, optima, strict=True))
+    is_met = excess <= 0.012 and all(result["sorted"] for result in results)
+    run.target("within 1.2% of the optima on hard bays", f"{excess:.2%}; {slowest(results)}", is_met)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate
 from math import inf
 from typing import TypeVar
@@ -29,11 +30,11 @@ class Layout:
     closed: frozenset[int] = frozenset()
     """The stacks on which nothing may be put."""
 
-    @property
+    @cached_property
     def containers(self) -> int:
         return sum(map(len, self.stacks))
 
-    @property
+    @cached_property
     def order_is_known(self) -> bool:
         return len({window for stack in self.stacks for window in stack}) == self.containers
 
@@ -50,8 +51,12 @@ class Layout:
 
     def ranked(self) -> "Layout":
         """With the windows numbered 1, 2, 3 and so on."""
+        return self._ranked
+
+    @cached_property
+    def _ranked(self) -> "Layout":
         rank = {window: n for n, window in enumerate(sorted({w for stack in self.stacks for w in stack}), start=1)}
-        return replace(self, stacks=tuple(tuple(rank[window] for window in stack) for stack in self.stacks))
+        return replace(self, stacks=tuple(tuple(map(rank.__getitem__, stack)) for stack in self.stacks))
 
     def earliest(self, stack: int) -> float:
         return min(self.stacks[stack], default=inf)

@@ -17,6 +17,8 @@ QUICK_RUNS, CLOSE_CALL = 64, 0.35
 SECONDS_PER_CONTAINER = 0.0003
 LEAST_SEARCHING_SHARE, MOST_SEARCHING_SHARE = 0.5, 0.97
 EXACT_SECONDS = 0.1
+SHARE_PER_FIGURE, SHARE_IF_UNMOVED = 0.25, 0.1
+"""Of a bay's time. What it does not use goes to the bays after it."""
 
 
 def searching_share(layouts: Sequence[Layout], budget: Budget) -> float:
@@ -45,7 +47,7 @@ def bay_report(
     """The figures are simulated, unless the search has proven the relocations after the moves."""
     steps, cutoff = outcome.steps, resources.cutoff()
     simulation = Simulation(layout, resources.seed)
-    runs = simulation.runs_within(cutoff.left / (4 if steps else 1))
+    runs = simulation.runs_within(cutoff.left * (SHARE_PER_FIGURE if steps else SHARE_IF_UNMOVED))
     before = simulation.relocations(runs)
     after = simulation.after(steps).relocations(runs) if steps and exact_after is None else before
     safe = safe_stops(simulation, steps[:-1], before, runs, cutoff)

@@ -106,3 +106,11 @@ def test_optima_agree_with_the_published_ones(data, name):
         found = evaluate(problem, model="batch" if "batch" in name else "online", time_limit=60)
         assert found.optimal
         assert found.expected_relocations == pytest.approx(float(row.get("opt") or row["optimum"]), abs=1e-3)
+
+
+def test_the_search_for_a_known_order_agrees_with_the_general_one():
+    random = Random(6)
+    for _ in range(40):
+        stacks, filled = random.randint(3, 6), random.randint(3, 5)
+        layout = Layout(random_layout(random, stacks, filled, stacks * filled - 1, None).stacks, filled + 2)
+        assert (exact(layout), True) == ExactSearch(MEMORY).prove(layout, Budget(None)), layout

@@ -5,7 +5,7 @@ from hinterland_yard.layout import Layout
 from hinterland_yard.methods.best_plans import Outcome
 from hinterland_yard.methods.names import Method
 from hinterland_yard.methods.resources import Resources
-from hinterland_yard.methods.search import search
+from hinterland_yard.methods.search import is_hurried, search
 from hinterland_yard.methods.thesis import branch_and_bound, local_search, top_correct
 
 
@@ -13,7 +13,7 @@ def plan_bay(layout: Layout, goal: Goal, method: Method, resources: Resources) -
     budget, seed = resources.budget, resources.seed
     if method is Method.ANYTIME:
         return search(layout, goal, resources)
-    if not resources.cutoff().left:
+    if is_hurried(layout, resources):
         return Outcome(())
     if method is Method.RANDOMISED_LOCAL_SEARCH:
         steps = local_search.randomised(layout, goal.alpha, budget, resources.cutoff(), seed)

@@ -44,7 +44,7 @@ class Prover:
         """Make `best` the cheapest plan under the threshold, if there is one. Gives whether there was time."""
         proof, exact_search = self._proof, self._exact_search
         proof["threshold"], proof["found"] = threshold, -1
-        while exact_search.refill(budget):
+        while exact_search.refill(budget, containers=self._layout.containers):
             explore(self._bay, proof, exact_search.work, exact_search.table.entries, 0)
             if (moves := int(proof["found"])) >= 0:
                 steps = tuple((source, target) for source, target in proof["best"][:moves].tolist())

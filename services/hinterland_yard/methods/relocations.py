@@ -25,6 +25,10 @@ RUNS = 1_000
 SECONDS_PER_VISIT, VISITS_BESIDES, RULED_SLOWNESS = 4e-9, 6, 4
 """A run visits each stack for each lift. The figures have a margin."""
 FIRST_LOOKS, MOST_LOOKS = 1_000, 1_000_000
+USUAL_CONTAINERS = 100
+"""A larger bay gets fewer looks at first, as each takes longer."""
+SURE_SECONDS, LONG_RUN_SHARE = 0.02, 0.25
+"""A simulation does not read the clock, so of a longer time it takes only a share, in case the machine is busy."""
 SECONDS_PER_ENTRY = 5e-7
 """To grow the table, with a margin."""
 
@@ -51,15 +55,14 @@ class ExactSearch:
     def was_cut_short(self) -> bool:
         return bool(self.work["looks_left"] < 0)
 
-    def refill(self, budget: Budget, extra: int = 0) -> bool:
+    def refill(self, budget: Budget, extra: int = 0, containers: int = 0) -> bool:
         """Whether the search may go on. Between refills the clock is read, and Ctrl-C is noticed."""
         if self.work["too_large"] or (self._given and not budget.left):
             return False
         if self.work["looks_left"] <= 0:
+            least = FIRST_LOOKS * USUAL_CONTAINERS**2 // max(USUAL_CONTAINERS, containers) ** 2 + extra
             affordable = self._last_looks * budget.left / (2 * max(self._last_refill.spent, 1e-6))
-            self.work["looks_left"] = self._last_looks = (
-                FIRST_LOOKS + extra + int(min(self._given / 2, affordable, MOST_LOOKS))
-            )
+            self.work["looks_left"] = self._last_looks = least + int(min(self._given / 2, affordable, MOST_LOOKS))
             self._given += self._last_looks
             if budget.left > SECONDS_PER_ENTRY * len(self.table.entries):
                 self.table.make_room(self._given // 4)
@@ -73,7 +76,7 @@ class ExactSearch:
         # A batch looks at every order of a window at once, and with fewer looks the search would never get past it.
         sizes = Counter(chain(*layout.stacks)).values() if self.work["batch"] else ()
         orders = sum(factorial(size) for size in sizes if size <= LARGEST_BATCH)
-        while bound < cutoff - TOLERANCE and self.refill(budget, 2 * orders):
+        while bound < cutoff - TOLERANCE and self.refill(budget, 2 * orders, layout.containers):
             limit = min(cutoff, bound + DEEPENING)
             bound = max(bound, expected(bay, self.work, self.table.entries, 0, limit))
             if bound < limit - TOLERANCE and not self.was_cut_short:
@@ -112,8 +115,11 @@ class Simulation:
         """How many runs there is time for. It goes by the size of the bay, so that a seed repeats its figures."""
         containers = sum(self._heights)
         per_container = SECONDS_PER_VISIT * (len(self._heights) + VISITS_BESIDES) * (1 + max(self._heights) / 4)
-        per_run = max(1, containers) * per_container * (RULED_SLOWNESS if self._is_ruled else 1)
-        return int(max(1, min(most, seconds / per_run)))
+        per_run = (
+            max(1, containers) * per_container * (max(RULED_SLOWNESS, len(self._heights) / 4) if self._is_ruled else 1)
+        )
+        usable = max(min(seconds, SURE_SECONDS), LONG_RUN_SHARE * seconds)
+        return int(max(1, min(most, usable / per_run)))
 
     def relocations_within(self, budget: Budget, most: int = RUNS) -> float:
         return self.relocations(self.runs_within(budget.left, most))

@@ -18,8 +18,14 @@ from hinterland_yard.methods.levels import Levels
 from hinterland_yard.problem import RuledLayout
 
 WIDEST = 4_096
-JUDGING_RUNS, JUDGED_PER_LEVEL = 200, 6
+JUDGING_RUNS, JUDGED_CONTAINERS, JUDGED_PER_LEVEL = 200, 6_000, 6
 SEARCHING_SHARE = 0.7
+SECONDS_PER_RATED_CONTAINER = 4e-8
+
+
+def seconds_to_rate_moves(layout: Layout) -> float:
+    """All those of one bay, with a margin."""
+    return SECONDS_PER_RATED_CONTAINER * len(layout.stacks) ** 2 * layout.containers
 
 
 class RuledBay:
@@ -66,11 +72,12 @@ class RuledBeam:
         self._patience = (10 if goal.sorting else 2) * layout.max_height
         self._depth = layout.containers
         """That the next sweep is expected to reach."""
-        self.runs = 1 if layout.order_is_known else JUDGING_RUNS
+        self.runs = 1 if layout.order_is_known else min(JUDGING_RUNS, JUDGED_CONTAINERS // layout.containers)
 
     def sweep(self, width: int, budget: Budget) -> bool:
         """Gives whether a wider one would see more."""
         goal, record = self._goal, self._bay.record
+        width = int(max(1, min(width, self._cutoff.left / (4 * seconds_to_rate_moves(self._layout) + 1e-9))))
         levels = Levels(
             self._bay.grid,
             lambda beam, _, seen, heap: best_ruled_moves(record, beam, seen, heap),

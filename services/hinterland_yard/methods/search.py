@@ -12,7 +12,7 @@ from hinterland_yard.methods.best_plans import BestPlans, Candidate, Outcome
 from hinterland_yard.methods.proof import Prover
 from hinterland_yard.methods.relocations import ExactSearch, Simulation
 from hinterland_yard.methods.resources import Resources, side_by_side
-from hinterland_yard.methods.ruled import RuledBeam
+from hinterland_yard.methods.ruled import RuledBeam, seconds_to_rate_moves
 from hinterland_yard.problem import RuledLayout
 
 FIRST_WIDTH = 16
@@ -22,7 +22,8 @@ FIRST_TURNS = (0.005, 0.02), (0.1, 0.1), (1.0, 0.08)
 BEAM_SHARE, BEAM_SHARE_WHEN_NEAR = 0.9, 0.3
 LONGER_TURNS, LAST_TURN = 4, 0.002
 LEAST_SECONDS, LEAST_SECONDS_PER_CONTAINER = 0.002, 2e-4
-HURRIED_WIDTH, HURRIED_RUNS = 3, 16
+HURRIED_WIDTH, HURRIED_RUNS, FEWEST_HURRIED_MOVES = 2, 16, 10
+SETTING_UP_SECONDS, LEVEL_SECONDS = 6e-4, 4e-5
 NEAR = 2
 """A proof that has come within so many moves of the best plan is worth most of the time."""
 
@@ -72,10 +73,16 @@ def is_hurried(layout: Layout, resources: Resources) -> bool:
 
 
 def hurried_sweep(layout: Layout, goal: Goal, plans: BestPlans, resources: Resources) -> None:
-    if (cutoff := resources.cutoff()).left:
-        beam = RuledBeam(layout, goal, plans, resources.seed, cutoff)
+    if has_time_for_moves(layout, resources):
+        beam = RuledBeam(layout, goal, plans, resources.seed, resources.cutoff())
         beam.runs = min(beam.runs, HURRIED_RUNS)
         beam.sweep(HURRIED_WIDTH, resources.budget)
+
+
+def has_time_for_moves(layout: Layout, resources: Resources) -> bool:
+    """A bay that gets none leaves its time to those after it."""
+    moves = min(FEWEST_HURRIED_MOVES, 1 + layout.containers // 2)
+    return resources.cutoff().left > SETTING_UP_SECONDS + moves * (LEVEL_SECONDS + seconds_to_rate_moves(layout))
 
 
 def first_plans(layout: Layout, goal: Goal, resources: Resources, start: Steps = ()) -> BestPlans:
@@ -88,6 +95,8 @@ def first_plans(layout: Layout, goal: Goal, resources: Resources, start: Steps =
 
 def search(layout: Layout, goal: Goal, resources: Resources, start: Steps = ()) -> Outcome:
     """`start` is a plan to beat."""
+    if not has_time_for_moves(layout, resources):
+        return Outcome(start, simple_bound(layout, goal))
     plans = first_plans(layout, goal, resources, start)
     if is_hurried(layout, resources):
         hurried_sweep(layout, goal, plans, resources)
@@ -145,7 +154,7 @@ def search_and_prove(layout: Layout, goal: Goal, plans: BestPlans, beam: Sweeper
 def _left_after(layout: Layout, steps: Steps, goal: Goal, resources: Resources) -> float:
     if goal.sorting:
         return layout.after(steps).out_of_order
-    return Simulation(layout.after(steps), resources.seed).relocations_within(resources.cutoff().share(0.1), RUNS)
+    return Simulation(layout, resources.seed).after(steps).relocations_within(resources.cutoff().share(0.05), RUNS)
 
 
 def _shortest(layout: Layout, goal: Goal, best: Candidate, exact_search: ExactSearch, budget: Budget) -> Candidate:

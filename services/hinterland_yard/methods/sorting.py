@@ -12,13 +12,16 @@ from hinterland_yard.methods.resources import Resources
 from hinterland_yard.methods.search import first_plans, is_hurried, search, search_and_prove, simple_bound
 from hinterland_yard.problem import RuledLayout
 
-FIRST_WIDTHS = 2, 32
+FIRST_WIDTH, SECOND_WIDTH = 2, 32
+LEAST_SECONDS_PER_CONTAINER = 5e-5
 
 
 def sort_bay(layout: Layout, resources: Resources) -> Outcome:
     """If the bay cannot be sorted, the steps leave as few containers out of order as the search could."""
     if layout.is_sorted:
         return Outcome((), optimal=True)
+    if resources.cutoff().left < LEAST_SECONDS_PER_CONTAINER * layout.containers:
+        return Outcome(())
     if isinstance(layout, RuledLayout):
         outcome = search(layout, SORTING, resources)
     else:
@@ -42,10 +45,10 @@ def _by_network(layout: Layout, resources: Resources) -> Outcome | None:
     if not sorting_beam.suits(layout):
         return None
     plans = first_plans(layout, SORTING, resources)
-    beam = sorting_beam.SortingBeam(layout, plans, resources.max_bytes // 2, resources.cutoff())
-    for width in FIRST_WIDTHS:
-        if plans.best.relocations and resources.cutoff().left:
-            beam.sweep(width, resources.cutoff())
+    beam = sorting_beam.SortingBeam(layout, plans, resources.max_bytes // 2)
+    beam.sweep(FIRST_WIDTH, Budget(None))
+    if plans.best.relocations and resources.cutoff().left:
+        beam.sweep(SECOND_WIDTH, resources.cutoff())
     if plans.best.relocations:
         return None
     if is_hurried(layout, resources):

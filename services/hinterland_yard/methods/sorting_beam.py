@@ -79,8 +79,8 @@ class RatedBay:
 class SortingBeam:
     """Each `sweep` starts afresh from the layout, and offers a shorter way to sort it to the best plans."""
 
-    def __init__(self, layout: Layout, plans: BestPlans, max_bytes: int, cutoff: Budget) -> None:
-        self._bay, self._plans, self._cutoff = RatedBay(layout, fitted_network(), max_bytes), plans, cutoff
+    def __init__(self, layout: Layout, plans: BestPlans, max_bytes: int) -> None:
+        self._bay, self._plans = RatedBay(layout, fitted_network(), max_bytes), plans
         self._most_moves, self.widest = MOST_MOVES_PER_CONTAINER * layout.containers, self._bay.widest
 
     def sweep(self, width: int, budget: Budget) -> bool:
@@ -88,8 +88,7 @@ class SortingBeam:
         best = self._plans.best
         levels = self._bay.levels(width, self._most_moves if best.relocations else len(best.steps) - 1, budget)
         for _ in levels:
-            if not self._cutoff.left:
-                break
+            pass
         if levels.is_sorted:
             self._plans.offer(Candidate(levels.steps(), 0.0))
         return levels.was_full

@@ -14,8 +14,12 @@ from hinterland_yard.service.forecast import HOURS, Forecaster
 from hinterland_yard.service.visits import UNKNOWN, Visit
 from hinterland_yard.stock import Place, Stock
 
-WORTH, WORTH_POWER, SLOTS_POWER = 0.5, 1.0, 0.7
+WORTH, WORTH_POWER, SLOTS_POWER = 1.3, 0.7, 0.7
 """A stack is worth WORTH * (the chance that a newcomer is safe on it) ** WORTH_POWER * (free slots) ** SLOTS_POWER."""
+STANDING_POWER = 0.5
+"""The worth is lost only while the container stands there, so the loss grows with this power of that time."""
+MOVED_AGAIN, LONGEST_LEFT_OVER = 1.2, 1.5
+"""For each usual stay that a container has left when it is moved, up to so many: it then needs another slot."""
 CROWDING = 0.3
 """For filling a bay, where its blockers need room."""
 PER_BAY_AWAY, WITH_ITS_VOYAGE, ON_ITS_LOT = 0.1, 0.05, 0.1
@@ -25,6 +29,7 @@ class SlotChooser:
     def __init__(self, stock: Stock, visits: Mapping[str, Visit], forecaster: Forecaster) -> None:
         self._stock, self._visits, self._forecaster = stock, visits, forecaster
         self._newcomer_leaves = _leaving(forecaster.of_newcomer)
+        self._usual_stay = _hours(forecaster.of_newcomer)
         self._all_there: dict[tuple[str | None, ...], Array] = {}
 
     def best_first(self, container: Container, places: Sequence[Place], from_bay: int | None = None) -> list[Place]:
@@ -35,11 +40,17 @@ class SlotChooser:
         free = np.array([self._stock.rules[bay].max_height - len(self._stock.piles[bay][n]) for bay, n in places])
         lost = self._worth(untouched, free) - self._worth(untouched * self._staying(container), free - 1)
         blocking = 1 - _between(untouched) @ _leaving(self._staying(container))
+        # In usual stays: how long it would stand in the slot, and how long it would have left when it is moved.
+        standing = _hours(untouched * self._staying(container)) / self._usual_stay
+        left_over = _hours(self._staying(container)) / self._usual_stay - standing
+        later_cost = lost * standing**STANDING_POWER + MOVED_AGAIN * np.minimum(left_over, LONGEST_LEFT_OVER)
         of_bay = {bay: self._cost_of_bay(container, bay, from_bay) for bay in {place.bay for place in places}}
-        costs = blocking + lost + [of_bay[bay] + self._stock.rules[bay].wasted(n, container) for bay, n in places]
+        costs = blocking + later_cost + [of_bay[bay] + self._stock.rules[bay].wasted(n, container) for bay, n in places]
         for index, others in enumerate(blocked if container.leaves_on else ()):
             if alongside := [other for other in others if self._leave_together(container, other)]:
-                costs[index] += self.chance_of_blocking(container, places[index]) - blocking[index]
+                # It leaves together with those, so they cost it neither a move nor a second slot.
+                chance = self.chance_of_blocking(container, places[index])
+                costs[index] += chance - blocking[index] - (1 - chance) * max(0.0, later_cost[index])
                 costs[index] -= ON_ITS_LOT * (alongside[-1].discharge_order == container.discharge_order)
         return [places[index] for index in np.argsort(costs.round(6), kind="stable")]
 
@@ -89,6 +100,12 @@ class SlotChooser:
 def _leaving(staying: Array) -> Array:
     """The chance of leaving between each time and the next."""
     return -np.diff(staying)
+
+
+def _hours(staying: Array) -> Array:
+    """The expected stay."""
+    hours: Array = _between(staying) @ np.diff(HOURS)
+    return hours
 
 
 def _between(chances: Array) -> Array:

@@ -39,6 +39,8 @@ class LocalSearch:
     def _best_placement(self, layout: Layout, source: int, tier: int) -> Steps:
         best, least = Mover(layout), rule_based_estimate(layout)
         for target in sorted(set(range(len(layout.stacks))) - layout.closed):
+            if not self.cutoff.left:
+                break
             mover = Mover(layout)
             try:
                 self._place(mover, source, tier, target)

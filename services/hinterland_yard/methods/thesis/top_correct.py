@@ -23,7 +23,7 @@ class Variant:
         mover, visited = Mover(layout), {layout}
         while len(mover.steps) < max_moves and rule_based_estimate(mover.layout):
             steps = self._select(mover.layout, max_moves - len(mover.steps), cutoff or Budget(None))
-            if not steps:
+            if not steps and budget.left:
                 unvisited = (step for step in _good_good(mover.layout) if mover.layout.after([step]) not in visited)
                 steps = tuple(islice(unvisited, 1))
             for step in steps:
@@ -47,6 +47,8 @@ class Variant:
                 continue
             while self.improving and len(mover.steps) < moves_left and (step := _improving_move(mover.layout)):
                 mover.move(step)
+                if not cutoff.left:
+                    break
             gain = (before - rule_based_estimate(mover.layout)) / (1 if self.greedy else len(mover.steps))
             if len(mover.steps) <= moves_left and gain > most + TOLERANCE:
                 best, most = mover, gain
