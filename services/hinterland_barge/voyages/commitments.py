@@ -9,7 +9,7 @@ from hinterland.contracts.voyage_plan import Voyage, VoyageConflict
 from hinterland.contracts.voyages import AcceptedCall, ImposedCall, VoyagePin
 from hinterland.errors import quoted
 from hinterland_barge.voyages import timing
-from hinterland_barge.voyages.instance import BROKEN_PIN_COST, TOLERANCE, Imposed, Instance, Reason, Run, Stop
+from hinterland_barge.voyages.instance import BROKEN_PIN_COST, TOLERANCE, Imposed, Instance, Load, Reason, Run, Stop
 from hinterland_barge.voyages.timeline import merged, without
 
 IMPOSED_REACH = 720.0
@@ -141,7 +141,7 @@ def _make_call(
     left: dict[str, list[str]] = defaultdict(list)
     for index in sorted(wanted, key=lambda index: boxes[index].due):
         box = boxes[index]
-        with_it = (carried.teu + box.teu, carried.weight + box.weight, carried.reefers + box.reefer)
+        with_it = Load(carried.teu + box.teu, carried.weight + box.weight, carried.reefers + box.reefer)
         cause = _cannot_load(instance, number, index, place, start)
         if cause is None and any(amount > limit for amount, limit in zip(with_it, limits, strict=True)):
             cause = "the barge has no room, weight or plug left"
@@ -149,7 +149,7 @@ def _make_call(
             cause = f"the terminal grants {most:.0f} moves"
         if cause is None:
             load.append(index)
-            carried = carried._make(with_it)
+            carried = with_it
         else:
             left[cause].append(box.id)
     for cause, names in left.items():

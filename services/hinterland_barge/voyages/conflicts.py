@@ -10,6 +10,9 @@ from hinterland_barge.voyages.commitments import imposed_conflict, pin_conflict
 from hinterland_barge.voyages.instance import Imposed, Reason
 
 MOST_RIVALS_NAMED = 5
+MATTERS_OF_ROOM = ("full", "weight", "plugs", "max-moves", "no-time")
+MATTERS_OF_COST = ("demurrage", "call-cost", "sailing-cost", "no-voyage")
+"""A pin is kept at any cost, so for one that is not, these reasons would mislead."""
 
 
 def conflicts_of(audit: Audit, reasons: Mapping[int, Reason], voyages: Mapping[int, str]) -> Iterator[VoyageConflict]:
@@ -19,17 +22,20 @@ def conflicts_of(audit: Audit, reasons: Mapping[int, Reason], voyages: Mapping[i
     for index, pin in instance.pins.items():
         if index in audit.passages:
             barge = instance.barge_id(instance.runs[audit.passages[index].run])
-            if not _is_kept(pin, barge, voyages[index] if index in instance.committed else pin.voyage):
+            if _is_kept(pin, barge, voyages[index]):
+                continue
+            if index in instance.committed:
                 yield pin_conflict(pin, f"it is on board {barge}, or in its accepted load")
+            else:
+                yield pin_conflict(pin, f"the voyage at that time is now {voyages[index]}, which takes it")
         elif pin.mode == "barge" or index in instance.held:
-            rivals = (
-                _rivals(audit, index)
-                if reasons[index].code in ("full", "weight", "plugs", "max-moves", "no-time")
-                else []
-            )
+            code, cause = reasons[index]
+            if code in MATTERS_OF_COST:
+                cause = "no plan was found that has time for it beside the barge's other pins and calls"
+            rivals = _rivals(audit, index) if code in (*MATTERS_OF_ROOM, *MATTERS_OF_COST) else []
             also = f". Also pinned there: {', '.join(rivals[:MOST_RIVALS_NAMED])}" if rivals else ""
             also += f" and {len(rivals) - MOST_RIVALS_NAMED} more" if len(rivals) > MOST_RIVALS_NAMED else ""
-            yield pin_conflict(pin, reasons[index].text + also, rivals[:MOST_RIVALS_NAMED])
+            yield pin_conflict(pin, cause + also, rivals[:MOST_RIVALS_NAMED])
     for number, missed in audit.missed:
         barge, terminal = instance.barge_id(instance.runs[number]), instance.places[missed.place].id
         for call in instance.problem.controls.imposed:

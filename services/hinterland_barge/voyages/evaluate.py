@@ -57,12 +57,13 @@ def evaluate(
     return describe(result, chances_of(result))
 
 
+def has_outlook(problem: VoyageProblem) -> bool:
+    """Whether it says how bookings, quays or vessels behave."""
+    return problem.forecast is not None or any(terminal.wait is not None for terminal in problem.terminals)
+
+
 def chances_of(result: Audit) -> Chances | None:
-    """Only a problem that says how quays and vessels behave has chances."""
-    problem = result.instance.problem
-    if problem.forecast is None and all(terminal.wait is None for terminal in problem.terminals):
-        return None
-    return chances(result.instance, result.routes)
+    return chances(result.instance, result.routes) if has_outlook(result.instance.problem) else None
 
 
 def routes_from(instance: Instance, plan: AnyPlan) -> Routes:

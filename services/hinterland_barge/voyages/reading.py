@@ -95,6 +95,8 @@ def read_problems(paths: Sequence[Path], setting: Setting) -> list[tuple[str, Vo
             problems.append((str(path), problem if now is None else problem.model_copy(update={"now": now})))
         else:
             sheets.append((str(path), raw))
+    if not sheets and (setting.site or setting.home):
+        setting.warn("a JSON problem has its own site, so the one that is given is not used")
     if sheets:
         name = ", ".join(name for name, _ in sheets)
         now = setting.now_in(setting.zone_name) or datetime.now(UTC).replace(second=0, microsecond=0)

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from hinterland.summaries import counted
@@ -14,6 +14,7 @@ from hinterland_barge.voyages.instance import Box, Load, Reason, Run
 from hinterland_barge.voyages.preparing import may_carry
 from hinterland_barge.voyages.rounds import Round
 
+MOST_VOYAGES_WEIGHED = 6
 NEAREST_FIRST = ("full", "weight", "plugs", "max-moves", "demurrage", "min-moves", "call-cost", "no-time", "accepted")
 
 
@@ -38,6 +39,7 @@ class Explainer:
         for index in audit.trucks.keys() - self.instance.barred.keys():
             self.lanes[self.instance.boxes[index].origin, self.instance.boxes[index].destination].append(index)
         self._chances = cache(self._find_chances)
+        self._no_slack = cache(self._find_tightest)
         self._call_too_dear = cache(self._weigh_call)
         self._sailing_too_dear = cache(self._weigh_sailing)
 
@@ -47,17 +49,14 @@ class Explainer:
             return given
         if (unfit := self._no_barge(index)) is not None:
             return unfit
+        chances = self._chances(box.origin, box.destination).values()
+        in_reach = (chance for chance in chances if self._is_in_time(box, chance) and chance.round.run in box.runs)
+        if obstacles := [self._obstacle(index, chance) for chance in islice(in_reach, MOST_VOYAGES_WEIGHED)]:
+            return min(obstacles, key=lambda reason: NEAREST_FIRST.index(reason.code))
         trips = {number: self._direct_trip(instance.runs[number], box) for number in box.runs}
         in_time = sorted(number for number, delivery in trips.items() if delivery <= box.due)
         if not in_time:
             return self._too_late(box, min(trips.values()))
-        obstacles = [
-            self._obstacle(index, chance)
-            for chance in self._chances(box.origin, box.destination)
-            if chance.round.run in box.runs and self._is_in_time(box, chance)
-        ]
-        if obstacles:
-            return min(obstacles, key=lambda reason: NEAREST_FIRST.index(reason.code))
         sailed = {round_.run for round_ in self.rounds}
         if idle := [number for number in in_time if instance.runs[number].timetable and number not in sailed]:
             return self._sailing_too_dear(idle[0])
@@ -106,9 +105,10 @@ class Explainer:
             return Reason("too-late", f"due on {self.words(box.due)}; a barge can deliver on {self.words(delivery)}")
         if box.load_by < math.inf:
             return Reason("release", f"it must be picked up by {self.words(box.load_by)}, and no barge can be there")
-        return Reason("no-barge", f"ready on {self.words(box.ready)}, after the last sailing or opening hours")
+        return Reason("no-barge", f"ready on {self.words(box.ready)}, and no sailing or opening hours then fit")
 
-    def _find_chances(self, origin: int, destination: int) -> list[_Chance]:
+    def _find_chances(self, origin: int, destination: int) -> dict[Round, _Chance]:
+        """Those that make both calls come first."""
         instance, chances = self.instance, []
         for round_ in self.rounds:
             run, visits = instance.runs[round_.run], self.audit.visits[round_.run]
@@ -129,7 +129,7 @@ class Explainer:
                 missing = destination
             if pickup >= run.origin[1]:
                 chances.append(_Chance(round_, first, last, pickup, delivery, missing))
-        return chances
+        return {chance.round: chance for chance in sorted(chances, key=lambda chance: chance.missing is not None)}
 
     @staticmethod
     def _is_in_time(box: Box, chance: _Chance) -> bool:
@@ -148,9 +148,7 @@ class Explainer:
         if more > self.audit.trucks[index].cost:
             return Reason("demurrage", f"waiting for {name} would cost {more:,.0f} in demurrage, more than its truck")
         if chance.missing is not None:
-            return self._call_too_dear(
-                box.origin, box.destination, self._chances(box.origin, box.destination).index(chance)
-            )
+            return self._call_too_dear(chance.round, chance.missing)
         for stop in (visits[chance.first].stop, visits[chance.last].stop):
             imposed = timing.imposed_at(run, stop.place, stop.start)
             most = imposed.max_moves if imposed else instance.places[stop.place].max_moves
@@ -158,7 +156,7 @@ class Explainer:
                 return Reason("max-moves", f"{instance.places[stop.place].id} allows {name} {most:.0f} moves, all used")
         return self._no_slack(chance, "another move")
 
-    def _no_slack(self, chance: _Chance, what: str) -> Reason:
+    def _find_tightest(self, chance: _Chance, what: str) -> Reason:
         boxes, visits = self.instance.boxes, self.audit.visits[chance.round.run]
         later = visits[max(0, chance.first) : chance.round.calls[-1] + 1]
         slack, name = min(((boxes[i].due - v.end, boxes[i].id) for v in later for i in v.stop.unload), default=(0, ""))
@@ -167,30 +165,28 @@ class Explainer:
             return Reason("no-time", f"{chance.round.id} has no time for {what}: {spare}")
         return Reason("no-time", f"{chance.round.id} has room, but {what} would delay its later calls; pin it to try")
 
-    def _weigh_call(self, origin: int, destination: int, number: int) -> Reason:
-        instance, chance = self.instance, self._chances(origin, destination)[number]
-        missing = origin if chance.missing is None else chance.missing
-        place, run = instance.places[missing], instance.runs[chance.round.run]
+    def _weigh_call(self, round_: Round, missing: int) -> Reason:
+        instance = self.instance
+        place, run, sailing = instance.places[missing], instance.runs[round_.run], instance.sailing
         sharing = {
-            index
+            index: chance
             for lane, waiting in self.lanes.items()
-            for other in (self._chances(*lane) if missing in lane else ())
-            for index in (waiting if other.round is chance.round else ())
-            if self._is_in_time(instance.boxes[index], other)
+            if missing in lane and (chance := self._chances(*lane).get(round_)) is not None
+            for index in waiting
+            if self._is_in_time(instance.boxes[index], chance)
         }
         if len(sharing) < place.min_moves:
             return Reason(
-                "min-moves", f"{place.id} needs {place.min_moves} moves and has {len(sharing)} for {chance.round.id}"
+                "min-moves", f"{place.id} needs {place.min_moves} moves and has {len(sharing)} for {round_.id}"
             )
-        route = [run.home, *(self.audit.visits[chance.round.run][p].stop.place for p in chance.round.calls), run.home]
-        sailing = instance.sailing
+        route = [run.home, *(self.audit.visits[round_.run][p].stop.place for p in round_.calls), run.home]
         detour = min(sailing[a][missing] + sailing[missing][b] - sailing[a][b] for a, b in pairwise(route))
         cost = place.call_cost + run.cost_per_minute * detour
-        saved = sum(self.audit.trucks[i].cost - instance.boxes[i].demurrage(chance.pickup) for i in sharing)
+        saved = sum(self.audit.trucks[i].cost - instance.boxes[i].demurrage(c.pickup) for i, c in sharing.items())
         if saved <= cost:
             gain = f"saves {max(0, saved):,.0f} on {counted(len(sharing), 'truck')}"
-            return Reason("call-cost", f"a call of {chance.round.id} at {place.id} costs {cost:,.0f} and {gain}")
-        return self._no_slack(chance, f"a call at {place.id}")
+            return Reason("call-cost", f"a call of {round_.id} at {place.id} costs {cost:,.0f} and {gain}")
+        return self._no_slack(next(iter(sharing.values())), f"a call at {place.id}")
 
     def _weigh_sailing(self, number: int) -> Reason:
         instance, run = self.instance, self.instance.runs[number]
@@ -205,7 +201,8 @@ class Explainer:
         places = {end for index in sharing for end in (instance.boxes[index].origin, instance.boxes[index].destination)}
         cost = run.timetable.price + sum(instance.places[place].call_cost for place in places)
         saved = sum(self.audit.trucks[index].price for index in sharing)
-        others = f"the {counted(len(sharing), 'container')} in time for it cost {saved:,.0f} by truck"
+        others = f"trucks for the {counted(len(sharing), 'container')} in time for it cost {saved:,.0f}"
+        others += "; they do not all fit, or would pay demurrage" if saved > cost else ""
         return Reason(
             "sailing-cost", f"{run.timetable.id} stays at home: it costs {cost:,.0f} with its calls, and {others}"
         )

@@ -9,7 +9,7 @@ from hinterland_barge.voyages.audit import Audit, Visit, is_sailed
 from hinterland_barge.voyages.instance import Instance, Run
 
 
-@dataclass
+@dataclass(eq=False)
 class Round:
     """A voyage in the making, by positions among its run's visits."""
 
@@ -83,6 +83,7 @@ def _set_times(instance: Instance, run: Run, visits: Sequence[Visit], round_: Ro
 def _keep_ids(instance: Instance, rounds: Sequence[Round]) -> None:
     """A round takes the id that most of its containers had, or else that of a round at the same time, or a new one."""
     previous, minutes = instance.previous, instance.timeline.minutes
+    known: dict[str, tuple[str | None, str | None]]
     known = {c.id: (c.barge, c.barge_voyage) for c in (previous.containers if previous else ()) if c.barge_voyage}
     for call in instance.problem.controls.accepted:
         known |= dict.fromkeys(call.load if call.voyage else (), (call.barge, call.voyage))

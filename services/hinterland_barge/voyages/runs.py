@@ -74,6 +74,9 @@ def _timetabled_runs(instance: Instance, whole: Run, sailings: Sequence[Sailing]
     current = _sailing_under_way(instance, whole, sailings)
     begun = current.departs if current else None
     coming = [s for s in sailings if s.departs >= instance.timeline.now and (begun is None or s.departs > begun)]
+    for sailing in sailings:
+        if sailing is not current and sailing.departs < instance.timeline.now < sailing.returns:
+            instance.warnings.append(f"The sailing {sailing.id} has departed, and is not planned.")
     outward: tuple[int, ...] = ()
     if current is not None:
         earlier = _sailing_run(instance, whole, current, is_under_way=True)

@@ -13,7 +13,7 @@ from hinterland.solving.budget import Budget
 from hinterland.solving.names import named_method
 from hinterland_barge.voyages.audit import PUT_OFF_TRUCK_COST, Audit, audit
 from hinterland_barge.voyages.describing import describe
-from hinterland_barge.voyages.evaluate import chances_of, routes_from
+from hinterland_barge.voyages.evaluate import chances_of, has_outlook, routes_from
 from hinterland_barge.voyages.instance import Instance, Routes
 from hinterland_barge.voyages.methods.rule_of_thumb import rule_of_thumb
 from hinterland_barge.voyages.plan import VoyagePlan
@@ -30,6 +30,8 @@ LEAST_REPLAN_SECONDS = 0.5
 CLOSING_SECONDS, CLOSING_FACTOR = 0.02, 5
 """Auditing and describing the answer takes this long, and this many times as long as preparing the problem."""
 TRUCK_LIMIT_PASSES = 3
+FEW_CONTAINERS = 100
+"""For so few the rule takes moments, and makes sure of a fair plan when the search gets hardly any time."""
 
 log = logging.getLogger(__name__)
 TimeLimit = float | Literal["auto"] | None
@@ -72,10 +74,12 @@ def solve(
     instance = prepare(problem, previous)
     closing = CLOSING_SECONDS + CLOSING_FACTOR * budget.spent
     start = None if previous is None else repaired(instance, routes_from(instance, previous))
-    working = Budget(max(0.0, budget.left - closing))
+    working = Budget(max(budget.left / 2, budget.left - closing))
     bound = None
     if search is not None:
-        best = _searched(instance, search, working, seed, start)
+        is_compared = len(problem.containers) <= FEW_CONTAINERS and not has_outlook(problem)
+        by_rule = [audited(instance, rule_of_thumb(instance, working.share(0.5)))] if is_compared else []
+        best = min([_searched(instance, search, working, seed, start), *by_rule], key=lambda result: result.objective)
     else:
         best = audited(instance, rule_of_thumb(instance, working))
         if start is not None and instance.change_cost:
@@ -105,7 +109,7 @@ def load_search(method: Method | str) -> Search | None:
 def _seconds(
     problem: VoyageProblem, method: Method, time_limit: TimeLimit, previous: PublishedVoyagePlan | None
 ) -> float | None:
-    if time_limit is not None and time_limit != "auto":
+    if time_limit is not None and time_limit != "auto" and time_limit < math.inf:
         return time_limit
     if method is not Method.ANYTIME:
         return MOST_SECONDS if method is Method.EXACT and time_limit == "auto" else None
@@ -142,9 +146,9 @@ def _proven(start: Audit, budget: Budget, seed: int) -> tuple[Audit, float | Non
 
 def audited(instance: Instance, routes: Routes) -> Audit:
     """Routes that break a rule are repaired. Failing that, the barges only deliver what they have on board."""
-    for attempt in (lambda: routes, lambda: repaired(instance, routes)):
+    for needs_repair in (False, True):
         try:
-            return audit(instance, loaded_last_thing(instance, attempt()))
+            return audit(instance, loaded_last_thing(instance, repaired(instance, routes) if needs_repair else routes))
         except InvalidPlanError as error:
             log.info("a voyage plan failed its audit: %s", error)
     return audit(instance, [discharge_route(instance, run) for run in instance.runs])

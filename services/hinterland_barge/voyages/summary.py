@@ -71,7 +71,7 @@ def _rotation(out: Summary, rotation: PlannedRotation, words: Words) -> None:
         return
     rows = []
     for position, call in enumerate(rotation.calls):
-        notes = [] if call.status == "proposed" else [call.status]
+        notes: list[str] = [] if call.status == "proposed" else [call.status]
         if call.leave_by < call.start and (call.start - call.arrival).total_seconds() >= 3600:
             notes.append(f"set out by {words(call.leave_by)}")
         if call.on_time_chance is not None and call.unload:

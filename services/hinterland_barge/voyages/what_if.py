@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any, TypeVar
 
 from hinterland.contracts.voyage_plan import PublishedVoyagePlan
-from hinterland.contracts.voyages import VoyageBarge, VoyagePin
+from hinterland.contracts.voyages import Sailing, VoyageBarge, VoyagePin
 from hinterland.errors import InputError, quoted
 from hinterland_barge.voyages.plan import VoyagePlan
 from hinterland_barge.voyages.problem import VoyageProblem
@@ -93,7 +93,7 @@ def with_extra_barge(problem: P, extra: VoyageBarge | int) -> P:
         home=like.home,
         rest=like.rest,
     )
-    sailings = []
+    sailings: list[Sailing] = []
     for sailing in problem.sailings:
         if sailing.barge == like.id and not sailing.under_way:
             times = {field: getattr(sailing, field) for field in ("departs", "in_port", "returns")}

@@ -125,7 +125,7 @@ def test_firm_sailing_is_paid_whatever_its_load():
     assert planned([], sailings=[sailing("Mon", 18, firm=True)]).cost == 900
     assert planned(boxes(1), sailings=[sailing("Mon", 18, firm=True)]).cost == 1_000
     reason = planned(boxes(1), sailings=[sailing("Mon", 18)]).containers[0].reason
-    assert reason.startswith("Mon stays at home: it costs 1,000 with its calls, and the 1 container")
+    assert reason.startswith("Mon stays at home: it costs 1,000 with its calls, and trucks for the 1 container")
 
 
 def test_delayed_sailing_comes_home_late_with_its_cargo():

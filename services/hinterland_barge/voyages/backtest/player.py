@@ -12,7 +12,7 @@ from datetime import date
 
 from hinterland.contracts.voyage_plan import Call, PlannedCall, PublishedVoyagePlan
 from hinterland.contracts.voyages import Cargo, Sailing, VoyageBarge
-from hinterland.errors import InvalidPlanError
+from hinterland.errors import InputError, InvalidPlanError
 from hinterland_barge.voyages import timing
 from hinterland_barge.voyages.audit import late_minutes
 from hinterland_barge.voyages.backtest.ledger import Ledger, Outcome
@@ -27,6 +27,7 @@ STEP_HOURS = 12.0
 LUCK_MINUTES = 360
 """Every barge that comes to a quay within the same six hours waits as long, so that planners are compared fairly."""
 GRACE_DAYS = 60
+MAX_DAYS = 1_100
 
 Planner = Callable[[VoyageProblem], AnyPlan]
 
@@ -54,10 +55,14 @@ def play(
         What was invoiced and delivered, in all and by week.
 
     Raises:
+        InputError: The season lasts more than three years.
         InvalidPlanError: The planner never delivers some container.
     """
     world = _World(season, step_hours * 60, on_delivery)
     last_due = max((box.due for box in world.truth.boxes), default=0)
+    if last_due > MAX_DAYS * DAY:
+        last = max(world.truth.boxes, key=lambda box: box.due).id
+        raise InputError.at("containers", f"{last} is due more than {MAX_DAYS:,} days after the start of the season")
     while world.left:
         if world.now > max(0, last_due) + GRACE_DAYS * DAY:
             raise InvalidPlanError(f"{len(world.left)} containers are never delivered")

@@ -19,6 +19,7 @@ from hinterland_barge.voyages import timing
 from hinterland_barge.voyages.audit import audit
 from hinterland_barge.voyages.draft import Draft, DraftCall
 from hinterland_barge.voyages.instance import DAY, Imposed, Instance, Routes, Run, Stop
+from hinterland_barge.voyages.runs import MOST_DAYS, SPARE_DAYS
 
 LEAST_FILLS = (0.0, 0.2, 0.3, 0.4)
 """Shares of its slots, out and back together, that a round must use. The best of these settings is taken."""
@@ -90,7 +91,7 @@ class _Dispatcher:
     def _next_look(self, run: Run) -> float:
         """After a wait, or after as many as pass before anything is near to being ready."""
         alive = self.waiting[self.due[self.waiting] > run.available]
-        if not len(alive):
+        if not len(alive) or run.available > min(self.ready[alive].max(initial=0) + SPARE_DAYS * DAY, MOST_DAYS * DAY):
             return math.inf
         idle = float(self.ready[alive].min()) - run.available - 2 * DAY - max(self.instance.sailing[run.at])
         return run.available + WAIT_MINUTES * max(1, idle // WAIT_MINUTES)

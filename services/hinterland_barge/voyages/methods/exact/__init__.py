@@ -10,12 +10,12 @@ import math
 from hinterland.errors import InputError, InvalidPlanError
 from hinterland.solving.budget import Budget
 from hinterland_barge.voyages.audit import audit
-from hinterland_barge.voyages.instance import Instance, Routes
+from hinterland_barge.voyages.instance import DAY, Instance, Routes
 from hinterland_barge.voyages.methods.exact.lengths import RouteLengths
 from hinterland_barge.voyages.methods.exact.program import Program
 from hinterland_barge.voyages.repair import repaired
 
-MAX_CONTAINERS, MAX_RUNS, MAX_TERMINALS = 200, 12, 12
+MAX_CONTAINERS, MAX_RUNS, MAX_TERMINALS, MAX_DAYS = 200, 12, 12, 400
 LENGTHS = (5, 7, 9, 12, 16, 22, 30)
 """The most stays of a run, in turn."""
 CALLS_PER_STAY = 3
@@ -67,6 +67,7 @@ def _check_size(instance: Instance) -> None:
     sizes = {
         "containers": (len(instance.boxes), MAX_CONTAINERS),
         "barges and sailings": (len(instance.runs), MAX_RUNS),
+        "days to the last due time": (math.ceil(max((b.due for b in instance.boxes), default=0) / DAY), MAX_DAYS),
         "terminals": (len(instance.places), MAX_TERMINALS),
     }
     for what, (size, most) in sizes.items():
