@@ -140,6 +140,9 @@ class Explainer:
         run, visits = instance.runs[chance.round.run], self.audit.visits[chance.round.run]
         if 0 <= chance.first < len(run.accepted) - (chance.missing is not None):
             return Reason("accepted", f"the load of {name} is accepted; reopen it to add more")
+        no_call = None if chance.missing is None else self._call_too_dear(chance.round, chance.missing)
+        if no_call is not None and no_call.code != "no-time":
+            return no_call
         for visit in visits[max(0, chance.first) : chance.last]:
             limits = timing.limits_between(run, visit.stop.start, chance.delivery)
             if (full := _lack_of_room(name, visit.load, box, limits, is_low=limits != run.limits)) is not None:
@@ -147,8 +150,8 @@ class Explainer:
         more = box.demurrage(chance.pickup)
         if more > self.audit.trucks[index].cost:
             return Reason("demurrage", f"waiting for {name} would cost {more:,.0f} in demurrage, more than its truck")
-        if chance.missing is not None:
-            return self._call_too_dear(chance.round, chance.missing)
+        if no_call is not None:
+            return no_call
         for stop in (visits[chance.first].stop, visits[chance.last].stop):
             imposed = timing.imposed_at(run, stop.place, stop.start)
             most = imposed.max_moves if imposed else instance.places[stop.place].max_moves

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from hinterland_barge.voyages import timing
 from hinterland_barge.voyages.audit import Audit, Visit, is_sailed
@@ -76,7 +77,10 @@ def _set_times(instance: Instance, run: Run, visits: Sequence[Visit], round_: Ro
         return
     first = own[0]
     loads_inland = not instance.places[first.stop.place].is_sea and bool(first.stop.load)
-    round_.departs = first.end if loads_inland else timing.latest_departure(run, first.stop.start, first.leg)
+    at_first_place = list(takewhile(lambda visit: visit.stop.place == first.stop.place, own))
+    round_.departs = (
+        at_first_place[-1].end if loads_inland else timing.latest_departure(run, first.stop.start, first.leg)
+    )
     round_.returns = back if instance.places[own[-1].stop.place].is_sea else max(round_.departs, own[-1].stop.start)
 
 

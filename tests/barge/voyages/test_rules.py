@@ -43,6 +43,22 @@ def test_plan_gives_times_loads_and_money_by_kind():
     assert str(plan).startswith("10 containers: 10 by barge on 1 voyage, 0 by truck\nCost 1,100.00")
 
 
+def test_voyage_leaves_after_its_last_call_at_home():
+    exports = boxes(2, origin="Tilburg", destination="Delta")
+    calls = [
+        {"terminal": "Tilburg", "load": ["C0"]},
+        {"terminal": "Tilburg", "load": ["C1"], "start": at(20)},
+        {"terminal": "Delta", "unload": ["C0", "C1"]},
+    ]
+    (voyage,) = evaluate(problem(exports), {"barges": [{"id": "Alfa", "calls": calls}]}).barges[0].voyages
+    assert (hours(voyage.departs), hours(voyage.returns)) == pytest.approx((21.1, 42.3))
+
+
+def test_search_keeps_what_the_barge_cannot_take_within_the_trucks_of_a_day():
+    plan = solve(problem(boxes(4, due=23.5), trucks_per_day=1, late_cost_per_hour=0), time_limit=1)
+    assert (plan.cost, plan.warnings) == (1_100, ())
+
+
 def test_co2_follows_the_users_factors_and_distances():
     factors = {"barge_kg_per_teu_km": 0.25, "truck_kg_per_teu_km": 1}
     co2 = planned(boxes(11), co2=factors, kilometres={"Tilburg": {"Delta": 100}}).co2

@@ -55,7 +55,9 @@ class Ledger:
             self._counts[week][kind] += amount
 
     def outcome(self, name: str) -> Outcome:
-        mondays = sorted({*self._money, *self._counts})
+        mondays = sorted(
+            {week for book in (self._money, self._counts) for week, row in book.items() if any(row.values())}
+        )
         weeks = tuple(WeekFigures(week=monday, **dict(self._figures([monday]))) for monday in mondays)
         return Outcome(name=name, weeks=weeks, **dict(self._figures(mondays)))
 
