@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, StrictBool, field_validator
 
 from hinterland import jsonio
 from hinterland.contracts.matcher import MatchCosts
-from hinterland.contracts.voyages import Site
+from hinterland.contracts.voyages import Site, plain
 from hinterland.errors import InputError
 from hinterland.fields import Model, Money, Name, TimeZone
 from hinterland.files import read_bytes
@@ -37,14 +37,15 @@ class Scopes(Model):
 
 
 class Place(NamedTuple):
-    """A UN/LOCODE and a terminal's code there. Either may be empty."""
+    """A UN/LOCODE, a terminal's code there, and the terminal's name in words. Each may be empty."""
 
     port: str = ""
     facility: str = ""
+    name: str = ""
 
     @property
     def code(self) -> str:
-        return "".join(filter(str.isprintable, "/".join(filter(None, self)))).upper()
+        return "".join(filter(str.isprintable, "/".join(filter(None, self[:2])) or self.name)).upper()
 
 
 class Side(Enum):
@@ -70,6 +71,8 @@ class FeedConfig(Model):
     delay_per_teu_hour: Money | None = None
     """For the requests that do not give it."""
     edi_sender: Name = "HINTERLAND"
+    spellings: dict[str, tuple[Name, Literal["sea", "inland"]]] = Field(default_factory=dict)
+    """Filled from a site: each terminal's id and kind, by its plain spellings."""
 
     @field_validator("sea_terminals", "inland_terminals")
     @classmethod
@@ -84,21 +87,25 @@ class FeedConfig(Model):
         return costs
 
     def at(self, site: Site) -> "FeedConfig":
-        """With a site's time zone, and those spellings of its terminals that are codes such as NLRTM/DELTA."""
-        codes = {
-            kind: {
-                code: t.id for t in site.terminals if t.kind == kind for code in t.spellings if _CODE.fullmatch(code)
-            }
-            for kind in ("sea", "inland")
-        }
-        places = {f"{kind}_terminals": getattr(self, f"{kind}_terminals") | codes[kind] for kind in codes}
-        zone = {"time_zone": site.time_zone} if site.time_zone != "UTC" else {}
-        return FeedConfig(**{name: getattr(self, name) for name in FeedConfig.model_fields} | places | zone)
+        """With a site's time zone and its terminals. Spellings such as NLRTM/DELTA count as configured codes."""
+        places = {"sea": dict(self.sea_terminals), "inland": dict(self.inland_terminals)}
+        spellings = {}
+        for terminal in site.terminals:
+            spellings |= {plain(text): (terminal.id, terminal.kind) for text in (terminal.id, *terminal.spellings)}
+            codes = (
+                text for text in terminal.spellings if _CODE.fullmatch(text) and plain(text) not in plain(terminal.id)
+            )
+            places[terminal.kind] |= dict.fromkeys(codes, terminal.id)
+        given: dict[str, Any] = {f"{kind}_terminals": names for kind, names in places.items()}
+        given |= {"spellings": spellings} | ({"time_zone": site.time_zone} if site.time_zone != "UTC" else {})
+        return FeedConfig(**{name: getattr(self, name) for name in FeedConfig.model_fields} | given)
 
     def conventions(self) -> Conventions:
         return Conventions(self.encoding, self.day_first, self.decimal_comma, self.time_zone, self.columns)
 
     def side_of(self, place: Place) -> Side:
+        if spelt := self._spelt(place):
+            return Side(spelt[1])
         if not place.code or not self._names:
             return Side.UNKNOWN
         if self._configured(place) in self.inland_terminals:
@@ -107,26 +114,41 @@ class FeedConfig(Model):
 
     def name_of(self, place: Place) -> str | None:
         """Its code, if it has no name. A whole port in which the user has several terminals has neither."""
+        if spelt := self._spelt(place):
+            return spelt[0]
         if code := self._configured(place):
             return self._names[code]
         within = self._within(place)
+        if self.spellings and not within and not place.facility:
+            return None
         return (within[0] if len(within) == 1 else None) if within else place.code or None
 
     def terminals_at(self, place: Place) -> list[str]:
-        return sorted({*self._within(place), *filter(None, [self.name_of(place)])})
+        if spelt := self._spelt(place):
+            return [spelt[0]]
+        return sorted({*self._within(place), *filter(None, [self.name_of(place)])}) or [*filter(None, [place.code])]
 
     def renamed(self, name: str) -> str:
         """For a cell of a table, which may hold a code or already the user's name."""
         return self._names.get(name.upper(), name)
 
     def place_of(self, name: str) -> Place:
-        code = next((code for code, known in self._names.items() if known == name), name)
-        port, _, facility = code.partition("/")
-        return Place(port, facility) if facility or (len(port) == 5 and port.isupper()) else Place("", port)
+        """By its most exact code. A terminal that has none goes by its name."""
+        codes = [code for code, known in self._names.items() if plain(known) == plain(name)]
+        port, _, facility = max(codes, key=lambda code: "/" in code, default=name).partition("/")
+        is_port = len(port) == 5 and port.isupper() and (bool(codes) or not self.spellings)
+        return Place(port, facility) if facility or is_port else Place("", port)
 
     @cached_property
     def _names(self) -> dict[str, str]:
         return self.sea_terminals | self.inland_terminals
+
+    def _spelt(self, place: Place) -> tuple[str, str] | None:
+        """The site's terminal of that name, unless a code for just this terminal is configured."""
+        if not self.spellings or place.code in self._names or place.facility.upper() in self._names:
+            return None
+        texts = (place.code, place.facility, place.name, "" if place.facility else place.port)
+        return next((self.spellings[plain(text)] for text in texts if plain(text) in self.spellings), None)
 
     def _configured(self, place: Place) -> str | None:
         return next(
