@@ -61,14 +61,15 @@ def export(
 
 @app.command()
 def schemas(folder: Annotated[Path, typer.Argument(help="Made if it does not exist.")]) -> None:
-    """Write a JSON Schema for each event type, and an AsyncAPI document of them all."""
-    from hinterland.contracts.documents import TYPES, asyncapi, json_schema
+    """Write a JSON Schema for each event type and each service's plan, and an AsyncAPI document of them all."""
+    from hinterland.contracts.documents import PLAN_SCHEMAS, TYPES, asyncapi, json_schema
 
     with exit_codes():
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise FatalError(f"cannot make {folder}: {error.strerror}") from None
-        for name, document in ({kind: json_schema(kind) for kind in TYPES} | {"asyncapi": asyncapi()}).items():
+        kinds = [*TYPES, *PLAN_SCHEMAS]
+        for name, document in ({kind: json_schema(kind) for kind in kinds} | {"asyncapi": asyncapi()}).items():
             write_file(folder / f"{name}.json", json.dumps(document, indent=2).encode() + b"\n")
-        say(f"Wrote {len(TYPES)} schemas and asyncapi.json to {folder}")
+        say(f"Wrote {len(kinds)} schemas and asyncapi.json to {folder}")

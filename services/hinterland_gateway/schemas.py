@@ -1,4 +1,4 @@
-"""Describes the events to callers. The route that takes them parses them itself, to word its errors."""
+"""Describes the events and the plans to callers. The route that takes events parses them itself, to word its errors."""
 
 from functools import cache
 from typing import Any
@@ -6,7 +6,16 @@ from typing import Any
 from fastapi import APIRouter, HTTPException
 
 from hinterland.contracts.catalog import INCOMING
-from hinterland.contracts.documents import REFERENCE, TYPES, asyncapi, components, json_schema
+from hinterland.contracts.documents import (
+    PLAN_SCHEMAS,
+    REFERENCE,
+    TYPES,
+    asyncapi,
+    components,
+    json_schema,
+    plan_components,
+)
+from hinterland.contracts.plans import LATEST_PLANS
 from hinterland.errors import quoted
 from hinterland_gateway.needs import PUBLIC
 
@@ -35,11 +44,23 @@ EVENTS_BODY = {
         "application/cloudevents-batch+json": {"schema": {"type": "array", "items": _ONE_EVENT}, "example": [_EXAMPLE]},
     },
 }
+PLAN_REPLY: dict[str, Any] = {
+    "content": {"application/json": {"schema": {"$ref": REFERENCE.format(model="LatestPlan")}}}
+}
 
 
+@cache
 def event_schemas() -> dict[str, Any]:
-    references, schemas = components(list(INCOMING))
-    return {**schemas, "Event": {"oneOf": list(references.values())}}
+    """What `EVENTS_BODY` and `PLAN_REPLY` refer to."""
+    events, schemas = components(list(INCOMING))
+    plans, plan_schemas = plan_components(LATEST_PLANS)
+    by_service = {"propertyName": "service", "mapping": {service: plan["$ref"] for service, plan in plans.items()}}
+    return {
+        **schemas,
+        **plan_schemas,
+        "Event": {"oneOf": list(events.values())},
+        "LatestPlan": {"anyOf": list(plans.values()), "discriminator": by_service},
+    }
 
 
 def schema_routes(namespace: str) -> APIRouter:
@@ -51,9 +72,9 @@ def schema_routes(namespace: str) -> APIRouter:
     def read_asyncapi() -> dict[str, Any]:
         return document()
 
-    @router.get("/schemas/{kind}", summary="The JSON Schema of an event type")
+    @router.get("/schemas/{kind}", summary="The JSON Schema of an event type, or of a plan such as barge-plan")
     def read_schema(kind: str) -> dict[str, Any]:
-        if kind not in TYPES:
+        if kind not in TYPES and kind not in PLAN_SCHEMAS:
             raise HTTPException(404, f"unknown event type {quoted(kind)}; asyncapi.json lists the types")
         return json_schema(kind)
 

@@ -1,5 +1,6 @@
-"""The events' JSON Schemas and an AsyncAPI document, generated from the models."""
+"""The JSON Schemas of the events and the plans, and an AsyncAPI document, from the models."""
 
+from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
 from typing import Any, Literal
@@ -8,11 +9,14 @@ from pydantic import BaseModel, create_model
 from pydantic.json_schema import models_json_schema
 
 from hinterland.contracts.catalog import INCOMING, OUTGOING
+from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import Envelope
 from hinterland.contracts.payload import Topic
+from hinterland.contracts.plans import PLANS
 
 REFERENCE = "#/components/schemas/{model}"
 TYPES = INCOMING | OUTGOING
+PLAN_SCHEMAS = {f"{service}-plan": model for service, model in PLANS.items()}
 
 
 @cache
@@ -24,7 +28,34 @@ def event_model(kind: str) -> type[BaseModel]:
 
 
 def json_schema(kind: str) -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **event_model(kind).model_json_schema()}
+    """Of an event type in `TYPES`, or of a plan in `PLAN_SCHEMAS`."""
+    schema = (PLAN_SCHEMAS.get(kind) or event_model(kind)).model_json_schema()
+    if kind == PlanPublished.event_type:
+        _type_the_plan(schema["$defs"], "#/$defs/{model}")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def plan_components(
+    plans: Mapping[str, type[BaseModel]], reference: str = REFERENCE
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A reference for each service, and the schemas. Their names start with the service's, so that none clash."""
+    references, schemas = {}, {}
+    for service, model in plans.items():
+        template = reference.format(model=f"{service}.{{model}}")
+        found, schema = models_json_schema([(model, "validation")], ref_template=template)
+        references[service] = found[model, "validation"]
+        schemas |= {f"{service}.{name}": part for name, part in schema["$defs"].items()}
+    return references, schemas
+
+
+def _type_the_plan(schemas: dict[str, Any], reference: str) -> None:
+    """The `service` of a `plan.published` event says which schema its `plan` has."""
+    references, plans = plan_components(PLANS, reference)
+    schemas |= plans
+    schemas[PlanPublished.__name__]["allOf"] = [
+        {"if": {"properties": {"service": {"const": service}}}, "then": {"properties": {"plan": plan}}}
+        for service, plan in references.items()
+    ]
 
 
 def components(kinds: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -36,6 +67,7 @@ def components(kinds: list[str]) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def asyncapi(namespace: str = "hinterland") -> dict[str, Any]:
     references, schemas = components(list(TYPES))
+    _type_the_plan(schemas, REFERENCE)
     key = {"type": "string", "description": "The event's subject"}
     messages = {
         kind: {"name": kind, "payload": reference, "bindings": {"kafka": {"key": key}}}
