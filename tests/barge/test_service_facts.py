@@ -264,5 +264,12 @@ def test_barges_beyond_the_limit_are_set_aside(terminal):
     assert (len(plan["barges"]), len(plan["incomplete"])) == (200, 6)
 
 
+def test_a_repeated_truck_report_ends_one_trip():
+    terminal = on_voyages()
+    terminal.book(inbound("C2"), **SHEET)
+    deliver(terminal, [event("truck.done", {"containers": ["C2"]}, hour=1)] * 2)
+    assert terminal.ways(1)["C2"][1] == "proposed"
+
+
 def test_a_site_alone_starts_an_empty_board():
     assert Terminal(site=SITE).board().containers == ()

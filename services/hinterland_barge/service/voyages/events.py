@@ -105,7 +105,8 @@ def _note_trucks(payload: events.TruckEvent, event: Event, state: State) -> None
     for name in dict.fromkeys(payload.containers):
         facts = Facts.load(state, CONTAINER, name)
         if isinstance(payload, events.TrucksDone):
-            facts = facts.changed({TRUCK_DONE: said}, event).closed("finished", event)
+            # Both facts are left out of a repetition, which would otherwise end the container's next trip too.
+            facts = facts.including(Facts().changed({TRUCK_DONE: said}, event).closed("finished", event).log.facts)
         else:
             facts = facts.changed({TRUCK: said if isinstance(payload, events.TrucksOrdered) else None}, event)
         save_record(state, CONTAINER, name, facts, provisional=True)
