@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from hinterland.contracts.barge_plan import BargePlan
 from hinterland.errors import InputError
 from hinterland.runtime.metrics import Metrics
 from hinterland.runtime.planning import PlanningService
@@ -113,6 +114,7 @@ def test_moves_for_an_unknown_barge_are_refused_and_for_an_unknown_trip_listed(t
 def test_a_method_that_cannot_plan_the_request_says_why(terminal):
     terminal.send("round-trip.requested", request(id="R2", method="deterministic"))
     assert "needs fixed moves" in terminal.plan()["round_trips"]["R2"]["errors"][0]
+    assert BargePlan.model_validate(terminal.decision.plan).round_trips.keys() == {"R1", "R2"}
 
 
 async def test_trips_and_questions_pass_through_real_storage_whatever_their_names(settings, backend):

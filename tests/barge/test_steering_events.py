@@ -86,7 +86,7 @@ def test_while_pins_conflict_they_are_named_the_last_good_plan_stays_and_no_book
     terminal.send("container.pinned", {"id": "C2", **ON_B1})
     assert places(terminal) == good == {"C1": "B1", "C2": "B2"}
     conflict = {"cause": "B1 is overloaded: 4 TEU on 2", "containers": ["C1", "C2"], "calls": []}
-    assert terminal.decision.plan["conflicts"] == [conflict]
+    assert terminal.decision.plan["conflicts"] == [conflict | {"pinned": ["C1", "C2"], "accepted": []}]
     terminal.send("container.booked", container("C3"))
     assert places(terminal) == good | {"C3": "B2"}
     terminal.send("container.unpinned", {"id": "C1"})

@@ -67,17 +67,25 @@ def _plan(problem: ImportProblem, pending: PendingDecision) -> Body:
     """While pins conflict, the last good plan stays, and only what is new or has lost its place is planned."""
     previous = None if pending.plan_to_keep is None else Published.model_validate(pending.plan_to_keep)
     limit = min(pending.time_limit, usual_time_limit(problem, pending.method, previous))
-    conflicts: list[Conflict] = []
+    conflicts: list[Body] = []
     while True:
         try:
             plan = solve(
                 problem, method=pending.method, time_limit=limit, previous=previous, keep_previous=bool(conflicts)
             )
         except ConflictError as error:
-            conflicts += error.conflicts
+            conflicts += [_with_causes(conflict, problem) for conflict in error.conflicts]
             problem = problem.model_copy(update={"controls": set_aside(problem.controls, error.conflicts)})
         else:
-            return plan.model_dump(mode="json") | {"conflicts": [c.model_dump(mode="json") for c in conflicts]}
+            return plan.model_dump(mode="json") | {"conflicts": conflicts}
+
+
+def _with_causes(conflict: Conflict, problem: ImportProblem) -> Body:
+    controls, involved = problem.controls, set(conflict.containers)
+    return conflict.model_dump(mode="json") | {
+        "pinned": [pin.container for pin in controls.pins if pin.container in involved],
+        "accepted": [load.model_dump(mode="json") for load in controls.accepted if involved & set(load.containers)],
+    }
 
 
 def _waiting(problem: ImportProblem, plan: Body) -> Body:

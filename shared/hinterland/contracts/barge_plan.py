@@ -5,8 +5,11 @@ from typing import Any
 
 from pydantic import Field
 
+from hinterland.contracts.allocation_plan import PublishedAllocation
 from hinterland.contracts.barge import Choice, TariffsSet, WhatIfAnswered
+from hinterland.contracts.barge_steering import AcceptedLoad
 from hinterland.contracts.containers import ContainerDetails
+from hinterland.contracts.round_trip_plan import PublishedRoundTrip
 from hinterland.contracts.voyage_board import Board
 from hinterland.contracts.voyage_plan import PublishedVoyagePlan
 from hinterland.fields import Model
@@ -100,6 +103,10 @@ class PinConflict(Model):
     cause: str
     containers: tuple[str, ...] = ()
     calls: tuple[Any, ...] = ()
+    pinned: tuple[str, ...] = ()
+    """Those of the containers that are pinned."""
+    accepted: tuple[AcceptedLoad, ...] = ()
+    """The accepted loads that take part, whole."""
 
 
 class IdlePin(Model):
@@ -168,8 +175,8 @@ class BargePlan(ImportPlan):
     tariffs: TariffsSet | None = None
     default_tariffs: bool = False
     what_ifs: tuple[WhatIfAnswered, ...] = ()
-    round_trips: dict[str, dict[str, Any]] = Field(default_factory=dict)
+    round_trips: dict[str, PublishedRoundTrip] = Field(default_factory=dict)
     granted_moves: dict[str, MovesOverview] = Field(default_factory=dict)
-    allocations: tuple[dict[str, Any], ...] = ()
+    allocations: tuple[PublishedAllocation, ...] = ()
     basis: str | None = None
     """A digest of what was planned from."""
