@@ -41,8 +41,8 @@ class PlannedMatch(Model):
 
 def matches_of(plan: PublishedMatchPlan) -> Iterator[PlannedMatch]:
     whole: Counter[str] = Counter()
-    for part in (*plan.matches, *plan.unmatched):
-        whole[part.request] += part.teu or 0
+    for name, teu in (*((m.request, m.teu) for m in plan.matches), *((u.request, u.teu) for u in plan.unmatched)):
+        whole[name] += teu or 0
     before: Counter[str] = Counter()
     for match in plan.matches:
         name = match.request

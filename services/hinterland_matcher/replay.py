@@ -22,6 +22,8 @@ from hinterland_matcher.schedule import Notice, Schedule
 
 EPOCH_SHARE, HEAD_START = 0.3, 0.15
 """Of a time limit: the most that an epoch gets of what is left, and how far the replay may fall behind an even pace."""
+REPAIR_SHARE = 0.1
+"""Of the time left, for one moment's disruptions."""
 
 Progress = Callable[[int, int], None]
 """Is told how many steps of how many are done."""
@@ -108,7 +110,7 @@ class Replay:
             notices[news.id] = self._schedule.apply(news, now).after(notices.get(news.id))
         self._finder = PathFinder(ServiceNetwork(self._schedule.timetable()), self._budget)
         committed = [(self._requests[t.request], t) for t in self._decided.values() if isinstance(t, Itinerary)]
-        for trip in repair(self._finder, committed, notices, now, self._budget.share(0.1)):
+        for trip in repair(self._finder, committed, notices, now, self._budget.share(REPAIR_SHARE)):
             self._decided[part_id(trip)] = trip
         self._room = room_beside(self._finder.network, self._decided.values())
         self._options, self._last = {}, Assignment({})

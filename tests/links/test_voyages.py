@@ -3,6 +3,7 @@
 import pytest
 
 from hinterland.contracts.voyage_board import Board
+from tests.barge.service_week import Terminal, inbound, outbound, sailing
 from tests.support.builders import at
 
 PLACES = ("Tilburg", "Delta", "RWG")
@@ -72,3 +73,15 @@ def test_a_voyage_that_is_done_is_neither_announced_again_nor_withdrawn(publish,
     for hour in (42, 43, 100, 101):
         assert publish(board(stage="done"), hour) == {}
     assert linked.links.describe(linked.links.decision.plan) == {}
+
+
+def test_the_barge_services_own_voyage_reaches_the_yard(linked):
+    terminal = Terminal()
+    terminal.send("sailing.scheduled", sailing("V1", "Alfa", departs=8))
+    terminal.book(inbound("I1"), inbound("I2"), outbound("E1", weight_kg=12_000))
+    linked.send("link.terminal-linked", {"block": "A"})
+    linked.hear_plan("barge", terminal.plan())
+    sent = {(kind, data.pop("id")): data for kind, _, data in linked.pass_on()}
+    assert sent["container.announced", "I1"]["arrives"] == utc(44)
+    assert sent["container.described", "E1"] == {"weight_kg": 12_000, "leaves_on": "V1", "discharge_order": 1}
+    assert sent["appointment.made", "E1"]["end"] == utc(8)

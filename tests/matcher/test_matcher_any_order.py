@@ -153,3 +153,13 @@ def test_while_the_kernels_compile_a_commitment_waits_as_long_as_it_can():
     deliver(network, [event("timetable.published", timetable()), event("request.announced", request())])
     assert (network.says(hour=4), network.plan()["policy"]) == ({"R1": "provisional: barge-1"}, "myopic")
     assert network.says(hour=4.95) == {"R1": "committed: barge-1"}
+
+
+@pytest.mark.parametrize(("cancelled_at", "left"), [(1, ["R1"]), (2, [])])
+def test_a_later_cancellation_of_its_alias_cancels_a_request(cancelled_at, left):
+    events = [
+        event("request.cancelled", {"id": "other"}, hour=cancelled_at),
+        event("request.announced", request(alias="other"), hour=1),
+    ]
+    for order in permutations(events):
+        assert list(after([event("timetable.published", timetable()), *order]).says()) == left

@@ -45,5 +45,5 @@ History = Annotated[Path | None, _reading(metavar="FILE", help="CSV of past requ
 Scenarios = Annotated[int, _hedging("Futures drawn at each epoch.", min=1, max=200, metavar="N")]
 Horizon = Annotated[int, _hedging("How far they reach.", min=1, max=168, metavar="HOURS")]
 PenaltyRule = Annotated[Penalty, _hedging("In proportion to a path's cost, or growing by 10% an iteration.")]
-Annealed = Annotated[bool, _hedging("Solve the subproblems by annealing, about 15 times as fast.")]
+Annealed = Annotated[bool, _hedging("Solve the subproblems by annealing, which is quicker and less exact.")]
 Threads = Annotated[int | None, _hedging("Subproblems at once. One a core by default.", min=1, max=256, metavar="N")]

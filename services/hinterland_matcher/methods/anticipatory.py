@@ -19,6 +19,8 @@ FRESH_FOR = timedelta(minutes=30)
 """Decisions closer together than this share one valuation."""
 MOST_SOLVED_EXACTLY = 12
 """More requests are packed by annealing, unless one of them could be left without a path."""
+VALUING_SHARE = 0.6
+"""Of an epoch's time."""
 UNLIKELY = 0.6
 """A path is not tried if, with the price of its room, it is dearer than the best by this much of a TEU's usual cost."""
 
@@ -35,7 +37,9 @@ class Anticipatory:
         is_stale = last is None or last.finder is not epoch.finder or epoch.now - last.now >= FRESH_FOR
         if is_stale and budget.left > 0:
             demand = epoch.forecaster.demand(epoch.now)
-            self._reserves = NO_RESERVES if demand is None else self._valuer.reserves(epoch, demand, budget.share(0.6))
+            self._reserves = (
+                NO_RESERVES if demand is None else self._valuer.reserves(epoch, demand, budget.share(VALUING_SHARE))
+            )
             self._valued = epoch
         elif last is not None and last.finder is not epoch.finder:
             self._reserves = NO_RESERVES

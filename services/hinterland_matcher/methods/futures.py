@@ -20,7 +20,7 @@ MOST_KINDS = 12_000
 """Each needs a search for paths. Beyond this, releases are drawn on a grid of several hours."""
 MOST_DRAWN = 3_000
 """In one future. Beyond this, fewer and larger requests are drawn."""
-MOST_PATHS = 40
+MOST_PATHS, MOST_LEAD_TIMES = 40, 20
 RAREST_SHARE = 1e-4
 
 
@@ -72,19 +72,23 @@ def draw_futures(
     """
     now = hour_of(epoch.now)
     random = np.random.default_rng([epoch.seed % 2**64, int(epoch.finder.network.hours(epoch.now)) % 2**64])
-    lanes, leads = _common(demand.lanes, MOST_LANES), _common(demand.leads, 20)
+    lanes, leads = _common(demand.lanes, MOST_LANES), _common(demand.leads, MOST_LEAD_TIMES)
     most_hours = max(1, min(most_kinds, MOST_KINDS) / max(1, len(lanes) * len(leads)))
     hours, releases = _releases(demand, now, min(demand.until, now + horizon_hours), most_hours, least_step)
-    shares = np.outer(list(lanes.values()), list(leads.values()))
-    expected = np.cumsum(np.append(np.outer(shares, releases), 0))
-    bulk = max(1, math.ceil(expected[-1] / MOST_DRAWN))
-    cells = np.searchsorted(expected * count / bulk, np.arange(1 - random.random(), expected[-1] * count / bulk))
-    trip, slot = np.divmod(cells, max(1, len(hours)))
-    distinct, kind = np.unique(slot * shares.size + trip, return_inverse=True)
     trips = [(*lane, lead, demand.delay_costs[lead]) for lane in lanes for lead in leads]
-    sizes = random.choice(list(demand.sizes), len(cells), p=list(demand.sizes.values()))
-    kinds = [Kind(hours[cell // len(trips)], *trips[cell % len(trips)]) for cell in distinct.tolist()]
-    return Futures(kinds, random.integers(count, size=len(cells)), kind, bulk * sizes)
+    trip_shares = np.outer(list(lanes.values()), list(leads.values()))
+
+    # The expected requests of each trip and release lie end to end, and evenly spaced points pick from them.
+    expected_so_far = np.cumsum(np.append(np.outer(trip_shares, releases), 0))
+    requests_in_one = max(1, math.ceil(expected_so_far[-1] / MOST_DRAWN))
+    points = np.arange(1 - random.random(), expected_so_far[-1] * count / requests_in_one)
+    picked = np.searchsorted(expected_so_far * count / requests_in_one, points)
+    trip, release = np.divmod(picked, max(1, len(hours)))
+
+    distinct, kind = np.unique(release * len(trips) + trip, return_inverse=True)
+    kinds = [Kind(hours[number // len(trips)], *trips[number % len(trips)]) for number in distinct.tolist()]
+    sizes = random.choice(list(demand.sizes), len(picked), p=list(demand.sizes.values()))
+    return Futures(kinds, random.integers(count, size=len(picked)), kind, requests_in_one * sizes)
 
 
 def _common(shares: Mapping[K, float], most: int) -> dict[K, float]:

@@ -28,6 +28,9 @@ COST_FACTOR = 1.0
 FIRST_PENALTY, GROWTH = 1.0, 1.1
 """For the growing rule."""
 PATIENCE = 3
+"""Iterations without progress, after which the proportional rule gives up."""
+DRAWING_SHARE = 0.3
+"""Of an epoch's time, for the paths of the futures' requests."""
 
 
 class ProgressiveHedging:
@@ -41,7 +44,7 @@ class ProgressiveHedging:
         if demand is None or not requests or budget.left <= 0:
             return myopic(epoch, budget)
         futures = draw_futures(epoch, demand, count, self._settings.horizon_hours)
-        if not self._subproblems.draw(epoch, requests, futures, count, budget.share(0.3)):
+        if not self._subproblems.draw(epoch, requests, futures, count, budget.share(DRAWING_SHARE)):
             return myopic(epoch, budget)
         # Threads, because HiGHS releases the interpreter's lock and a service's worker cannot start processes.
         # Annealed subproblems share one table, and take their turns.

@@ -43,7 +43,7 @@ class Packer:
     usual_cost: float
     """Of a TEU."""
     seed: int
-    moves: tuple[int, int] = (400, 30)
+    moves: tuple[int, int] = (700, 30)
     """Of annealing, for each request that is released soon and for each distant one."""
 
     def prices(self, cargo: Cargo, room: Floats, start: Floats) -> Floats:
@@ -72,7 +72,7 @@ class Packer:
         if not len(whole.rows):
             return start
         unit = np.maximum(1, np.ceil(room / MOST_MARKS))
-        marks = np.outer(unit, np.arange(MOST_MARKS + 1))
+        marks = np.outer(unit, np.arange(MOST_MARKS + 1.0))
         worth = worth_of_room(marks, *bids(self.table, divisible.rows, divisible.teu, prices))
         choices = likely_paths(self.table, whole.rows, prices, MARGIN * self.usual_cost)
         packing = Packing(whole.teu, start.copy(), *choices, room.copy(), unit, worth)
@@ -83,7 +83,9 @@ class Packer:
 def worth_of_room(marks: Floats, services: Integers, amounts: Floats, teu: Floats) -> Floats:
     """The sum of the highest bids that fit, for each service v in the amounts of room marks[v]."""
     priced = np.flatnonzero(services < len(marks))
-    order = priced[np.lexsort((-amounts[priced], services[priced]))]
+    highest_first = priced[np.argsort(-amounts[priced])]
+    # A stable sort of small integers is a radix sort, and the two sorts together are much quicker than lexsort.
+    order = highest_first[np.argsort(services[highest_first].astype(np.int16), kind="stable")]
     volume, worth = (np.append(0, np.cumsum(values[order])) for values in (teu, teu * amounts))
     starts = volume[np.searchsorted(services[order], np.arange(len(marks) + 1)), None]
     return np.asarray(np.interp(np.minimum(starts[:-1] + marks, starts[1:]), volume, worth))

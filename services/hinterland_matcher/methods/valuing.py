@@ -19,16 +19,17 @@ from hinterland_matcher.methods.futures import Futures, draw_futures
 from hinterland_matcher.methods.packing import Cargo, usual_cost, worth_of_room
 from hinterland_matcher.reserves import NO_RESERVES, Reserves, Step
 
-FUTURES, FEWEST_FUTURES = 12, 3
+FUTURES, FEWEST_FUTURES = 16, 3
 HORIZON_HOURS = 168
 RELEASE_STEP_HOURS, FEW_LANES = 2, 10
 """With more than a few lanes, releases are drawn at every second hour, which halves the searches for paths."""
 MOST_STEPS = 40
 KINDS_A_SECOND = 1_500
 """Short of time, a coarse view of the whole horizon is better than a fine one of its first hours."""
-MARGIN = 0.5
+MARGIN = 0.8
 """Of the usual cost of a TEU. A path that is so much dearer than the best, with the price of its room, is left out."""
-PATHS_SECONDS_SHARE = 0.5
+PATHS_SHARE = 0.5
+"""Of a valuation's time, for the paths of the futures' requests."""
 SOFTNESS = 0.02
 """Of the usual cost of a TEU. Values closer than half of this count as one."""
 
@@ -43,7 +44,7 @@ class Valuer:
         futures = draw_futures(
             epoch, demand, FUTURES, min(HORIZON_HOURS, hours_left), KINDS_A_SECOND * budget.left, step
         )
-        rows = self._paths.rows_of(futures.kinds, epoch.finder, budget.share(PATHS_SECONDS_SHARE))
+        rows = self._paths.rows_of(futures.kinds, epoch.finder, budget.share(PATHS_SHARE))
         if not services or not len(rows):
             return NO_RESERVES
         table, known = self._paths.table(epoch.requests, epoch.room, services)
@@ -89,7 +90,7 @@ class _Market:
 def _coming(futures: Futures, future: int, rows: Integers) -> Cargo:
     """One future's TEU of each kind, of which kind k has the row rows[k]."""
     drawn = (futures.future == future) & (futures.kind < len(rows))
-    teu = np.bincount(futures.kind[drawn], futures.teu[drawn], len(rows)).astype(float)
+    teu = np.bincount(futures.kind[drawn], futures.teu[drawn], len(rows)).astype(np.float64)
     return Cargo(rows[teu > 0], teu[teu > 0])
 
 

@@ -18,7 +18,16 @@ from hinterland_matcher.policy import DEFAULT_POLICY
 from hinterland_matcher.service import deciding
 from hinterland_matcher.service.requests import update_request
 from hinterland_matcher.service.settings import change_settings
-from hinterland_matcher.service.stored import BOOKING, COMMITMENT, KINDS, NOTICE, REQUEST, SETTINGS, TIMETABLE
+from hinterland_matcher.service.stored import (
+    BOOKING,
+    CANCELLATION,
+    COMMITMENT,
+    KINDS,
+    NOTICE,
+    REQUEST,
+    SETTINGS,
+    TIMETABLE,
+)
 from hinterland_matcher.service.timetables import publish_timetable, report_disruption
 from hinterland_matcher.solving import strategy_of
 
@@ -42,7 +51,7 @@ class Matcher:
         if isinstance(payload, events.ServiceNews):
             return Needs([TIMETABLE, (NOTICE, payload.id)])
         if isinstance(payload, Reference):
-            return Needs([TIMETABLE, *((kind, payload.id) for kind in (REQUEST, COMMITMENT, BOOKING))])
+            return Needs([TIMETABLE, *((kind, payload.id) for kind in (REQUEST, COMMITMENT, BOOKING, CANCELLATION))])
         if isinstance(payload, Timetable):
             return Needs([TIMETABLE], kinds=[COMMITMENT, NOTICE, REQUEST])
         return Needs([TIMETABLE, SETTINGS])

@@ -29,7 +29,14 @@ from hinterland_matcher.repair import repair
 from hinterland_matcher.schedule import LATEST_REPORT, Notice
 from hinterland_matcher.service import settings
 from hinterland_matcher.service.commitments import Commitment
-from hinterland_matcher.service.requests import OpenRequests, Terminals, in_effect, open_requests, set_delivery
+from hinterland_matcher.service.requests import (
+    OpenRequests,
+    Terminals,
+    cancel_by_alias,
+    in_effect,
+    open_requests,
+    set_delivery,
+)
 from hinterland_matcher.service.rolling import Situation, match_open_requests
 from hinterland_matcher.service.stored import COMMITMENT, NOTICE, REQUEST, TIMETABLE
 from hinterland_matcher.service.timetables import timetable_in_force
@@ -46,6 +53,7 @@ def decide(state: State, now: datetime, previous: Body | None, budget: Budget, *
     network = ServiceNetwork(timetable or Timetable(start=now, costs=_NO_COSTS, services=()))
     finder = PathFinder(network, budget)
 
+    cancel_by_alias(state, now)
     commitments = _still_standing(state, terminals, now)
     revised = _rematch_disrupted(state, finder, commitments, now, budget.share(REPAIR_SHARE))
     _end_delivered(state, commitments, terminals, now)

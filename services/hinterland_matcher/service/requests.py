@@ -12,13 +12,14 @@ from hinterland.contracts.matcher import Shipment
 from hinterland.contracts.matcher_plan import SetAside
 from hinterland.contracts.payload import Reference
 from hinterland.errors import Fault, NotInEffectError, quoted
-from hinterland.facts import Fact, FactLog, Facts, Trip
+from hinterland.facts import NEVER, Fact, FactLog, Facts, Trip
+from hinterland.facts.trips import CLOSED
 from hinterland.state import State
 from hinterland.validation import faults_of
 from hinterland_matcher.forecasting import Booking
 from hinterland_matcher.problem import terminal_faults
 from hinterland_matcher.service.commitments import Commitment
-from hinterland_matcher.service.stored import BOOKING, COMMITMENT, REQUEST
+from hinterland_matcher.service.stored import BOOKING, CANCELLATION, COMMITMENT, REQUEST
 from hinterland_matcher.service.timetables import TimetableRecord
 
 SET_ASIDE_FOR = timedelta(days=7)
@@ -50,6 +51,9 @@ def update_request(payload: Reference, event: Event, state: State, now: datetime
         timetable.after_fact_at(event.time.timestamp()).save(state)
     if after.status == "cancelled":
         state.delete(COMMITMENT, name)
+    if isinstance(payload, events.RequestCancelled):
+        said = [event.time.timestamp(), event.source]
+        state.put(CANCELLATION, name, {"last": max(said, (state.get(CANCELLATION, name) or {}).get("last", said))})
 
     fact = next((fact for fact in record.log.facts if fact not in stored.log.facts), None)
     if fact is not None and fact not in after.log.facts:
@@ -89,6 +93,20 @@ def open_requests(state: State, terminals: Terminals, now: datetime) -> OpenRequ
         elif state.get(COMMITMENT, name) is None:
             state.put(REQUEST, name, record.body(), archived=True)
     return found
+
+
+def cancel_by_alias(state: State, now: datetime) -> None:
+    """Cancel the requests whose alias was cancelled after they were given it, and forget old cancellations."""
+    cancellations = {name: body["last"] for name, body in state.live(CANCELLATION).items()}
+    for name, record in Facts.live(state, REQUEST).items() if cancellations else ():
+        time, sender = cancellations.get(record.values.get("alias", ""), (NEVER, ""))
+        if record.status == "open" and time > record.times.get("alias", NEVER):
+            record = record.including([Fact(time, CLOSED, sender, {"status": "cancelled"})])
+            record.save(state, REQUEST, name)
+            _remember_booking(name, record, state)
+    for name, (time, _) in cancellations.items():
+        if time < (now - SET_ASIDE_FOR).timestamp():
+            state.delete(CANCELLATION, name)
 
 
 def set_delivery(state: State, commitment: Commitment, now: datetime) -> None:

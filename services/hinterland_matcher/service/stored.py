@@ -5,8 +5,10 @@ NOTICE = "notices"
 """A disrupted service whose cargo no plan has seen to yet."""
 BOOKING = "bookings"
 """What a request says about demand. It outlives the request."""
+CANCELLATION = "cancellations"
+"""When an id was last cancelled, in case it is the alias of another request."""
 TIMETABLE = ("timetables", "current")
 """The published timetable, and the news of its services since."""
 SETTINGS = ("settings", "current")
 """The forecast and the policy."""
-KINDS = (REQUEST, COMMITMENT, NOTICE, BOOKING, TIMETABLE[0], SETTINGS[0])
+KINDS = (REQUEST, COMMITMENT, NOTICE, BOOKING, CANCELLATION, TIMETABLE[0], SETTINGS[0])

@@ -195,6 +195,8 @@ class RequestAnnounced(Shipment, Reference):
     event_type = "hinterland.request.announced.v1"
 
     announced: Moment | None = None
+    alias: Name | None = Field(default=None, exclude_if=lambda alias: alias is None)
+    """A second reference. A later cancellation of that id cancels this request too."""
 
 
 class RequestChanged(Change):
@@ -210,6 +212,7 @@ class RequestChanged(Change):
     must_carry: StrictBool | None = None
     may_split: StrictBool | None = None
     container_teu: ContainerTeu | None = None
+    alias: Name | None = None
 
 
 class RequestCancelled(Reference):
