@@ -65,6 +65,7 @@ def random_data(seed, containers=25, barges=2, terminals=4, features=False):
     site = []
     for name in names:
         terminal = {"id": name, "kind": "sea" if name in sea else "inland", "call_minutes": luck.choice([30, 60])}
+        terminal["minutes_per_move"] = 3
         if name in sea:
             terminal |= {"call_cost": luck.choice([50, 150]), "min_moves": luck.choice([0, 0, 2, containers // 5])}
         if luck.random() < 0.3:

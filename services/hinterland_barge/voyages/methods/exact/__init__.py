@@ -16,7 +16,7 @@ from hinterland_barge.voyages.methods.exact.program import Program
 from hinterland_barge.voyages.repair import repaired
 
 MAX_CONTAINERS, MAX_RUNS, MAX_TERMINALS, MAX_DAYS = 200, 12, 12, 400
-LENGTHS = (5, 7, 9, 12, 16, 22, 30)
+LENGTHS = (5, 9, 16, 30)
 """The most stays of a run, in turn."""
 CALLS_PER_STAY = 3
 MOST_CALLS = 60

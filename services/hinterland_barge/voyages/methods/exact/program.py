@@ -69,7 +69,9 @@ class Program:
         self.model.minimize(total)
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = 1
-        solver.parameters.linearization_level = 2
+        # The linear relaxation of slots is too weak to pay for itself: without it, proofs are several times faster.
+        solver.parameters.linearization_level = 0
+        solver.parameters.optimize_with_core = True
         solver.parameters.random_seed = seed % 2**31
         solver.parameters.max_time_in_seconds = budget.left
         solver.parameters.catch_sigint_signal = False
