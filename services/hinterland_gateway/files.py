@@ -74,18 +74,18 @@ def file_routes(view: DecisionView, access: Access, importer: Importer) -> APIRo
         content = await asyncio.to_thread(
             lambda: exports.export(json.loads(raw), format, importer.config, now, loads=load_lists, **chosen)
         )
-        return _download(content, "-".join(filter(None, (service, scope, barge, terminal))), format)
+        return download(content, "-".join(filter(None, (service, scope, barge, terminal))), format)
 
     @router.get("/templates/{kind}", summary="Download a table to start from", dependencies=[ANY_READER])
     def get_template(kind: str, format: Literal["csv", "xlsx"] = "csv") -> Response:
         header, *rows = template(table_kind(kind), view.context.clock.now().date())
         content = xlsx_bytes({kind: [header, *rows]}) if format == "xlsx" else csv_bytes(list(map(str, header)), rows)
-        return _download(content, kind, format)
+        return download(content, kind, format)
 
     return router
 
 
-def _download(content: bytes, name: str, format: exports.Format) -> Response:
+def download(content: bytes, name: str, format: exports.Format) -> Response:
     safe = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:100]
     headers = {"Content-Disposition": f'attachment; filename="{safe}.{format}"'}
     return Response(content, media_type=exports.MEDIA_TYPES[format], headers=headers)

@@ -1,24 +1,29 @@
 """Mounts the dashboard: its pages, its forms and its static files."""
 
-from typing import Annotated
-
-from fastapi import APIRouter, FastAPI, Query, Request, Response
+from fastapi import APIRouter, FastAPI, Request
 from fastapi.staticfiles import StaticFiles
 
 from hinterland_gateway.administration import Administration
 from hinterland_gateway.api import accept_events
 from hinterland_gateway.dashboard.access_pages import access_page_routes
+from hinterland_gateway.dashboard.importing import import_routes
+from hinterland_gateway.dashboard.overview import overview_routes
 from hinterland_gateway.dashboard.pages import page_routes, stamp_of
 from hinterland_gateway.dashboard.planner_pages import planner_form_routes, planner_page_routes
 from hinterland_gateway.dashboard.sign_in import sign_in_routes
 from hinterland_gateway.dashboard.site import Site
-from hinterland_gateway.files import ImportOptions
-from hinterland_gateway.needs import ANY_PLANNER, AnyPlanner, AnyReader
+from hinterland_gateway.dashboard.voyages.acting import acting_routes
+from hinterland_gateway.dashboard.voyages.pages import voyage_page_routes
+from hinterland_gateway.needs import ANY_PLANNER, AnyReader
 
 
 def mount_dashboard(app: FastAPI, site: Site, administration: Administration) -> None:
     routers = (
+        overview_routes(site),
         page_routes(site),
+        import_routes(site),
+        voyage_page_routes(site),
+        acting_routes(site),
         _forms(site),
         planner_page_routes(site),
         planner_form_routes(site),
@@ -37,11 +42,6 @@ def _forms(site: Site) -> APIRouter:
     @router.get("/stamp")
     async def stamp(caller: AnyReader) -> dict[str, str]:
         return {"stamp": await stamp_of(site, caller)}
-
-    @router.post("/import")
-    async def import_file(request: Request, caller: AnyPlanner, options: Annotated[ImportOptions, Query()]) -> Response:
-        reply = await site.importer.take(request, options)
-        return site.page("receipt", request, caller, receipt=reply, is_trial=options.dry_run)
 
     @router.post("/retry", dependencies=writer)
     async def retry(request: Request) -> dict[str, str]:

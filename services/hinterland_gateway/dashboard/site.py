@@ -18,6 +18,7 @@ from hinterland_gateway.callers import Caller, RefusedError
 from hinterland_gateway.dashboard.forms import Form
 from hinterland_gateway.dashboard.plans import Plans
 from hinterland_gateway.dashboard.rendering import Locale, address, environment
+from hinterland_gateway.dashboard.voyages.boards import Boards, BoardView
 from hinterland_gateway.files import Importer
 from hinterland_gateway.history import History
 from hinterland_gateway.quotes import Quoters
@@ -34,6 +35,7 @@ class Site:
     ) -> None:
         self.view, self.history, self.access, self.importer, self.quoters = view, history, access, importer, quoters
         self.plans = Plans(view)
+        self.boards = Boards(view, self.plans)
         self.zone = ZoneInfo(importer.config.time_zone)
         self.templates = environment()
 
@@ -44,12 +46,29 @@ class Site:
         async with backend_call(self.view, UNAVAILABLE):
             return await plans_for(caller, self.view)
 
-    async def locale(self, caller: Caller, scope: str | None = None) -> Locale:
-        """The time zone and currency of this inland terminal, or else of the first one that the caller may read."""
-        terminals = {
+    async def terminals(self, caller: Caller) -> dict[str, int]:
+        """The inland terminals that the caller may read, with the version of each one's plan."""
+        return {
             entry["scope"]: entry["version"] for entry in await self.versions(caller) if entry["service"] == "barge"
         }
-        if not terminals:
+
+    async def board(self, caller: Caller, scope: str) -> BoardView | None:
+        """None unless this terminal plans voyages, and the caller may read it."""
+        if (version := (await self.terminals(caller)).get(scope)) is None:
+            return None
+        async with backend_call(self.view, UNAVAILABLE):
+            return await self.boards.get(scope, version)
+
+    async def revision(self, caller: Caller, scope: str) -> int:
+        """How many events the terminal's latest plan has taken in."""
+        if (version := (await self.terminals(caller)).get(scope)) is None:
+            return 0
+        async with backend_call(self.view, UNAVAILABLE):
+            return int((await self.plans.get("barge", scope, version))["revision"])
+
+    async def locale(self, caller: Caller, scope: str | None = None) -> Locale:
+        """The time zone and currency of this inland terminal, or else of the first one that the caller may read."""
+        if not (terminals := await self.terminals(caller)):
             return Locale(self.zone)
         # A block or a network is often named after its terminal.
         name = max(sorted(terminals), key=lambda name: len(name) if (scope or "").startswith(name) else 0)

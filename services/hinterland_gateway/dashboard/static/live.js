@@ -3,6 +3,7 @@ const POLL_MS = 1000;
 const TOAST_MS = 6000;
 const byId = (id) => document.getElementById(id);
 let stamp = null;
+let redraws = 0;
 let toastTimer = null;
 
 // Marks the field of this name, and gives its label.
@@ -21,11 +22,15 @@ export async function failure(response, form) {
   return lines?.join("\n") ?? `The gateway answered ${response.status}.`;
 }
 
+export async function parsed(response) {
+  return new DOMParser().parseFromString(await response.text(), "text/html");
+}
+
 export function notice(text) {
   return Object.assign(document.createElement("p"), { className: "notice bad", role: "alert", textContent: text });
 }
 
-function toast(text) {
+export function toast(text) {
   byId("toast").textContent = text;
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => (byId("toast").textContent = ""), TOAST_MS + 40 * text.length);
@@ -34,7 +39,7 @@ function toast(text) {
 function isInUse(part) {
   const selection = getSelection();
   const isSelected = !selection.isCollapsed && part.contains(selection.anchorNode);
-  return isSelected || part.querySelector("form[data-edited], :is(input, select, textarea):focus, :active") !== null;
+  return isSelected || part.querySelector("form[data-edited], :is(input:not([type=checkbox]), select, textarea):focus, :active") !== null;
 }
 
 function replace(part, fresh) {
@@ -43,9 +48,9 @@ function replace(part, fresh) {
   }
   if (part.outerHTML === fresh.outerHTML) return;
   const focused = part.contains(document.activeElement) ? document.activeElement : null;
-  const offsets = [...part.querySelectorAll(".scroll")].map((pane) => pane.scrollLeft);
+  const offsets = [...part.querySelectorAll(".scroll")].map((pane) => [pane.scrollLeft, pane.scrollTop]);
   part.replaceWith(fresh);
-  fresh.querySelectorAll(".scroll").forEach((pane, index) => (pane.scrollLeft = offsets[index] ?? 0));
+  fresh.querySelectorAll(".scroll").forEach((pane, index) => pane.scrollTo(...(offsets[index] ?? [0, 0])));
   if (focused) {
     const sameLink = [...fresh.querySelectorAll("a")].find((a) => a.href === focused.href);
     (byId(focused.id) ?? sameLink)?.focus({ preventScroll: true });
@@ -53,15 +58,18 @@ function replace(part, fresh) {
 }
 
 // Says whether every part could be brought up to date.
-async function redraw() {
+export async function redraw() {
   const parts = [...document.querySelectorAll("[data-live]")];
   if (!parts.length) return true;
+  const turn = ++redraws;
   const response = await fetch(location.href);
   if (response.status >= 429) throw new Error(await failure(response));
-  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  const page = await parsed(response);
+  if (turn !== redraws) return false;
   if (parts.some((part) => !page.getElementById(part.id))) location.reload();
   const free = parts.filter((part) => !isInUse(part) && page.getElementById(part.id));
   free.forEach((part) => replace(part, page.getElementById(part.id)));
+  document.dispatchEvent(new Event("redrawn"));
   return free.length === parts.length;
 }
 
@@ -114,7 +122,8 @@ document.addEventListener("focusout", ({ target, relatedTarget }) => {
 document.addEventListener("submit", (event) => {
   if (!event.target.matches("[data-action]")) return;
   event.preventDefault();
-  if (!event.submitter.ariaDisabled) send(event.target, event.submitter);
+  const { question } = event.target.dataset;
+  if (!event.submitter.ariaDisabled && (!question || confirm(question))) send(event.target, event.submitter);
 });
 addEventListener("popstate", () => (stamp = null));
 byId("pause").addEventListener("click", ({ target }) => {

@@ -1,0 +1,1 @@
+"""The pages of an inland terminal that plans voyages."""

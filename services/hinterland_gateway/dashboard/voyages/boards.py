@@ -1,0 +1,145 @@
+"""A terminal's published board, read through its contract and kept ready for the pages."""
+
+import asyncio
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from zoneinfo import ZoneInfo
+
+from hinterland.contracts.barge import WhatIfAnswered
+from hinterland.contracts.decisions import PlanPublished
+from hinterland.contracts.payload import Payload
+from hinterland.contracts.voyage_board import Board, BoardContainer, BoardVoyage
+from hinterland.contracts.voyage_events import SiteSet
+from hinterland.contracts.voyage_plan import PublishedVoyagePlan
+from hinterland.errors import InputError, quoted
+from hinterland.state import Body
+from hinterland_gateway.dashboard.plans import MAX_KEPT, Plans
+from hinterland_gateway.dashboard.rendering import USUAL_CURRENCY, Locale
+from hinterland_gateway.dashboard.voyages.rows import Row
+from hinterland_gateway.dashboard.voyages.vessels import VesselCall, vessel_calls
+from hinterland_gateway.view import DecisionView
+
+
+@dataclass(frozen=True)
+class BoardView:
+    scope: str
+    version: int
+    revision: int
+    """How many events the plan has taken in."""
+    decided_at: datetime
+    locale: Locale
+    board: Board
+    rows: Mapping[str, Row]
+    plan: PublishedVoyagePlan
+    """Its figures only: the calls and containers are on the board."""
+    what_ifs: Mapping[str, WhatIfAnswered]
+    is_warming_up: bool
+
+    @classmethod
+    def of(cls, body: Body, earlier: "BoardView | None") -> "BoardView":
+        """A replan changes few containers, so the others' rows are taken over from `earlier`."""
+        board = Board.model_validate(body["board"] | {"containers": ()})
+        locale = Locale(ZoneInfo(board.site.time_zone), board.site.currency or USUAL_CURRENCY)
+        known = earlier.rows if earlier is not None and earlier.locale == locale else {}
+        rows = {}
+        for published in body["board"].get("containers", ()):
+            row = known.get(published["id"])
+            rows[published["id"]] = row if row and row.published == published else Row.of(published, locale)
+        answers = map(WhatIfAnswered.model_validate, body.get("what_ifs", ()))
+        without_lists = dict.fromkeys(("barges", "trucks", "containers", "changed"), ())
+        return cls(
+            scope=body["scope"],
+            version=body["version"],
+            revision=body["revision"],
+            decided_at=datetime.fromisoformat(body["decided_at"]),
+            locale=locale,
+            board=board.model_copy(update={"containers": tuple(row.container for row in rows.values())}),
+            rows=rows,
+            plan=PublishedVoyagePlan.model_validate(body["voyages"] | without_lists),
+            what_ifs={answer.id: answer for answer in answers},
+            is_warming_up=body.get("warming_up", False),
+        )
+
+    @property
+    def site(self) -> SiteSet:
+        return self.board.site
+
+    @property
+    def name(self) -> str:
+        return self.site.name or self.scope
+
+    @cached_property
+    def voyages(self) -> dict[str, BoardVoyage]:
+        return {voyage.id: voyage for voyage in self.board.voyages}
+
+    @cached_property
+    def vessels(self) -> list[VesselCall]:
+        return vessel_calls(self.board.containers)
+
+    @cached_property
+    def sea_terminals(self) -> list[str]:
+        return [terminal.id for terminal in self.site.terminals if terminal.kind == "sea"]
+
+    @cached_property
+    def barges(self) -> list[str]:
+        sailing = (entry.barge for entries in (self.board.sailings, self.board.voyages) for entry in entries)
+        return sorted({*(barge.id for barge in self.board.fleet), *sailing})
+
+    def voyage(self, name: str) -> BoardVoyage:
+        if name not in self.voyages:
+            raise InputError.at("", f"The voyage {quoted(name)} is no longer in the plan.")
+        return self.voyages[name]
+
+    def container(self, name: str) -> BoardContainer:
+        if name not in self.rows:
+            raise InputError.at("", f"The container {quoted(name)} is not on the board.")
+        return self.rows[name].container
+
+    def voyage_name(self, name: str) -> str:
+        """As a planner says it: the barge and when it leaves."""
+        found = self.voyages.get(name) or next((s for s in self.board.sailings if s.id == name), None)
+        return f"{found.barge}, {self.locale.moment(found.departs)}" if found else name
+
+
+class Boards:
+    """Reading 15,000 containers takes longer than a page may, so it starts as soon as a plan is heard of."""
+
+    def __init__(self, view: DecisionView, plans: Plans) -> None:
+        self._plans, self._log = plans, view.log
+        self._kept: dict[str, BoardView] = {}
+        self._turn = asyncio.Lock()
+        self._reading: set[asyncio.Task[None]] = set()
+        view.listeners.append(self._hear)
+
+    async def get(self, scope: str, version: int) -> BoardView | None:
+        """Of this version or a later one. A terminal on the day plan has none."""
+        if (kept := self._kept.get(scope)) is not None and kept.version >= version:
+            return kept
+        async with self._turn:
+            if (kept := self._kept.get(scope)) is not None and kept.version >= version:
+                return kept
+            body = await self._plans.get("barge", scope, version)
+            if not body.get("board"):
+                return None
+            found = await asyncio.to_thread(BoardView.of, body, kept)
+            self._kept.pop(scope, None)
+            self._kept[scope] = found
+            if len(self._kept) > MAX_KEPT:
+                del self._kept[next(iter(self._kept))]
+            return found
+
+    def _hear(self, news: Payload) -> None:
+        if not isinstance(news, PlanPublished) or not news.plan.get("board"):
+            return
+        if news.scope in self._kept or len(self._kept) < MAX_KEPT:
+            task = asyncio.create_task(self._read_ahead(news.scope, news.version))
+            self._reading.add(task)
+            task.add_done_callback(self._reading.discard)
+
+    async def _read_ahead(self, scope: str, version: int) -> None:
+        try:
+            await self.get(scope, version)
+        except Exception as error:
+            self._log.warning("cannot read a board", scope=scope, error=repr(error)[:500])

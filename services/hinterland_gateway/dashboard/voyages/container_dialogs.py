@@ -1,0 +1,307 @@
+"""The dialogs about containers, one or many, and about their vessels and trucks."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import Any
+
+from hinterland.contracts import barge, voyage_events
+from hinterland.contracts.barge_steering import ContainerPinned, ContainerUnpinned
+from hinterland.contracts.payload import Payload
+from hinterland.contracts.voyage_board import BoardContainer
+from hinterland.contracts.voyage_events import MAX_TRIED_EVENTS, EventDraft
+from hinterland.equipment import equipment_fields
+from hinterland.errors import InputError, quoted
+from hinterland.sheets.vocabulary import container_number
+from hinterland_gateway.dashboard.rendering import counted
+from hinterland_gateway.dashboard.voyages.dialogs import Asked, Dialog, Field, Opener, Values, draft, given, same
+from hinterland_gateway.dashboard.voyages.rows import ENDED
+
+ASHORE = ("set_aside", "held", "proposed", "accepted", "ordered")
+_TYPES = same(("22G1", "42G1", "45G1", "22R1", "45R1", "L5G1"))
+_FITS: dict[str, tuple[str, Callable[[BoardContainer], object]]] = {
+    "pin": ("open and still to be picked up", lambda c: c.stage in ASHORE and c.stage != "ordered"),
+    "unpin": ("pinned", lambda c: c.pinned),
+    "take-off": ("on an accepted voyage", lambda c: c.mode == "barge" and (c.stage == "accepted" or c.presumed)),
+    "hold": ("open and still to be picked up", lambda c: c.stage in ASHORE and not c.customs_hold),
+    "release": ("held by customs", lambda c: c.customs_hold and c.stage not in ENDED),
+    "order-trucks": ("waiting for a barge or a truck", lambda c: c.stage in ("proposed", "accepted")),
+    "cancel-trucks": ("on an ordered truck", lambda c: c.mode == "truck" and c.stage in ("ordered", "under_way")),
+    "trucks-done": (
+        "open and still to be picked up",
+        lambda c: c.stage in ASHORE or (c.mode == "truck" and c.presumed),
+    ),
+    "cancel": ("open", lambda c: c.stage not in ENDED),
+    "resume": ("cancelled, or gone without a barge", lambda c: c.stage in ENDED and c.mode != "barge"),
+}
+"""The containers that each dialog is for, in words and as a test."""
+
+
+def dialogs_for(container: BoardContainer) -> set[str]:
+    return {name for name, (_, fits) in _FITS.items() if fits(container)}
+
+
+def _fields(asked: Asked, container: BoardContainer | None) -> list[Field]:
+    view = asked.view
+    terminals = dict.fromkeys([*view.sea_terminals, *filter(None, [container and container.terminal])])
+    vessels = same(sorted({call.vessel for call in view.vessels})[:200])
+    has_day_only = {name: container is not None and getattr(container, name) is None for name in ("ready", "due")}
+    fields = [
+        Field("terminal", "Sea terminal", "choice", required=True, choices=same(terminals)),
+        Field("size_type", "Type", required=container is None, choices=_TYPES, hint="Such as 45G1 or 40HC"),
+        Field("weight_kg", "Gross weight, kg", "number"),
+        Field("ready", "ETA, or ready for export", "moment", section="Times"),
+        Field("due", "Due inland, or closing", "moment"),
+        Field("opens", "Cargo opening", "moment", hint="For an export"),
+        Field("free_days", "Free days", "number", hint="Else as the demurrage terms say"),
+        Field("free_until", "Or the last free day", "day"),
+        Field("urgent", "As soon as possible", "check"),
+        Field("vessel", "Vessel", choices=vessels, section="Whose it is"),
+        Field("voyage", "Vessel's voyage"),
+        Field("carrier", "Carrier"),
+        Field("customer", "Customer"),
+        Field("reference", "Reference"),
+        Field("booking", "Booking or B/L"),
+        Field("dangerous_goods", "IMDG class", section="Special"),
+        Field("temperature_c", "Temperature, °C", "number"),
+        Field("empty", "Empty", "check"),
+        Field("demurrage_per_day", f"Own demurrage, {view.locale.sign} a day", "number"),
+        Field("truck_cost", f"Own truck price, {view.locale.sign}", "number"),
+    ]
+    if container is None:
+        return fields
+    days = {"ready": container.eta, "due": container.call_date}
+    return [
+        replace(
+            entry,
+            value=getattr(container, entry.name),
+            hint=f"Now {day}, without an hour"
+            if has_day_only.get(entry.name) and (day := days[entry.name])
+            else entry.hint,
+        )
+        for entry in fields
+    ]
+
+
+def _with_equipment(values: Values, empty: bool | None) -> Values:
+    if not values.get("size_type"):
+        return values
+    try:
+        return values | equipment_fields(values["size_type"], empty=empty)
+    except ValueError as error:
+        raise InputError.at("size_type", str(error)) from None
+
+
+def _add(asked: Asked) -> Dialog:
+    def events(values: Values) -> list[EventDraft]:
+        name = container_number(values["id"])
+        known = asked.view.rows.get(name)
+        if (
+            known
+            and known.container.stage not in ENDED
+            and (known.container.direction or "import") == values["direction"]
+        ):
+            raise InputError.at("id", f"{quoted(name)} is on the board already; edit it there")
+        if values["direction"] == "import" and not values["ready"] and not values["empty"]:
+            raise InputError.at("ready", "is needed for an import")
+        ticked = {name: value for name, value in values.items() if value is not False}
+        return [draft(barge.ContainerRegistered, **_with_equipment(ticked, values["empty"]) | {"id": name})]
+
+    directions = [("import", "Import, from the port"), ("export", "Export, to the port")]
+    first = [
+        Field("id", "Container number", required=True),
+        Field("direction", "Direction", "choice", "import", True, choices=directions),
+    ]
+    return Dialog("Add a container", "Add it", events, fields=[*first, *_fields(asked, None)])
+
+
+def _edit(asked: Asked) -> Dialog:
+    container = asked.view.container(asked["ids"])
+    fields = _fields(asked, container)
+
+    def events(values: Values) -> list[EventDraft]:
+        before = {entry.name: bool(entry.value) if entry.kind == "check" else entry.value for entry in fields}
+        changed = {name: value for name, value in values.items() if value != before[name]}
+        if not changed:
+            raise InputError.at("", "Nothing has been changed.")
+        cleared = [name for name, value in changed.items() if value is None]
+        if "empty" in changed and container.size_type:
+            changed.setdefault("size_type", container.size_type)
+        changed = _with_equipment(given(changed), values["empty"])
+        return [draft(barge.ContainerChanged, id=container.id, cleared=cleared, **changed)]
+
+    return Dialog(f"Edit {container.id}", "Save", events, fields=fields, revisions=_revisions([container]))
+
+
+def _revisions(containers: Sequence[BoardContainer]) -> dict[str, str]:
+    return {f"container/{container.id}": container.revision for container in containers}
+
+
+def _bulk(
+    asked: Asked,
+    name: str,
+    title: str,
+    confirm: str,
+    events: Callable[[Sequence[BoardContainer], Values], Sequence[EventDraft]],
+    intro: str,
+    fields: Sequence[Field] = (),
+) -> Dialog:
+    """For those of the chosen containers that it fits. `title` has a place for their name or their number."""
+    chosen = [asked.view.container(id) for id in dict.fromkeys(asked["ids"].splitlines())]
+    words, fits = _FITS[name]
+    if not (containers := [container for container in chosen if fits(container)]):
+        raise InputError.at("", f"None of the chosen containers is {words}.")
+    if len(containers) > MAX_TRIED_EVENTS:
+        raise InputError.at("", f"Choose at most {MAX_TRIED_EVENTS:,} containers at a time.")
+    if others := len(chosen) - len(containers):
+        intro += f" This passes over {counted(others, 'chosen container')}: it is only for those that are {words}."
+    title = title.format(containers[0].id if len(containers) == 1 else counted(len(containers), "container"))
+    return Dialog(
+        title, confirm, lambda values: events(containers, values), intro, fields, _revisions(containers), containers
+    )
+
+
+def _each(kind: type[Payload]) -> Callable[[Sequence[BoardContainer], Values], list[EventDraft]]:
+    return lambda containers, values: [draft(kind, id=container.id, **values) for container in containers]
+
+
+def _together(kind: type[Payload]) -> Callable[[Sequence[BoardContainer], Values], list[EventDraft]]:
+    return lambda containers, values: [draft(kind, containers=[container.id for container in containers], **values)]
+
+
+def _grouped(containers: Sequence[BoardContainer], key: Callable[[BoardContainer], Any]) -> dict[Any, list[str]]:
+    groups = defaultdict(list)
+    for container in containers:
+        groups[key(container)].append(container.id)
+    return groups
+
+
+def _pin(asked: Asked) -> Dialog:
+    view = asked.view
+    coming = {
+        v.id: v.barge for v in view.board.voyages if v.returns > asked.now and v.stage not in ("presumed", "done")
+    }
+    coming |= {sailing.id: sailing.barge for sailing in view.board.sailings if sailing.departs > asked.now}
+    choices = [
+        (f"voyage:{id}", view.voyage_name(id) + ("" if id in view.voyages else " (not sailing yet)")) for id in coming
+    ]
+    choices += [*((f"barge:{name}", f"{name}, on any voyage") for name in view.barges), ("truck:", "A truck")]
+
+    def events(containers: Sequence[BoardContainer], values: Values) -> list[EventDraft]:
+        kind, _, name = values["to"].partition(":")
+        if kind == "truck":
+            return _each(ContainerPinned)(containers, {"mode": "truck"})
+        to = {"barge": coming[name], "voyage": name} if kind == "voyage" else {"barge": name}
+        return _each(ContainerPinned)(containers, {"mode": "barge", **to})
+
+    fields = [Field("to", "Pin to", "choice", required=True, choices=choices)]
+    return _bulk(asked, "pin", "Pin {}", "Pin", events, "A pinned container keeps its way in every new plan.", fields)
+
+
+def _unpin(asked: Asked) -> Dialog:
+    return _bulk(asked, "unpin", "Unpin {}", "Unpin", _each(ContainerUnpinned), "The plan is free to choose again.")
+
+
+def _take_off(asked: Asked) -> Dialog:
+    def events(containers: Sequence[BoardContainer], _: Values) -> list[EventDraft]:
+        voyages = _grouped(containers, lambda container: container.barge_voyage)
+        return [draft(voyage_events.ContainersRemoved, id=id, containers=names) for id, names in voyages.items()]
+
+    return _bulk(asked, "take-off", "Take {} off the barge", "Take off", events, "The plan finds another way.")
+
+
+def _hold(asked: Asked) -> Dialog:
+    fields = [Field("hold_until", "Last day of the hold", "day", hint="Leave it empty if that is not known")]
+    intro = "Nothing is picked up during a customs hold."
+    return _bulk(asked, "hold", "Hold {}", "Hold", _each(barge.ContainerHeld), intro, fields)
+
+
+def _release(asked: Asked) -> Dialog:
+    return _bulk(asked, "release", "Release {}", "Release", _each(barge.ContainerReleased), "The customs hold ends.")
+
+
+def _cancel(asked: Asked) -> Dialog:
+    def events(containers: Sequence[BoardContainer], _: Values) -> list[EventDraft]:
+        return [draft(barge.ContainerCancelled, id=c.id, direction=c.direction or "import") for c in containers]
+
+    intro = "The booking leaves the plan. You can take this back under “Done or cancelled”."
+    return _bulk(asked, "cancel", "Cancel {}", "Cancel the booking", events, intro)
+
+
+def _resume(asked: Asked) -> Dialog:
+    intro = "The booking is planned again, with all that was known of it."
+    return _bulk(asked, "resume", "Bring back {}", "Bring back", _each(barge.ContainerResumed), intro)
+
+
+def _order_trucks(asked: Asked) -> Dialog:
+    def last_moment(container: BoardContainer) -> datetime | None:
+        return container.truck_leave_by if container.truck_leave_by and container.truck_leave_by > asked.now else None
+
+    def events(containers: Sequence[BoardContainer], values: Values) -> list[EventDraft]:
+        orders = _grouped(containers, lambda container: values["leaves"] or last_moment(container))
+        return [
+            draft(voyage_events.TrucksOrdered, **values | {"containers": names, "leaves": leaves})
+            for leaves, names in orders.items()
+        ]
+
+    hauliers = same(sorted({c.haulier for c in asked.view.board.containers if c.haulier}))
+    fields = [
+        Field("haulier", "Haulier", choices=hauliers),
+        Field("leaves", "Picks up at", "moment", hint="Else as late as it can at no cost"),
+        Field("cost", f"Price for each, {asked.view.locale.sign}", "number", hint="Else the tariff"),
+    ]
+    intro = "Each container gets a truck, and no barge will take it."
+    return _bulk(asked, "order-trucks", "Order trucks for {}", "Order", events, intro, fields)
+
+
+def _cancel_trucks(asked: Asked) -> Dialog:
+    events, intro = _together(voyage_events.TrucksCancelled), "The plan finds a way again."
+    return _bulk(asked, "cancel-trucks", "Cancel the trucks for {}", "Cancel the order", events, intro)
+
+
+def _trucks_done(asked: Asked) -> Dialog:
+    fields = [
+        Field("left", "Picked up at", "moment", hint="Else as ordered, or now"),
+        Field("cost", f"Price for each, {asked.view.locale.sign}", "number", hint="Else as ordered, or the tariff"),
+    ]
+    events, intro = _together(voyage_events.TrucksDone), "This ends the trip."
+    return _bulk(asked, "trucks-done", "Report {} as gone by truck", "Report", events, intro, fields)
+
+
+def _vessel(asked: Asked) -> Dialog:
+    key = asked["vessel"], asked["voyage"], asked["terminal"]
+    call = next((call for call in asked.view.vessels if (call.vessel, call.voyage, call.terminal) == key), None)
+    if call is None:
+        raise InputError.at("", f"No open container is on {quoted(asked['vessel'])}.")
+    fields = [Field("eta", "ETA", "moment", call.arrives)] if call.imports else []
+    fields += [Field("closes", "Closing", "moment", call.closes)] if call.exports else []
+
+    def events(values: Values) -> list[EventDraft]:
+        if not (changed := {f.name: values[f.name] for f in fields if values[f.name] not in (None, f.value)}):
+            raise InputError.at(fields[0].name, "give the new time")
+        where = {"voyage": call.voyage or None, "terminal": call.terminal or None}
+        return [draft(barge.VesselChanged, vessel=call.vessel, **where, **changed)]
+
+    moved = [f"{counted(call.imports, 'import')}, with their free time"] if call.imports else []
+    moved += [f"the closing of {counted(call.exports, 'export')}"] if call.exports else []
+    intro = f"At {call.terminal or 'its terminal'}, this moves {' and '.join(moved)}."
+    revisions = {f"vessel/{key}": f"{call.arrives} {call.closes}"}
+    return Dialog(f"Move {call.vessel} {call.voyage}".strip(), "Move it", events, intro, fields, revisions)
+
+
+CONTAINER_DIALOGS: dict[str, Opener] = {
+    "add": _add,
+    "edit": _edit,
+    "pin": _pin,
+    "unpin": _unpin,
+    "take-off": _take_off,
+    "hold": _hold,
+    "release": _release,
+    "cancel": _cancel,
+    "resume": _resume,
+    "order-trucks": _order_trucks,
+    "cancel-trucks": _cancel_trucks,
+    "trucks-done": _trucks_done,
+    "vessel": _vessel,
+}

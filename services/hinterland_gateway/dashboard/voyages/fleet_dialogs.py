@@ -1,0 +1,147 @@
+"""The dialogs about barges and the timetable. What a dialog does not show of a barge stays as it was set."""
+
+from datetime import UTC
+
+from hinterland.contracts import voyage_events
+from hinterland.contracts.voyage_events import EventDraft
+from hinterland.contracts.voyages import Sailing
+from hinterland.errors import InputError, quoted
+from hinterland_gateway.dashboard.voyages.dialogs import Asked, Dialog, Field, Opener, Values, draft, same
+
+
+def _revision(asked: Asked, thing: str) -> dict[str, str]:
+    return {thing: asked.view.board.revisions.get(thing, "")}
+
+
+def period(values: Values, start: str, end: str) -> list[tuple[object, object]]:
+    """The period between two fields, or none if both are empty."""
+    if values[start] is None and values[end] is None:
+        return []
+    for name in (start, end):
+        if values[name] is None:
+            raise InputError.at(name, "is needed too")
+    if values[end] < values[start]:
+        raise InputError.at(end, "lies before the start")
+    return [(values[start], values[end])]
+
+
+def _barge(asked: Asked) -> Dialog:
+    board, name = asked.view.board, asked["barge"]
+    barge = next((barge for barge in board.fleet if barge.id == name), None)
+    known = barge.model_dump(exclude_defaults=True) if barge else {}
+    if name and barge is None:
+        known["capacity_teu"] = next((s.capacity_teu for s in board.sailings if s.barge == name), None)
+    stops = sorted(stop for stop in known.get("out_of_service", ()) if stop[1] > asked.now)
+    stop = stops[0] if stops else (None, None)
+    numbers = [
+        ("capacity_teu", "Capacity, TEU", ""),
+        ("cost_per_sailing_hour", f"{asked.view.locale.sign} per sailing hour", "Empty if it only keeps a timetable"),
+        ("max_weight_kg", "Most weight, kg", "Empty for no limit"),
+        ("reefer_plugs", "Reefer plugs", "Empty for no limit"),
+    ]
+    fields = [] if name else [Field("id", "Name", required=True)]
+    fields += [Field(key, label, "number", known.get(key), key == "capacity_teu", hint) for key, label, hint in numbers]
+    fields += [
+        Field("stop_from", "From", "moment", stop[0], section="Out of service"),
+        Field("stop_until", "Until", "moment", stop[1]),
+    ]
+
+    def events(values: Values) -> list[EventDraft]:
+        if not name and any(barge.id == values["id"] for barge in board.fleet):
+            raise InputError.at("id", "is in the fleet already")
+        changed = {key: values[key] for key, _, _ in numbers} | {"id": name or values["id"]}
+        changed["out_of_service"] = [*period(values, "stop_from", "stop_until"), *stops[1:]]
+        return [draft(voyage_events.FleetBargeSet, **known | changed)]
+
+    intro = "A barge with sailings in the timetable makes only those. Any other sails when that pays."
+    return Dialog(
+        f"Edit {name}" if name else "Add a barge",
+        "Save",
+        events,
+        intro,
+        fields,
+        _revision(asked, f"barge/{name}") if name else {},
+    )
+
+
+def _remove_barge(asked: Asked) -> Dialog:
+    name = asked["barge"]
+    return Dialog(
+        f"Remove {name}",
+        "Remove",
+        lambda _: [draft(voyage_events.FleetBargeRemoved, id=name)],
+        "It gets no new voyages. One that has begun goes on.",
+        revisions=_revision(asked, f"barge/{name}"),
+    )
+
+
+def _known_sailing(asked: Asked) -> Sailing:
+    if (sailing := next((s for s in asked.view.board.sailings if s.id == asked["sailing"]), None)) is None:
+        raise InputError.at("", f"The sailing {quoted(asked['sailing'])} is no longer in the timetable.")
+    return sailing
+
+
+def _sailing(asked: Asked) -> Dialog:
+    view = asked.view
+    known = _known_sailing(asked).model_dump() if asked["sailing"] else {}
+    fields = [] if known else [Field("barge", "Barge", required=True, choices=same(view.barges))]
+    fields += [
+        Field("departs", "Leaves home", "moment", known.get("departs"), required=True),
+        Field("in_port", "In port from", "moment", known.get("in_port")),
+        Field("returns", "Back home", "moment", known.get("returns"), required=True),
+        Field("price", f"Price of the round, {view.locale.sign}", "number", known.get("price"), required=True),
+        Field("capacity_teu", "Capacity, TEU", "number", known.get("capacity_teu"), hint="Else the barge's"),
+        Field("firm", "Firm: it sails whatever its load", "check", known.get("firm")),
+    ]
+
+    def events(values: Values) -> list[EventDraft]:
+        barge = known.get("barge") or values["barge"]
+        if values["capacity_teu"] is None and all(owned.id != barge for owned in view.board.fleet):
+            raise InputError.at("capacity_teu", f"is needed, since {quoted(barge)} is not in the fleet")
+        name = known.get("id") or f"{barge} {values['departs'].astimezone(UTC):%Y-%m-%d %H%M}Z"
+        if not known and any((s.barge, s.departs) == (barge, values["departs"]) for s in view.board.sailings):
+            raise InputError.at("departs", "is in the timetable already")
+        whole = draft(voyage_events.SailingScheduled, **values | {"id": name, "barge": barge})
+        changed = {key: value for key, value in values.items() if value != known.get(key)}
+        if not changed:
+            raise InputError.at("", "Nothing has been changed.")
+        return [
+            draft(voyage_events.SailingChanged, id=name, **changed) if known and None not in changed.values() else whole
+        ]
+
+    if not known:
+        return Dialog("Add a sailing", "Add it", events, "The plan chooses its calls, and whether it sails.", fields)
+    revisions = _revision(asked, f"sailing/{known['id']}")
+    return Dialog(f"Edit the sailing of {view.voyage_name(known['id'])}", "Save", events, "", fields, revisions)
+
+
+def _firm(asked: Asked) -> Dialog:
+    sailing = _known_sailing(asked)
+    name, price = asked.view.voyage_name(sailing.id), asked.view.locale.money(sailing.price)
+    return Dialog(
+        f"Let the plan decide on {name}" if sailing.firm else f"Make {name} firm",
+        "Make it optional" if sailing.firm else "Make it firm",
+        lambda _: [draft(voyage_events.SailingChanged, id=sailing.id, firm=not sailing.firm)],
+        "It sails only if that pays." if sailing.firm else f"It sails, and costs {price}, whatever its load.",
+        revisions=_revision(asked, f"sailing/{sailing.id}"),
+    )
+
+
+def _cancel_sailing(asked: Asked) -> Dialog:
+    sailing = _known_sailing(asked)
+    return Dialog(
+        f"Cancel the sailing of {asked.view.voyage_name(sailing.id)}",
+        "Cancel the sailing",
+        lambda _: [draft(voyage_events.SailingCancelled, id=sailing.id)],
+        "Its containers are planned again, unless a call is done.",
+        revisions=_revision(asked, f"sailing/{sailing.id}"),
+    )
+
+
+FLEET_DIALOGS: dict[str, Opener] = {
+    "barge": _barge,
+    "remove-barge": _remove_barge,
+    "sailing": _sailing,
+    "firm": _firm,
+    "cancel-sailing": _cancel_sailing,
+}

@@ -1,0 +1,151 @@
+"""The pages and downloads of a terminal on voyages."""
+
+import asyncio
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Literal
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import RedirectResponse
+
+from hinterland.errors import InputError, quoted
+from hinterland.state import Body
+from hinterland.tables.writing import Cell, csv_bytes, xlsx_bytes
+from hinterland_gateway.callers import Caller
+from hinterland_gateway.dashboard.rendering import Query, paged, whole
+from hinterland_gateway.dashboard.site import Site
+from hinterland_gateway.dashboard.voyages import handouts
+from hinterland_gateway.dashboard.voyages.boards import BoardView
+from hinterland_gateway.dashboard.voyages.container_dialogs import dialogs_for
+from hinterland_gateway.dashboard.voyages.listing import FILTERS, listed
+from hinterland_gateway.dashboard.voyages.rows import COLUMNS, ON_BOARD, STAGES
+from hinterland_gateway.dashboard.voyages.site_dialogs import truck_prices
+from hinterland_gateway.dashboard.voyages.start import BARGE_COLUMNS, start_fields
+from hinterland_gateway.dashboard.voyages.timeline import Timeline
+from hinterland_gateway.files import download
+from hinterland_gateway.needs import AnyReader, Reader
+
+ROWS_PER_PAGE, MAX_DAYS_AWAY = 50, 365
+_OF_TRUCKS = ("id", "leaves", "haulier", "direction", "type", "terminal", "free", "due", "customer", "price", "reason")
+_OF_VOYAGE = tuple(name for name in ON_BOARD if name != "way")
+_TRUCK_FILTERS = ("to-order", "ordered", "trucked")
+Content = Callable[[BoardView, Query, datetime], Body]
+
+
+def _table(view: BoardView, query: Query, columns: tuple[str, ...], **usual: str) -> Body:
+    """`usual` is the page's own filter and order, which its query may overrule."""
+    asked = {"sort": "due"} | usual | {name: value for name, value in query.items() if value}
+    containers = listed(view, asked)
+    return {
+        "containers": paged(containers, query, size=ROWS_PER_PAGE),
+        "columns": {name: COLUMNS[name] for name in columns},
+        "asked": {name: value for name, value in asked.items() if name not in ("page", "days")},
+        "offered": set[str]().union(
+            *map(dialogs_for, {(c.stage, c.mode, c.pinned, c.presumed, c.customs_hold): c for c in containers}.values())
+        ),
+    }
+
+
+def _board(view: BoardView, query: Query, now: datetime) -> Body:
+    days = whole(query.get("days"), -MAX_DAYS_AWAY, MAX_DAYS_AWAY, default=0)
+    timeline = Timeline(view, now.date() + timedelta(days=days))
+    return _table(view, query, ON_BOARD) | {"timeline": timeline, "days": days}
+
+
+def _voyage(view: BoardView, query: Query, now: datetime) -> Body:
+    name = query.get("voyage", "")
+    sailing = next((sailing for sailing in view.board.sailings if sailing.id == name), None)
+    return _table(view, query, _OF_VOYAGE, show="all", sort="terminal") | {
+        "voyage": view.voyages.get(name),
+        "sailing": sailing,
+    }
+
+
+def _trucks(view: BoardView, query: Query, now: datetime) -> Body:
+    counts = {name: sum(bool(FILTERS[name][1](c)) for c in view.board.containers) for name in _TRUCK_FILTERS}
+    show = query["show"] if query.get("show") in _TRUCK_FILTERS else _TRUCK_FILTERS[0]
+    columns = tuple(name for name in _OF_TRUCKS if name != ("haulier" if show == "to-order" else "reason"))
+    return _table(view, {**query, "show": show}, columns, sort="leaves") | {"counts": counts}
+
+
+def _card(view: BoardView, query: Query, now: datetime) -> Body:
+    container = view.container(query.get("id", ""))
+    return {"container": container, "columns": COLUMNS, "offered": dialogs_for(container)}
+
+
+def _handouts(view: BoardView, query: Query) -> list[handouts.Handout]:
+    if query.get("list") == "calls":
+        return handouts.call_lists(view, view.voyage(query.get("voyage", "")), query.get("call", ""))
+    containers = listed(view, query)
+    return (
+        handouts.truck_orders(view, containers)
+        if query.get("list") == "trucks"
+        else handouts.container_list(containers)
+    )
+
+
+_PAGES: dict[str, tuple[str, Content]] = {
+    "": ("board", _board),
+    "/voyage": ("voyage", _voyage),
+    "/attention": ("attention", lambda view, query, _: {"items": paged(view.board.attention, query)}),
+    "/trucks": ("trucks", _trucks),
+    "/vessels": ("vessels", lambda view, query, _: {"vessels": paged(view.vessels, query, size=ROWS_PER_PAGE)}),
+    "/settings": ("settings", lambda view, *_: {"truck_prices": truck_prices(view.site)}),
+    "/container": ("card", _card),
+    "/print": ("print", lambda view, query, _: {"handouts": _handouts(view, query)}),
+}
+
+
+def voyage_page_routes(site: Site) -> APIRouter:
+    router = APIRouter(route_class=site.route_class())
+
+    async def board_of(caller: Caller, scope: str) -> BoardView:
+        caller.require("read", scope)
+        if (view := await site.board(caller, scope)) is None:
+            raise HTTPException(404, f"No voyages are planned for {quoted(scope)}.")
+        return view
+
+    def add_page(path: str, template: str, content: Content) -> None:
+        @router.get(f"/voyages{path}")
+        async def page(request: Request, caller: AnyReader, scope: str = "") -> Response:
+            if not scope:
+                return RedirectResponse("/barges", 303)
+            view = await board_of(caller, scope)
+            try:
+                shown = content(view, request.query_params, site.now().astimezone(view.locale.zone))
+            except InputError as error:
+                raise HTTPException(404, str(error)) from None
+            shown |= {"terminals": list(await site.terminals(caller)), "filters": FILTERS, "stages": STAGES}
+            return site.page(
+                f"voyages/{template}", request, caller, view=view, scope=scope, locale=view.locale, **shown
+            )
+
+    for path, (template, content) in _PAGES.items():
+        add_page(path, template, content)
+
+    @router.get("/voyages/download")
+    async def spreadsheet(
+        request: Request, caller: Reader, scope: str, format: Literal["xlsx", "csv"] = "xlsx"
+    ) -> Response:
+        view, query = await board_of(caller, scope), request.query_params
+
+        def written() -> bytes:
+            sheets: dict[str, list[list[Cell]]] = {}
+            for handout in _handouts(view, query):
+                header, *rows = handout.rows(view.locale)
+                sheets.setdefault(handout.title if format == "xlsx" else "", [header]).extend(rows)
+            return xlsx_bytes(sheets) if format == "xlsx" else csv_bytes(list(map(str, sheets[""][0])), sheets[""][1:])
+
+        try:
+            content = await asyncio.to_thread(written)
+        except InputError as error:
+            raise HTTPException(404, str(error)) from None
+        name = (scope, query.get("voyage"), query.get("call"), query.get("list", "containers"))
+        return download(content, "-".join(filter(None, name)), format)
+
+    @router.get("/start")
+    async def start(request: Request, caller: AnyReader, name: str = "") -> Response:
+        fields = start_fields(name or None, site.zone.key)
+        return site.page("voyages/start", request, caller, fields=fields, barge_columns=BARGE_COLUMNS)
+
+    return router

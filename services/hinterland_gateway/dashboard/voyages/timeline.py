@@ -1,0 +1,89 @@
+"""Where a week's voyages, arrivals and closings lie on the board. Positions are percentages of its width."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+
+from hinterland.contracts.voyage_board import BoardVoyage
+from hinterland.contracts.voyages import Sailing
+from hinterland_gateway.dashboard.rendering import counted
+from hinterland_gateway.dashboard.voyages.boards import BoardView
+from hinterland_gateway.dashboard.voyages.rows import ENDED
+
+DAYS = 7
+LABEL_LINES = 2
+WIDTH_PER_LETTER = 0.78
+"""Of a mark's label, on the narrowest screen that the board is drawn for."""
+MAX_MARKS = 200
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Arrivals or closings at one moment."""
+
+    at: float
+    line: int
+    label: str
+    """Empty where there is no room for it."""
+    description: str
+    search: str
+
+
+@dataclass(frozen=True)
+class Lane:
+    barge: str
+    voyages: list[BoardVoyage]
+    idle: list[Sailing]
+    """The timetable's sailings that the plan leaves at home."""
+
+
+class Timeline:
+    def __init__(self, view: BoardView, first_day: date) -> None:
+        self._view = view
+        self.days = [datetime.combine(first_day + timedelta(days=n), time(), view.locale.zone) for n in range(DAYS + 1)]
+        self._start, self._end = self.days[0].timestamp(), self.days.pop().timestamp()
+
+    def at(self, moment: datetime) -> float:
+        return round(100 * (moment.timestamp() - self._start) / (self._end - self._start), 2)
+
+    def span(self, start: datetime, end: datetime) -> tuple[float, float]:
+        """The left edge and the width of the part that is in view."""
+        left, right = (min(100.0, max(0.0, self.at(moment))) for moment in (start, end))
+        return left, round(max(0.0, right - left), 2)
+
+    def lanes(self) -> list[Lane]:
+        lanes = {barge: Lane(barge, [], []) for barge in self._view.barges}
+        for voyage in self._view.board.voyages:
+            if self.span(voyage.departs, voyage.returns)[1]:
+                lanes[voyage.barge].voyages.append(voyage)
+        for sailing in self._view.board.sailings:
+            if sailing.id not in self._view.voyages and self.span(sailing.departs, sailing.returns)[1]:
+                lanes[sailing.barge].idle.append(sailing)
+        return list(lanes.values())
+
+    def arrivals(self) -> list[Mark]:
+        imports = (c for c in self._view.board.containers if c.direction != "export" and c.stage not in ENDED)
+        return self._marks(((c.ready, c.vessel or c.terminal or "") for c in imports if c.ready), "import")
+
+    def closings(self) -> list[Mark]:
+        exports = (c for c in self._view.board.containers if c.direction == "export" and c.stage not in ENDED)
+        return self._marks(((c.due, c.vessel or c.terminal or "") for c in exports if c.due), "export")
+
+    def _marks(self, containers: Iterable[tuple[datetime, str]], noun: str) -> list[Mark]:
+        vessels = defaultdict(list)
+        for moment, vessel in containers:
+            vessels[moment].append(vessel)
+        marks, line_ends = [], [0.0] * LABEL_LINES
+        for moment in sorted(moment for moment in vessels if 0 <= self.at(moment) < 100)[:MAX_MARKS]:
+            names, at, when = sorted(set(vessels[moment])), self.at(moment), self._view.locale.moment(moment)
+            count = counted(len(vessels[moment]), noun)
+            label = f"{names[0][:24].title()} ({len(vessels[moment])})" if len(names) == 1 else count
+            end = at + WIDTH_PER_LETTER * (len(label) + 3)
+            line = next((line for line, taken in enumerate(line_ends) if taken <= at), None)
+            if line is not None:
+                line_ends[line] = end
+            shown = label if line is not None and end <= 100 else ""
+            description = f"{when}: {count}, {', '.join(names[:5])}"
+            marks.append(Mark(at, LABEL_LINES if line is None else line, shown, description, when))
+        return marks
