@@ -12,7 +12,7 @@ from hinterland.errors import InputError
 from hinterland.messaging import Message
 from hinterland_gateway.callers import Caller
 
-SCOPE_FIELDS = {TerminalLinked.event_type: ("block",), NetworkLinked.event_type: ("blocks", "router_network")}
+SCOPE_FIELDS = {TerminalLinked.event_type: ("block", "blocks"), NetworkLinked.event_type: ("blocks", "router_network")}
 """The fields through which an event reaches into another scope than its own."""
 
 

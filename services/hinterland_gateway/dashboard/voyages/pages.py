@@ -11,9 +11,10 @@ from fastapi.responses import RedirectResponse
 from hinterland.errors import InputError, quoted
 from hinterland.state import Body
 from hinterland.tables.writing import Cell, csv_bytes, xlsx_bytes
+from hinterland_gateway.api import backend_call
 from hinterland_gateway.callers import Caller
 from hinterland_gateway.dashboard.rendering import Query, paged, whole
-from hinterland_gateway.dashboard.site import Site
+from hinterland_gateway.dashboard.site import UNAVAILABLE, Site
 from hinterland_gateway.dashboard.voyages import handouts
 from hinterland_gateway.dashboard.voyages.boards import BoardView
 from hinterland_gateway.dashboard.voyages.container_dialogs import dialogs_for
@@ -22,6 +23,7 @@ from hinterland_gateway.dashboard.voyages.rows import COLUMNS, ON_BOARD, STAGES
 from hinterland_gateway.dashboard.voyages.site_dialogs import truck_prices
 from hinterland_gateway.dashboard.voyages.start import BARGE_COLUMNS, start_fields
 from hinterland_gateway.dashboard.voyages.timeline import Timeline
+from hinterland_gateway.exports.edifact import MessageKind, edifact
 from hinterland_gateway.files import download
 from hinterland_gateway.needs import AnyReader, Reader
 
@@ -142,6 +144,18 @@ def voyage_page_routes(site: Site) -> APIRouter:
             raise HTTPException(404, str(error)) from None
         name = (scope, query.get("voyage"), query.get("call"), query.get("list", "containers"))
         return download(content, "-".join(filter(None, name)), format)
+
+    @router.get("/voyages/message")
+    async def message(caller: Reader, scope: str, voyage: str, kind: MessageKind, call: str | None = None) -> Response:
+        view = await board_of(caller, scope)
+        async with backend_call(site.view, UNAVAILABLE):
+            plan = await site.plans.get("barge", scope, view.version)
+        try:
+            chosen = {"voyage": voyage, "call": call}
+            content = await asyncio.to_thread(edifact, plan, site.importer.config, site.now(), message=kind, **chosen)
+        except InputError as error:
+            raise HTTPException(404, str(error)) from None
+        return download(content, "-".join(filter(None, (scope, voyage, call, kind))), "edi")
 
     @router.get("/start")
     async def start(request: Request, caller: AnyReader, name: str = "") -> Response:
