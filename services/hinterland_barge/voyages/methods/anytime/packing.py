@@ -1,7 +1,6 @@
 """Writes an instance and its routes into a search's memory, and reads routes back."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from hinterland.solving.compiled import new_record
 from hinterland_barge.voyages.instance import BROKEN_PIN_COST, BY_TRUCK, NOT_PLANNED, Instance, Routes, Run, Stop
 from hinterland_barge.voyages.kernels import layout
 from hinterland_barge.voyages.kernels.layout import FAR, INVALID, NEVER, NONE, Route, Search
-from hinterland_barge.voyages.methods.anytime.tuning import Tuning
+from hinterland_barge.voyages.methods.anytime.tuning import MoveWeights, Tuning
 
 BOX_NUMBERS = ("origin", "destination", "teu", "weight", "ready", "load_by", "opens", "due", "by_truck", "free_until")
 
@@ -42,17 +41,18 @@ def pack(instance: Instance, tuning: Tuning, seed: int) -> Search:
         if len(rows) > len(search[name]):
             raise TooLargeError
         search[name][: len(rows)] = rows
-    _pack_tuning(search, instance, tuning)
+    pack_moves(search, instance, tuning.moves, tuning.call_weight)
+    for name in ("loosen", "steal", "displace", "reach", "open_share"):
+        search.tuning[name] = getattr(tuning, name)
     return search
 
 
-def _pack_tuning(search: Search, instance: Instance, tuning: Tuning) -> None:
-    weights = np.array(astuple(tuning.moves), dtype=float)
+def pack_moves(search: Search, instance: Instance, moves: MoveWeights, call_weight: float) -> None:
+    weights = np.array(moves, dtype=float)
     weights[layout.IMPOSE] *= any(run.imposed for run in instance.runs)
     weights[[layout.SWAP_TAILS, layout.SWAP_ROUNDS]] *= len(instance.runs) > 1
     search.tuning.move_shares[:] = weights / weights.sum()
-    for name in ("loosen", "steal", "displace", "reach", "open_share", "call_weight"):
-        search.tuning[name] = getattr(tuning, name)
+    search.tuning.call_weight = call_weight
 
 
 def _pack_places(search: Search, instance: Instance) -> None:
@@ -148,13 +148,13 @@ def _pack_run(search: Search, index: int, run: Run, lists: _Lists) -> None:
         rows += own
 
 
-def pack_routes(search: Search, instance: Instance, routes: Routes) -> None:
-    """Make these the current routes, and put every other container that a barge could take in the pool.
+def pack_routes(search: Search, instance: Instance, routes: Routes, candidates: NDArray[np.bool_]) -> None:
+    """Make these the current routes, and put the other candidates in the pool.
 
     Raises:
         TooLargeError: if a route has more calls or containers than the memory holds.
     """
-    is_left = _could_sail(search, instance)
+    is_left = candidates.copy()
     for index, (run, stops) in enumerate(zip(instance.runs, routes, strict=True)):
         loaded_at = {box: position for position, stop in enumerate(stops, 1) for box in stop.load}
         stows = [(box, loaded_at.get(box, 0), at) for at, stop in enumerate(stops, 1) for box in stop.unload]
@@ -175,7 +175,7 @@ def pack_routes(search: Search, instance: Instance, routes: Routes) -> None:
     search.best_cost = np.inf
 
 
-def _could_sail(search: Search, instance: Instance) -> NDArray[np.bool_]:
+def could_sail(search: Search, instance: Instance) -> NDArray[np.bool_]:
     """Which containers ashore the nearest barge could deliver in time, if it did nothing else."""
     shortest = np.array(instance.sailing, dtype=float)
     for via in range(len(shortest)):

@@ -1,19 +1,17 @@
-"""Runs the compiled search against the clock."""
-
-import math
+"""The way in to the search."""
 
 from hinterland.solving.budget import Budget
 from hinterland.solving.compiled import new_record
 from hinterland_barge.voyages.instance import Instance, Routes
 from hinterland_barge.voyages.kernels.annealing import anneal
-from hinterland_barge.voyages.kernels.layout import SEARCH, Search
+from hinterland_barge.voyages.kernels.layout import SEARCH
+from hinterland_barge.voyages.methods.anytime.cooling import Coolings
 from hinterland_barge.voyages.methods.anytime.foresight import pack_risks, with_foreseen_boxes, without_foreseen_boxes
-from hinterland_barge.voyages.methods.anytime.packing import TooLargeError, best_routes, pack, pack_routes
+from hinterland_barge.voyages.methods.anytime.packing import TooLargeError, pack
 from hinterland_barge.voyages.methods.anytime.tuning import Tuning
+from hinterland_barge.voyages.methods.rule_of_thumb import rule_of_thumb
 from hinterland_barge.voyages.timing import discharge_route
 
-SECONDS_BETWEEN_LOOKS = 0.004
-FIRST_BATCH = 4
 USUAL_TUNING = Tuning()
 
 
@@ -25,7 +23,18 @@ def warm_up() -> None:
 def search(
     instance: Instance, budget: Budget, seed: int, start: Routes | None, tuning: Tuning = USUAL_TUNING
 ) -> Routes:
-    """The best routes found within the budget, from the valid routes `start` if there are any."""
+    """Search for the routes with the least expected cost.
+
+    Args:
+        instance: The problem.
+        budget: The time. The search ends sooner once it has long found nothing better.
+        seed: Seeds the search.
+        start: Valid routes to start from, such as the last plan's.
+        tuning: The search's settings.
+
+    Returns:
+        The best routes found. An instance that is too large for the search's memory is planned by the rule of thumb.
+    """
     first = start or [discharge_route(instance, run) for run in instance.runs]
     if not instance.runs or not instance.boxes:
         return first
@@ -33,17 +42,7 @@ def search(
     try:
         memory = pack(widened, tuning, seed)
         pack_risks(memory, instance, tuning.outlook)
-        pack_routes(memory, widened, first)
+        best = Coolings(memory, widened, tuning).run(first, budget, is_replan=start is not None)
     except TooLargeError:
-        return first
-    anneal(memory, 0, 0.0)
-    _cool(memory, budget.share(1), tuning.hottest_from_a_plan if start else tuning.hottest, tuning.coldest)
-    return without_foreseen_boxes(instance, best_routes(memory, first))
-
-
-def _cool(memory: Search, budget: Budget, hottest: float, coldest: float) -> None:
-    seconds, batch = budget.left, FIRST_BATCH
-    while (before := budget.spent) < seconds:
-        anneal(memory, batch, hottest * (coldest / hottest) ** (before / seconds))
-        pace = SECONDS_BETWEEN_LOOKS / max(budget.spent - before, 1e-6)
-        batch = math.ceil(batch * min(pace, 2))
+        return rule_of_thumb(instance, budget)
+    return without_foreseen_boxes(instance, best)

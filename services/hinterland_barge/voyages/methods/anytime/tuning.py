@@ -1,30 +1,55 @@
-"""The search's settings, tuned on synthetic weeks. Temperatures and `reach` are in trucks."""
+"""The search's settings. Temperatures and other amounts are in trucks: multiples of the median truck's price."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class MoveWeights(NamedTuple):
+    """How often each move is tried, in the order of `kernels.layout`."""
+
+    reload: float = 0
+    drop_call: float = 0
+    add_call: float = 0
+    make_time: float = 0
+    move_call: float = 0
+    split_call: float = 0
+    join_calls: float = 0
+    shift: float = 0
+    drop_round: float = 0
+    add_round: float = 0
+    swap_tails: float = 0
+    swap_rounds: float = 0
+    impose: float = 0
+
+
+USUAL_MOVES = MoveWeights(
+    reload=10,
+    drop_call=15,
+    add_call=25,
+    make_time=12,
+    move_call=12,
+    split_call=2,
+    join_calls=3,
+    shift=6,
+    drop_round=2,
+    add_round=3,
+    swap_tails=3,
+    swap_rounds=3,
+    impose=5,
+)
+KICKS = MoveWeights(drop_round=2, add_round=1, swap_tails=1, swap_rounds=1)
 
 
 @dataclass(frozen=True)
-class MoveWeights:
-    """How often each move is tried, in the order of `kernels.layout`."""
-
-    reload: float = 10
-    drop_call: float = 15
-    add_call: float = 25
-    make_time: float = 12
-    move_call: float = 12
-    split_call: float = 2
-    join_calls: float = 3
-    shift: float = 6
-    drop_round: float = 2
-    add_round: float = 3
-    swap_tails: float = 3
-    swap_rounds: float = 3
-    impose: float = 5
+class Cooling:
+    hottest: float
+    coldest: float
+    iterations_per_box: float
 
 
 @dataclass(frozen=True)
 class OutlookTuning:
-    """How waits and forecasts count, tuned on synthetic seasons."""
+    """How waits and forecasts count."""
 
     late_penalty: float = 1.0
     """For each late container, on top of its hours."""
@@ -40,17 +65,23 @@ class OutlookTuning:
 
 @dataclass(frozen=True)
 class Tuning:
-    moves: MoveWeights = MoveWeights()
-    hottest: float = 2.0
-    coldest: float = 0.08
-    hottest_from_a_plan: float = 0.6
-    loosen: float = 0.6
+    moves: MoveWeights = USUAL_MOVES
+    kicks: MoveWeights = KICKS
+    kick_temperature: float = 25.0
+    fresh: Cooling = Cooling(6.0, 0.25, 4)
+    after_kick: Cooling = Cooling(1.5, 0.25, 1)
+    polish: Cooling = Cooling(1.2, 0.05, 2)
+    fresh_share: float = 0.15
+    """Of the time, in which coolings start from nothing."""
+    polish_share: float = 0.2
+    """Of the time, for the last cooling."""
+    loosen: float = 0.35
     """The largest share of the containers near a change that are loaded anew."""
     steal: float = 0.3
     """The chance that room is made for a container that has a barge already."""
     displace: float = 1.0
     """The chance that containers are moved out of the way of those that are left over."""
-    reach: float = 4.0
+    reach: float = 6.0
     """How much displacing may be hoped to save. A change that is worse by more is given up before."""
     open_share: float = 0.3
     """The chance that a new call is tried after any move."""

@@ -1,0 +1,121 @@
+import math
+from collections import Counter
+from datetime import timedelta
+
+import pytest
+
+from benchmarks.voyages.small import NOW
+from hinterland.solving.budget import Budget
+from hinterland_barge.voyages import VoyageProblem
+from hinterland_barge.voyages.audit import audit
+from hinterland_barge.voyages.instance import DAY, Stop
+from hinterland_barge.voyages.methods.anytime import search, warm_up
+from hinterland_barge.voyages.methods.anytime.foresight import without_foreseen_boxes
+from hinterland_barge.voyages.outlook import chances
+from hinterland_barge.voyages.outlook.bookings import foresee_bookings
+from hinterland_barge.voyages.preparing import prepare
+from hinterland_barge.voyages.synthetic import START, Shape, synthetic_season
+
+HOME, PORT = 0, 1
+WEEK = 7 * DAY
+
+
+def imports(*hours, port=None, **fields):
+    """Imports by the hours at which they are ready and due. Calls take an hour, and a leg ten."""
+    timing = {"call_minutes": 60, "minutes_per_move": 0}
+    cargo = {"from": "Port", "to": "Home", "teu": 2, "truck_cost": 200}
+    problem = {
+        "now": NOW,
+        "late_cost_per_hour": 20,
+        "terminals": [{"id": "Home", "kind": "inland"} | timing, {"id": "Port", "kind": "sea"} | timing | (port or {})],
+        "sailing_minutes": {"Home": {"Port": 600}, "Port": {"Home": 600}},
+        "barges": [{"id": "B", "capacity_teu": 80, "cost_per_sailing_hour": 100}],
+        "containers": [
+            cargo | {"id": f"C{number}", "ready": NOW + timedelta(hours=ready), "due": NOW + timedelta(hours=due)}
+            for number, (ready, due) in enumerate(hours)
+        ],
+    }
+    return prepare(VoyageProblem.model_validate(problem | fields))
+
+
+def round_from(hour, boxes):
+    return [[Stop(PORT, 60 * hour, (), boxes), Stop(HOME, 60 * (hour + 11), boxes, ())]]
+
+
+def planned(instance):
+    warm_up()
+    return audit(instance, search(instance, Budget(None), 0, None))
+
+
+def test_the_chance_follows_the_length_of_quay_waits():
+    instance = imports((0, 22), (0, 26), (0, 90), port={"wait": {"share": 0.5, "mean_minutes": 240}})
+    calls, boxes = chances(instance, round_from(10, (0, 1, 2)))
+    assert [boxes[index] for index in range(3)] == pytest.approx([0.5, 1 - 0.5 / math.e, 1], abs=0.04)
+    assert calls == [[1, boxes[0]]]
+
+
+def test_a_wait_past_closing_time_costs_the_night():
+    hours = [(NOW, NOW + timedelta(hours=10)), (NOW + timedelta(hours=30), NOW + timedelta(hours=90))]
+    instance = imports((0, 40), port={"wait": {"share": 0.5, "mean_minutes": 30}, "open": hours})
+    assert chances(instance, round_from(10, (0,)))[1][0] == pytest.approx(0.5, abs=0.04)
+
+
+def test_a_container_whose_vessel_slips_is_on_time_if_a_truck_can_still_bring_it():
+    forecast = {"late_vessel_share": 0.4, "late_vessel_hours": [0, 40]}
+    instance = imports((20, 44), (20, 90), (20, 34), (0, 3), forecast=forecast)
+    assert chances(instance, round_from(20, (0, 1)))[1] == pytest.approx({0: 0.8, 1: 1, 2: 0.7, 3: 0})
+
+
+def test_a_container_without_slack_goes_by_truck_where_quays_are_busy():
+    hours = [(0, 22), *[(0, 90)] * 15]
+    assert not planned(imports(*hours)).trucks
+    assert list(planned(imports(*hours, port={"wait": {"share": 0.8, "mean_minutes": 300}})).trucks) == [0]
+
+
+def test_a_round_that_the_known_cargo_does_not_pay_for_is_planned_if_more_will_come():
+    hours = [(100, 200)] * 8
+    assert len(planned(imports(*hours)).trucks) == 8
+    assert not planned(imports(*hours, forecast={"containers_per_week": 30})).trucks
+
+
+def test_a_call_that_only_foreseen_containers_made_large_enough_is_dropped():
+    instance = imports((0, 90), (0, 90), port={"min_moves": 3})
+    assert without_foreseen_boxes(instance, round_from(40, (0, 1, 2))) == [[]]
+    instance = imports((0, 90), (0, 90), port={"min_moves": 2})
+    assert without_foreseen_boxes(instance, round_from(40, (0, 1, 2))) == round_from(40, (0, 1))
+
+
+def first_morning(**forecast):
+    season = synthetic_season(Shape(1_000), seed=5)
+    start = season["now"]
+    known = [
+        {k: v for k, v in c.items() if k not in ("booked", "delay")}
+        for c in season["containers"]
+        if c["booked"] <= start
+    ]
+    problem = season | {"containers": known, "forecast": season["forecast"] | forecast}
+    return season, prepare(VoyageProblem.model_validate(problem))
+
+
+def test_about_as_many_bookings_are_foreseen_as_then_come():
+    season, instance = first_morning()
+    in_a_week = (START + timedelta(days=7)).isoformat()
+    came = sum(box["booked"] > season["now"] and box["ready"] < in_a_week for box in season["containers"])
+    assert len(foresee_bookings(instance, WEEK, 10_000)) == pytest.approx(came, rel=0.3)
+
+
+def test_a_volume_far_from_what_is_booked_is_not_believed():
+    counts = [len(foresee_bookings(first_morning(containers_per_week=n)[1], WEEK, 10**6)) for n in (10, 1_000, 10**6)]
+    assert counts[1] / 2 < counts[0] < counts[1] < counts[2] < 2 * counts[1]
+
+
+def test_nothing_is_foreseen_after_the_forecast_ends():
+    _, instance = first_morning(until=START + timedelta(days=3))
+    assert max(box.ready for box in foresee_bookings(instance, WEEK, 10_000)) == pytest.approx(3 * DAY, abs=240)
+    assert foresee_bookings(first_morning(until=START)[1], WEEK, 10_000) == []
+
+
+def test_a_forecast_in_detail_is_followed_by_weekday():
+    forecast = {"notice_hours": [24, 24], "bookings": [{"weekday": "wed", "terminal": "Port", "containers": 30}]}
+    coming = foresee_bookings(imports(*[(5, 90)] * 5, forecast=forecast), WEEK, 10_000)
+    assert Counter(box.ready // DAY for box in coming) == {3: 30}

@@ -1,0 +1,134 @@
+import math
+from datetime import timedelta
+
+import pytest
+
+from benchmarks.voyages.small import NOW, small_problem
+from hinterland.solving.budget import Budget
+from hinterland_barge.voyages import ImposedCall, Method, VoyageControls, VoyagePin, VoyageProblem, solve
+from hinterland_barge.voyages.audit import audit
+from hinterland_barge.voyages.kernels.annealing import anneal
+from hinterland_barge.voyages.methods.anytime import search, warm_up
+from hinterland_barge.voyages.methods.anytime.packing import best_routes, could_sail, pack, pack_routes
+from hinterland_barge.voyages.methods.anytime.tuning import Tuning
+from hinterland_barge.voyages.methods.rule_of_thumb import rule_of_thumb
+from hinterland_barge.voyages.preparing import prepare
+from hinterland_barge.voyages.synthetic import Shape, synthetic_season, synthetic_week
+from hinterland_barge.voyages.timing import discharge_route
+
+
+@pytest.fixture(scope="module", autouse=True)
+def compiled():
+    warm_up()
+
+
+def started(instance, seed=0):
+    memory = pack(instance, Tuning(), seed)
+    first = [discharge_route(instance, run) for run in instance.runs]
+    pack_routes(memory, instance, first, could_sail(memory, instance))
+    anneal(memory, 0, 0.0)
+    return memory, first
+
+
+def cooled(instance, iterations, seed=0):
+    """By a count of iterations, so that the result does not depend on the machine."""
+    memory, first = started(instance, seed)
+    for temperature in (6.0, 3.0, 1.5, 0.7, 0.3, 0.1):
+        anneal(memory, iterations // 6, temperature)
+    return audit(instance, best_routes(memory, first))
+
+
+def assert_priced_as_audited(instance, seed):
+    memory, first = started(instance, seed)
+    # The search leaves out what no plan can change, such as the trucks that are certain.
+    fixed = audit(instance, best_routes(memory, first)).objective - memory.best_cost
+    for temperature in (20.0, 5.0, 1.0, 0.1):
+        anneal(memory, 150, temperature)
+        memory.best_cost = math.inf
+        anneal(memory, 0, 0.0)
+        assert audit(instance, best_routes(memory, first)).objective == pytest.approx(fixed + memory.cost, abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_every_plan_on_the_way_is_valid_and_priced_as_the_audit_prices_it(seed):
+    assert_priced_as_audited(prepare(small_problem(seed, with_options=seed >= 10)), seed)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_change_of_barge_is_priced_as_the_audit_prices_it(seed):
+    problem = VoyageProblem.at(small_problem(seed), controls=VoyageControls(change_cost=35))
+    assert_priced_as_audited(prepare(problem, solve(problem, method=Method.RULE_OF_THUMB)), seed)
+
+
+def test_a_corridor_with_several_inland_terminals_is_priced_as_the_audit_prices_it():
+    week = synthetic_week(Shape(500, barges=3, inland_terminals=3))
+    assert_priced_as_audited(prepare(VoyageProblem.model_validate(week)), 0)
+
+
+def test_a_week_costs_a_fifth_less_than_by_the_rule():
+    instance = prepare(VoyageProblem.model_validate(synthetic_week(Shape(400))))
+    rule = audit(instance, rule_of_thumb(instance, Budget(None)))
+    assert cooled(instance, 6_000).cost < 0.8 * rule.cost
+
+
+def test_the_same_seed_and_iterations_give_the_same_plan():
+    instance = prepare(VoyageProblem.model_validate(synthetic_week(Shape(150))))
+    assert cooled(instance, 600, seed=3).routes == cooled(instance, 600, seed=3).routes
+
+
+def shuttle(containers, **fields):
+    """Home and Port are ten hours apart, so a round costs 2,000 and a call of 100."""
+    cargo = {"from": "Port", "to": "Home", "teu": 2, "truck_cost": 200, "ready": NOW, "due": NOW + timedelta(days=4)}
+    problem = {
+        "now": NOW,
+        "terminals": [{"id": "Home", "kind": "inland"}, {"id": "Port", "kind": "sea", "call_cost": 100}],
+        "sailing_minutes": {"Home": {"Port": 600}, "Port": {"Home": 600}},
+        "barges": [{"id": "B", "capacity_teu": 40, "cost_per_sailing_hour": 100}],
+        "containers": [cargo | {"id": f"C{number}"} for number in range(containers)],
+    }
+    return VoyageProblem.model_validate(problem | fields)
+
+
+@pytest.mark.parametrize(("containers", "cost"), [(10, 2_000), (11, 2_100), (30, 4_100), (31, 4_200)])
+def test_a_round_is_sailed_as_soon_as_its_lot_pays_for_it(containers, cost):
+    assert cooled(prepare(shuttle(containers)), 600).cost == cost
+
+
+def test_one_pinned_container_opens_a_round():
+    problem = shuttle(1, controls=VoyageControls(pins=(VoyagePin(container="C0"),)))
+    assert cooled(prepare(problem), 600).objective == 2_100
+
+
+def test_an_imposed_time_is_kept_although_an_earlier_call_is_possible():
+    call = ImposedCall(barge="B", terminal="Port", start=NOW + timedelta(hours=50))
+    result = cooled(prepare(shuttle(3, controls=VoyageControls(imposed=(call,)))), 600)
+    assert [(stop.start, len(stop.load)) for stop in result.routes[0] if stop.load] == [(3_000, 3)]
+
+
+def test_a_full_load_waits_for_the_end_of_low_water():
+    low = {"start": NOW + timedelta(hours=15), "end": NOW + timedelta(hours=60), "capacity_teu": 4}
+    barge = {"id": "B", "capacity_teu": 40, "cost_per_sailing_hour": 100, "low_water": [low]}
+    result = cooled(prepare(shuttle(20, barges=[barge])), 600)
+    assert (result.cost, result.routes[0][0].start) == (2_100, 3_600)
+
+
+def test_without_any_time_cargo_on_board_is_still_delivered():
+    instance = next(i for seed in range(50) if (i := prepare(small_problem(seed))).committed)
+    assert instance.committed <= audit(instance, search(instance, Budget(0), 0, None)).passages.keys()
+
+
+def test_a_replan_is_never_dearer_than_its_start():
+    instance = prepare(VoyageProblem.model_validate(synthetic_week(Shape(200))))
+    start = cooled(instance, 3_000)
+    assert audit(instance, search(instance, Budget(0.05), 1, start.routes)).cost <= start.cost + 1e-6
+
+
+def test_a_small_problem_ends_without_a_time_limit():
+    instance = prepare(shuttle(11))
+    assert audit(instance, search(instance, Budget(None), 0, None)).cost == 2_100
+
+
+def test_synthetic_data_depends_on_its_seed_alone():
+    shape = Shape(120, inland_terminals=2)
+    assert synthetic_week(shape, 1) == synthetic_week(shape, 1) != synthetic_week(shape, 2)
+    assert len({box["id"] for box in synthetic_season(shape, weeks=3)["containers"]}) == 360
