@@ -4,6 +4,7 @@ import gc
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -24,6 +25,7 @@ from hinterland_cli.gateway_client import DEFAULT_URL, GatewayClient
 from hinterland_cli.options import Token, Url
 from hinterland_cli.output import BAD_INPUT, exit_codes, print_json, say, warn, write_file
 from hinterland_cli.tables import TimedTableFlags
+from hinterland_cli.watching import QUIET_SECONDS, Folder
 
 if TYPE_CHECKING:
     from hinterland_gateway.feeds.conversion import Conversion, Receipt
@@ -35,7 +37,8 @@ IMPORT_SECONDS = 300
 KindName = Literal[
     "containers", "barges", "requests", "services", "timetable", "legs", "positions", "appointments", "vessels"
 ]
-Files = Annotated[list[Path], typer.Argument(help="CSV, TSV, xlsx, EDIFACT, DCSA JSON, or events as JSON.")]
+_FILES_HELP = "CSV, TSV, xlsx, EDIFACT, DCSA JSON, or events as JSON."
+Files = Annotated[list[Path], typer.Argument(help=_FILES_HELP)]
 Config = Annotated[
     Path | None,
     typer.Option(metavar="FILE", envvar="HINTERLAND_FEED_CONFIG", help="Scopes, the time zone and names of places."),
@@ -109,8 +112,15 @@ def convert(
 @app.command()
 @with_flag_groups
 def send(
-    files: Files,
     flags: FeedFlags,
+    files: Annotated[list[Path] | None, typer.Argument(help=_FILES_HELP, show_default=False)] = None,
+    watch: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Take each file that arrives there, and move it to done/ or refused/."),
+    ] = None,
+    quiet_seconds: Annotated[
+        float, typer.Option(min=0, max=3_600, help="With --watch: how long a file must stay the same to be finished.")
+    ] = QUIET_SECONDS,
     url: Url = DEFAULT_URL,
     token: Token = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each file's receipt as a JSON object.")] = False,
@@ -118,12 +128,14 @@ def send(
     partial: Annotated[bool, _picture("The sheet shows only some rows, so none is gone.", "--partial")] = False,
     resend: Annotated[bool, _picture("Send the unchanged rows too.", "--resend")] = False,
 ) -> None:
-    """Deliver files to a gateway. Without --config, it reads a sheet by the scope's site, and takes what changed."""
+    """Deliver files to a gateway. Without --config, it reads them by the scope's site, and takes a sheet's changes."""
     from hinterland_gateway.feeds.config import COSTS, DEFAULT_SCOPE, WRITTEN
-    from hinterland_gateway.feeds.convert import is_picture
+    from hinterland_gateway.feeds.convert import is_own_events
     from hinterland_gateway.importing.forms import ImportReply
 
     with exit_codes():
+        if bool(files) == (watch is not None):
+            raise InputError.at("", "give either the files to send, or --watch FOLDER")
         if flags.config is not None and (gone or partial):
             raise InputError.at("--config", "converts sheets here, where their last import is not known; leave it out")
         gateway, convert_file = _Uploader(url, token), _converter(flags, None)
@@ -133,7 +145,7 @@ def send(
 
         def deliver(name: str, raw: bytes) -> "Receipt":
             receipt: Receipt
-            if flags.config is None and is_picture(raw):
+            if flags.config is None and not is_own_events(raw):
                 receipt = reply = ImportReply(**gateway.import_file(raw, options | {"name": name[-MAX_NAME_LENGTH:]}))
                 scopes, counts = set(reply.scopes), ", ".join(f"{n:,} {what}" for what, n in reply.counts.items() if n)
                 questions = [(row.id, row.choices, f"{row.subject} is gone") for row in reply.gone if not row.answer]
@@ -149,7 +161,13 @@ def send(
                 say(_account(name, receipt) + delivered + (f" ({counts})" if counts else ""))
             return receipt
 
-        _each_file(files, deliver)
+        if watch is None:
+            _each_file(files or [], deliver)
+            return
+        folder = Folder(watch, lambda name, raw: deliver(name, raw).model_dump(mode="json"), warn)
+        typer.echo(f"Watching {watch}; Ctrl-C stops it", err=True)
+        with suppress(KeyboardInterrupt):
+            folder.watch(quiet_seconds)
 
 
 @app.command()

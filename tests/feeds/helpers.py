@@ -3,8 +3,12 @@ import json
 
 import openpyxl
 
+from hinterland_barge.imports.solving import Method
+from hinterland_barge.service import BargePlanner
+from hinterland_barge.service.reported import KnownContainers
 from hinterland_gateway.feeds.config import FeedConfig, read_config
 from hinterland_gateway.feeds.convert import convert
+from tests.support.scope import Scope
 from tests.support.servers import ROOT
 
 EXAMPLES = ROOT / "examples/feeds"
@@ -77,3 +81,27 @@ def tracked(name, updated, code, when, *, kind="EQUIPMENT", classifier="ACT", po
         ),
         **fields,
     }
+
+
+def sightings(conversion):
+    return [sighting for _, report in said(conversion) for sighting in report.get("containers", ())]
+
+
+def warnings(conversion):
+    return "\n".join(conversion.receipt().warnings)
+
+
+class Reports(Scope):
+    """A barge scope that has heard some conversions."""
+
+    def __init__(self, *conversions, hour=0):
+        super().__init__(BargePlanner(Method.RULE_OF_THUMB))
+        self.clock.hour = hour
+        for conversion in conversions:
+            for event in events(conversion):
+                if event["type"].startswith("hinterland.feed."):
+                    self.apply(event)
+
+    def values(self, *fields):
+        containers = KnownContainers(self._load((), self.planner.kinds)).by_id.values()
+        return {known.id: tuple(map(known.values.get, fields)) for known in containers if known.is_open}

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from hinterland.equipment import equipment_fields
 from tests.feeds.helpers import BOX, SITE, converted, counts, events, said, tracked
 from tests.support.builders import at, container, event
 
@@ -39,6 +40,7 @@ def test_track_and_trace_2_2_and_3_0_say_the_same():
         "transportCall": {"UNLocationCode": "NLRTM", "vessel": {"vesselName": "Example Star"}},
     }
     facts = [{"id": BOX, "teu": 2, "vessel": "Example Star", "discharged": "2026-03-03"}]
+    facts[0] |= {"ready": "2026-03-02T23:30:00Z", **equipment_fields("45G1")}
     for document in ({"events": [new]}, [old], old):
         ((_, report),) = said(converted(document, SITE))
         assert report["containers"] == facts
@@ -76,7 +78,9 @@ def test_bookings_numbered_imports_are_reported_with_their_call_date():
     numbered = [{"ISOEquipmentCode": "22GP", "units": 1, "equipmentReferences": [BOX]}]
     fields = {"requestedEquipments": numbered, "expectedArrivalAtPlaceOfDeliveryEndDate": "2026-03-09"}
     report = said(converted(booking({"POD": "NLRTM", "PDE": "NLTLB"}, **fields), SITE))[0][1]
-    assert report["containers"] == [{"id": BOX, "teu": 1, "call_date": "2026-03-09"}]
+    assert report["containers"] == [
+        {"id": BOX, "call_date": "2026-03-09", "booking": "BK1", "direction": "import", **equipment_fields("22GP")}
+    ]
 
 
 def test_bad_event_is_named_by_its_path_and_holds_up_no_other():

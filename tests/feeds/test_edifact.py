@@ -1,5 +1,6 @@
 import pytest
 
+from hinterland.equipment import equipment_fields
 from hinterland.errors import InputError
 from tests.feeds.helpers import (
     BOX,
@@ -26,7 +27,10 @@ def test_discharge_report_gives_terminal_size_vessel_and_the_local_day():
         {
             "id": BOX,
             "terminal": "Delta",
-            "teu": 2,
+            **equipment_fields("45G1"),
+            "direction": "import",
+            "empty": False,
+            "ready": "2026-03-01T23:30:00+01:00",
             "vessel": "EXAMPLE STAR",
             "voyage": "012W",
             "discharged": "2026-03-01",
@@ -41,7 +45,13 @@ def test_discharge_order_gives_the_vessels_eta_and_says_why_a_transshipment_is_i
     ((_, report),) = said(conversion)
     assert counts(conversion) == (2, 1, 0)
     assert report["calls"] == [
-        {"vessel": ["EXAMPLE STAR", "XMPL"], "voyages": ["012W"], "terminals": ["Delta"], "eta": "2026-03-02"}
+        {
+            "vessel": ["EXAMPLE STAR", "XMPL"],
+            "voyages": ["012W"],
+            "terminals": ["Delta"],
+            "eta": "2026-03-02",
+            "arrival": "2026-03-02T06:00:00+01:00",
+        }
     ]
     assert str(conversion.ignored[0]) == "feed, segment 10 (EQD): it is an export or a transshipment, not an import"
 

@@ -12,7 +12,8 @@ from hinterland_barge import ImportProblem, solve
 from hinterland_cli.demo import script
 from hinterland_cli.main import app
 from hinterland_gateway.exports import export
-from tests.feeds.helpers import BOX, SITE, converted, counts, said
+from hinterland_gateway.exports.edifact import edifact
+from tests.feeds.helpers import BOX, SITE, converted, counts, sightings
 from tests.support.builders import MONDAY, barge, container, import_problem
 
 FORMULA = '=HYPERLINK("x")+1'
@@ -55,10 +56,18 @@ def test_coprar_reads_back_with_its_control_counts_and_its_places(plan):
     assert b"TDT+20+L?'Ami [1]+8" in order
     again = converted(order, SITE)
     assert counts(again) == (2, 0, 0)
-    assert [report["containers"] for _, report in said(again)] == [
-        [{"id": BOX, "terminal": "Delta", "teu": 2}],
-        [{"id": FORMULA, "terminal": "Euromax", "teu": 1}],
+    assert [(c["id"], c["terminal"], c["teu"]) for c in sightings(again)] == [
+        (BOX, "Delta", 2),
+        (FORMULA, "Euromax", 1),
     ]
+
+
+def test_day_plan_gives_a_discharge_order_for_home_and_pre_notifications(plan):
+    discharge = edifact(plan, SITE, MONDAY, message="discharge")
+    assert (discharge.count(b"BGM+43"), discharge.count(b"EQD"), b"LOC+11+NLTLB" in discharge) == (1, 2, True)
+    notices = edifact(plan, SITE, MONDAY, message="copino", terminal="Delta")
+    assert (b"INT10O" in notices, b"DTM+132:20260304:102" in notices) == (True, True)
+    assert sightings(converted(notices, SITE)) == [{"id": BOX, "direction": "import", "terminal": "Delta", "teu": 2}]
 
 
 def test_work_lists_are_exported_in_order(tmp_path):

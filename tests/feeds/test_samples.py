@@ -39,10 +39,10 @@ ACCEPTED_IGNORED_REFUSED = {
     "tnt-300-request-shipment.json": (0, 1, 0),
     "tnt-300-request-transport.json": (1, 0, 0),
     "tnt-300-response.json": (0, 5, 0),
-    "coarri-genoa.edi": (2, 19, 0),
+    "coarri-genoa.edi": (21, 0, 0),
     "codeco-generated.edi": (1, 0, 0),
     "copino-generated.edi": (1, 0, 0),
-    "coprar-generated.edi": (0, 1, 0),
+    "coprar-generated.edi": (1, 0, 0),
     "coprar-unicorn.edi": (0, 0, 200),
 }
 
@@ -60,7 +60,8 @@ def test_every_part_of_a_real_message_is_accounted_for(data, name):
 
 def test_real_load_and_discharge_reports_are_imports_for_the_port_of_discharge(data):
     raw = sample(data, "coarri-genoa.edi")
-    ((_, genoa),) = said(converted(raw, sea_terminals={"ITGOA/VTE": "Voltri"}))
+    (_, genoa), (_, loaded) = said(converted(raw, sea_terminals={"ITGOA/VTE": "Voltri"}))
+    assert [(c["direction"], c["delivered"][:7]) for c in loaded["containers"]] == [("export", "2016-02")] * 19
     assert [(c["id"], c["terminal"], c["teu"], c["discharged"]) for c in genoa["containers"]] == [
         ("FCIU9908030", "Voltri", 2, "2016-02-03"),
         ("MAGU5591240", "Voltri", 2, "2016-02-03"),

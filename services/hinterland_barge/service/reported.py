@@ -24,7 +24,7 @@ from hinterland_barge.service.records import (
     trip_of,
     unix_time,
 )
-from hinterland_barge.service.vessels import Vessels
+from hinterland_barge.service.vessels import Vessels, plain_name
 
 DEPARTED_ON, UNLISTED = "barge", "unlisted"
 """In an ending: the barge, and whether it left without a list. Then it holds only if the container could board."""
@@ -76,6 +76,7 @@ class KnownContainers:
             for sighting in report["said"]["containers"]:
                 self._sightings[sighting["id"]].append((report["since"], sighting))
         self.by_id = {name: self._read(name, own) for name, own in Facts.live(state, CONTAINER).items()}
+        self._end_stand_ins()
 
     def known(self, name: str, facts: Facts) -> KnownContainer:
         """A container as some facts show it, such as those up to the end of an earlier trip."""
@@ -113,13 +114,27 @@ class KnownContainers:
 
     def _read(self, name: str, own: Facts) -> KnownContainer:
         facts = own
-        if sightings := self._sightings.get(name):
+        if sightings := _standing(self._sightings.get(name, [])):
             facts = own.including(fact for said in sightings if _bears_on(own, *said) for fact in sighting_facts(*said))
         facts = self._vessels.with_free_time_moved(facts.keeping(self._counts))
         for ending in [fact for fact in facts.log.facts if fact.data.get(UNLISTED)]:
             if not self._could_board(self.known(name, facts.before(ending)), ending):
                 facts = facts.keeping(ending.__ne__)
         return self.known(name, facts)
+
+    def _end_stand_ins(self) -> None:
+        """A booking's unnumbered containers give way, last first, to those that are known otherwise."""
+        stand_ins = [known for known in self.by_id.values() if known.values.get("unnumbered") and known.is_open]
+        if not stand_ins:
+            return
+        real: dict[tuple[object, ...], list[float]] = defaultdict(list)
+        for known in self.by_id.values():
+            if "booking" in known.values and not known.values.get("unnumbered") and known.status != "cancelled":
+                real[_kind_in_booking(known.values)].append(known.facts.times["booking"])
+        for known in sorted(stand_ins, key=lambda known: (len(known.id), known.id), reverse=True):
+            if times := real[_kind_in_booking(known.values)]:
+                time = max(times.pop(), *known.facts.times.values())
+                self.include(known.id, [Fact(time, CLOSED, REPORT, {"status": "cancelled"})])
 
     def _could_board(self, container: KnownContainer, ending: Fact) -> bool:
         barge = Facts.load(self._state, BARGE, ending.data[DEPARTED_ON])
@@ -151,6 +166,39 @@ def sighting_facts(time: float, sighting: Body) -> Iterator[Fact]:
     yield Fact(time, CHANGED, REPORT, {"values": values, "trip": list(trip)})
     if sighting.get("cancelled"):
         yield Fact(time, CLOSED, REPORT, {"status": "cancelled", "trip": list(trip)})
+
+
+def _kind_in_booking(values: Body) -> tuple[object, ...]:
+    return values.get("booking"), values.get("direction", "import"), values.get("teu"), values.get("empty", False)
+
+
+def _standing(sightings: list[tuple[float, Body]]) -> list[tuple[float, Body]]:
+    """Without the cancellations that a new order follows, and the discharges after which it went on by sea."""
+    if len(sightings) < 2:
+        return sightings
+
+    def is_overtaken(index: int, said: Body) -> bool:
+        if said.get("cancelled"):
+            later = (other for _, other in sightings[index + 1 :] if other.get("direction") == said.get("direction"))
+            return any(other.get("cancelled") is False for other in later)
+        return "discharged" in said and _goes_on_by_sea(said, [other for _, other in sightings])
+
+    return [(time, said) for index, (time, said) in enumerate(sightings) if not is_overtaken(index, said)]
+
+
+def _goes_on_by_sea(discharge: Body, sightings: list[Body]) -> bool:
+    """Another vessel is to bring it to another terminal within weeks, and it was not seen to leave by land."""
+
+    def is_next_leg(said: Body) -> bool:
+        is_other = all(
+            name in said and name in discharge and plain_name(said[name]) != plain_name(discharge[name])
+            for name in ("terminal", "vessel")
+        )
+        is_import = "eta" in said and said.get("direction") != "export"
+        return is_other and is_import and 0 < days_between(discharge["discharged"], said["eta"]) <= SAME_TRIP_DAYS
+
+    has_left = any(said.get("left", "") >= discharge["discharged"] for said in sightings)
+    return not has_left and any(map(is_next_leg, sightings))
 
 
 def _bears_on(own: Facts, time: float, sighting: Body) -> bool:

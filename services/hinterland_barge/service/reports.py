@@ -1,6 +1,6 @@
 """Reports from feeds are stored whole, so that each can be replaced or withdrawn. `reported.py` folds them in."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import timedelta
 from itertools import takewhile
 from typing import ClassVar
@@ -46,8 +46,8 @@ class ReportHandler:
         elif isinstance(payload, reports.FeedReported):
             _report(payload, time, state)
         else:
-            assert isinstance(payload, Reference)
-            _withdraw(payload.id, time, state)
+            assert isinstance(payload, reports.FeedWithdrawn)
+            _withdraw(payload.id, time, state, payload.about or ())
 
     def decide(self, pending: PendingDecision) -> None:
         """Archives what no longer bears on a plan."""
@@ -59,7 +59,7 @@ class ReportHandler:
         live, long_ago = state.live(CONTAINER), (pending.now.date() - timedelta(days=CALL_DAYS)).isoformat()
         for name, body in stored.items():
             containers, calls = body["said"]["containers"], body["said"]["calls"]
-            if not any(c["id"] in live for c in containers) and all(call["eta"] < long_ago for call in calls):
+            if not any(c["id"] in live for c in containers) and all(vessels.day_of_call(c) < long_ago for c in calls):
                 state.put(REPORT, name, {"time": body["time"]}, archived=True)
 
     def describe(self, plan: Body) -> Mapping[str, str]:
@@ -68,14 +68,18 @@ class ReportHandler:
 
 def _names(payload: Reference) -> set[str]:
     """Its own id, and those under which a later replacement or withdrawal of it would be remembered."""
-    return {payload.id, payload.id.partition(reports.SENDER_MARK)[0], getattr(payload, "replaces", None) or payload.id}
+    return _known_as(payload.id, {name: getattr(payload, name, None) for name in ("replaces", "aliases")})
+
+
+def _known_as(id: str, said: Body) -> set[str]:
+    return {id, id.partition(reports.SENDER_MARK)[0], said.get("replaces") or id, *(said.get("aliases") or ())}
 
 
 def _report(report: reports.FeedReported, time: float, state: State) -> None:
     others = (state.get(REPORT, name) for name in _names(report) - {report.id})
     overtaken_at = max((other["time"] for other in others if other), default=NEVER)
     if report.replaces:
-        _withdraw(report.replaces, time, state, sparing=report.id)
+        _withdraw(report.replaces, time, state, [sighting.id for sighting in report.containers], sparing=report.id)
     said = report.model_dump(mode="json", exclude={"id"}, exclude_none=True)
     _add_version(state, report.id, time, said)
     if overtaken_at > time:
@@ -95,10 +99,16 @@ def _report(report: reports.FeedReported, time: float, state: State) -> None:
         raise NotInEffectError(*faults)
 
 
-def _withdraw(target: str, time: float, state: State, sparing: str | None = None) -> None:
-    live = state.live(REPORT)
-    heirs = (n for n in live if target in (n.partition(reports.SENDER_MARK)[0], live[n]["said"].get("replaces")))
-    for name in {target, *heirs} - {sparing}:
+def _withdraw(target: str, time: float, state: State, about: Collection[str], sparing: str | None = None) -> None:
+    live = {name: body["said"] for name, body in state.live(REPORT).items() if name != sparing}
+    heirs = {name for name, said in live.items() if target in _known_as(name, said)}
+    if about and len(heirs) > 1:
+        # The sender uses this number for different messages.
+        wanted = set(about)
+        heirs = {name for name in heirs if any(sighting["id"] in wanted for sighting in live[name]["containers"])}
+    else:
+        heirs.add(target)
+    for name in heirs - {sparing}:
         _add_version(state, name, time, None)
 
 

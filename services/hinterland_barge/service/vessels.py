@@ -85,6 +85,10 @@ class Vessels:
                     values["opens"] = known.call["opens"]
                 if "closes" in known.call and is_news(known, "due", "call_date"):
                     values.update(due=known.call["closes"], call_date=local_day(known.call["closes"], self._zone))
+            if "call_date" not in values and (arrivals := [known.call for known in calls if "eta" in known.call]):
+                # Without a closing, an export must at least be there when its vessel comes.
+                values["call_date"] = arrivals[-1]["eta"]
+                values.update({"due": arrivals[-1]["arrival"]} if "arrival" in arrivals[-1] else {})
         elif "discharged" not in values and (arrivals := [known for known in calls if "eta" in known.call]):
             # A feed's estimate never follows its report of the arrival, but a planner may correct either.
             landed = [known for known in arrivals if known.call.get("arrived") or known.moves_free_time]
@@ -133,8 +137,12 @@ def _carries(call: Body, container: Body) -> bool:
     if container.get("voyage") and call["voyages"]:
         return plain_name(container["voyage"]) in map(plain_name, call["voyages"])
     own_day = container.get("call_date" if container.get("direction") == "export" else "eta")
-    call_day = (call.get("eta") or call.get("closes") or call["opens"])[:10]
-    return own_day is None or abs(days_between(own_day, call_day)) <= SAME_TRIP_DAYS
+    return own_day is None or abs(days_between(own_day, day_of_call(call))) <= SAME_TRIP_DAYS
+
+
+def day_of_call(call: Body) -> str:
+    time: str = call.get("eta") or call.get("closes") or call["opens"]
+    return time[:10]
 
 
 @lru_cache(maxsize=4096)

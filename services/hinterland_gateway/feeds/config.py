@@ -123,6 +123,11 @@ class FeedConfig(Model):
             return None
         return (within[0] if len(within) == 1 else None) if within else place.code or None
 
+    @property
+    def has_several_inland_terminals(self) -> bool:
+        in_site = {name for name, kind in self.spellings.values() if kind == "inland"}
+        return len(in_site or set(self.inland_terminals.values())) > 1
+
     def terminals_at(self, place: Place) -> list[str]:
         if spelt := self._spelt(place):
             return [spelt[0]]

@@ -6,7 +6,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import date, datetime
+from datetime import datetime
 from functools import cached_property, lru_cache
 from operator import itemgetter, mul
 from string import ascii_uppercase, digits
@@ -18,6 +18,7 @@ from pydantic import BaseModel
 from hinterland import jsonio
 from hinterland.contracts.envelope import MAX_EVENT_BYTES, digest
 from hinterland.contracts.payload import Payload, Topic
+from hinterland.contracts.reports import SENDER_MARK
 from hinterland.errors import MAX_FAULTS, Fault, InputError, quoted
 from hinterland.facts import PICTURE, RESTATES
 from hinterland.fields import MAX_NAME_LENGTH
@@ -26,7 +27,7 @@ from hinterland.sheets.queries import Context, Query
 from hinterland.sheets.vocabulary import container_number
 from hinterland.tables.reading import Conventions, Table, Unread
 from hinterland.validation import validate
-from hinterland_gateway.feeds.config import FeedConfig
+from hinterland_gateway.feeds.config import FeedConfig, Place, Side
 from hinterland_gateway.feeds.knowledge import Knowledge, Series
 
 SOURCE = "hinterland/feeds"
@@ -130,7 +131,9 @@ class Conversion:
         """Events that came as such, and keep their own ids."""
         self._ready_types: list[str] = []
         self.drafts: list[Draft] = []
-        self._warnings: list[str] = []
+        self._warnings: dict[str, None] = {}
+        self.sizes = dict(self.knowledge.sizes)
+        """The TEU of the containers that the file has described so far, or that the plan knows."""
 
     @contextmanager
     def part(self, place: str, count: int = 1) -> Iterator[None]:
@@ -142,9 +145,12 @@ class Conversion:
             del self.drafts[before:]
             self.refuse(error.within(f"{self.name}, {place}"), count or 1)
         except Unusable as reason:
-            self.ignored.append(Fault(f"{self.name}, {place}", str(reason)))
+            self.ignore(place, str(reason))
         else:
             self.accepted += count
+
+    def ignore(self, place: str, reason: str) -> None:
+        self.ignored.append(Fault(f"{self.name}, {place}", reason))
 
     @contextmanager
     def showing(
@@ -209,7 +215,17 @@ class Conversion:
             )
 
     def warn(self, warning: str) -> None:
-        self._warnings.append(warning)
+        self._warnings[warning] = None
+
+    def warn_about(self, subject: str, warning: str) -> None:
+        self.warn(f"{self.name}, {subject}: {warning}")
+
+    def terminal(self, place: Place) -> str | None:
+        """The user's name for a sea terminal, with a warning if the site does not know it."""
+        config = self.config
+        if config.spellings and place.code and config.side_of(place) is Side.UNKNOWN:
+            self.warn(f"{self.name}: {place.code} is not one of the site's terminals; add it to a terminal's spellings")
+        return config.name_of(place)
 
     def add(
         self,
@@ -239,9 +255,6 @@ class Conversion:
     def check_digit(self, number: str, table: Table, row: int) -> None:
         if fault := _wrong_check_digit(number):
             self.warn(f"{table.place(row)}: {fault}")
-
-    def day_of(self, moment: datetime) -> date:
-        return moment.astimezone(self.zone).date()
 
     def messages(self, as_of: datetime | None = None) -> Iterator[Message]:
         """Ids come from the content, so a file sent twice is a duplicate, however it was saved.
@@ -302,5 +315,5 @@ def _wrong_check_digit(number: str) -> str | None:
 
 def report_id(*parts: str) -> str:
     """Readable where the feed's own references allow it."""
-    name = "/".join(parts)
+    name = "/".join(parts).replace(SENDER_MARK, "/")
     return name if len(name) < MAX_NAME_LENGTH // 2 and name.isprintable() and name == name.strip() else digest(parts)

@@ -49,5 +49,10 @@ def is_picture(raw: bytes) -> bool:
     return is_table(raw) or (b'"sailing_minutes"' in raw and b'"specversion"' not in raw)
 
 
+def is_own_events(raw: bytes) -> bool:
+    """Those mean the same whatever the site and the configuration are."""
+    return is_document(raw) and b'"specversion"' in raw.replace(b"\x00", b"")
+
+
 def is_table(raw: bytes) -> bool:
     return not (is_edifact(raw) or is_document(raw))

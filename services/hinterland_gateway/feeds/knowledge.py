@@ -42,6 +42,8 @@ class Knowledge:
     """The ids that earlier sheets gave their sailings."""
     blocks: Mapping[str, str] = field(default_factory=dict)
     """Each container's block, where earlier sheets showed several."""
+    sizes: Mapping[str, int] = field(default_factory=dict)
+    """The TEU of the containers in the barge plan."""
 
     def series_of(self, table: Table) -> Series:
         """The earlier sheet of the same sender and kind that shares most of its titles, or else a new series."""

@@ -175,6 +175,7 @@ class Importer:
                 if key.startswith("sailing:") and not row.mark
             },
             blocks=dict(_blocks(at.memory)),
+            sizes=at.standing.sizes,
         )
         conversion = Conversion(name, config, knowledge)
         try:

@@ -24,6 +24,8 @@ class Standing:
     """By `kind:id`, the containers and sailings that have not left, with the fields that the plan shows."""
     cancelled: frozenset[str] = frozenset()
     left: frozenset[str] = frozenset()
+    sizes: dict[str, int] = field(default_factory=dict)
+    """The TEU of each container, whether or not it has left."""
 
     @classmethod
     def of(cls, raw: bytes | None) -> "Standing":
@@ -42,7 +44,8 @@ class Standing:
             if key not in cancelled and key not in left
         }
         known |= {f"sailing:{sailing.id}": {} for sailing in plan.board.sailings}
-        return cls(plan.version, plan.board.site, known, cancelled, left)
+        sizes = {c.id: c.teu for c in plan.board.containers if c.teu}
+        return cls(plan.version, plan.board.site, known, cancelled, left, sizes)
 
     @classmethod
     def _of_day_plan(cls, plan: _Versioned) -> "Standing":
@@ -53,7 +56,10 @@ class Standing:
         known |= {f"import:{record.id}": {} for record in plan.incomplete if record.kind == "container"}
         known |= {f"{kind}:{id}": {} for id in plan.left_out for kind in ("import", "export")}
         known |= {f"sailing:{id}": {} for id in (*(barge.id for barge in plan.barges), *plan.overdue_barges)}
-        return cls(plan.version, None, known, left=frozenset(f"import:{c.container}" for c in plan.sailed))
+        sizes = {a.container: a.teu for a in plan.assignments if a.teu}
+        sizes |= {c.container: c.teu for c in plan.sailed if c.teu}
+        left = frozenset(f"import:{c.container}" for c in plan.sailed)
+        return cls(plan.version, None, known, left=left, sizes=sizes)
 
 
 def is_same(one: Any, other: Any) -> bool:

@@ -1,1 +1,1 @@
-"""The DCSA standards: Track & Trace 2.2 and 3.0, Operational Vessel Schedules 3 and Booking 2.0."""
+"""The DCSA standards: Track & Trace, Operational Vessel Schedules, Commercial Schedules, Booking and Arrival Notice."""

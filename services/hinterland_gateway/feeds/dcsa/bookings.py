@@ -1,36 +1,44 @@
-"""Booking 2.0. Its inland legs become requests for the matcher, and its numbered containers a report of imports."""
+"""Booking 2.0. Its inland legs become requests for the matcher, and its numbered containers a report for the barges."""
 
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from hinterland.contracts import matcher, reports
 from hinterland.equipment import parse_teu
 from hinterland.errors import InputError
 from hinterland.sheets import DELAY_PER_TEU_HOUR, request_fields
+from hinterland_gateway.feeds.cargo import Fields, start_of, stated, time_fields
 from hinterland_gateway.feeds.config import Place, Side
 from hinterland_gateway.feeds.conversion import Conversion, Unusable, report_id
+from hinterland_gateway.feeds.dcsa.equipment import describe, gross_weight
 from hinterland_gateway.feeds.dcsa.node import Node, texts
+from hinterland_gateway.feeds.dcsa.schedules import CutOffs
 
 _ENDED = ("CANCELLED", "DECLINED", "REJECTED")
-_DELIVERY_CUT_OFFS = ("FCO", "PCO")
 
 
-def convert_booking(booking: Node, out: Conversion) -> None:
-    places = {at["locationTypeCode"].text(): at["location"].place() for at in booking["shipmentLocations"].entries()}
+def convert_booking(node: Node, out: Conversion) -> None:
+    places = {at["locationTypeCode"].code(): at["location"].place() for at in node["shipmentLocations"].entries()}
     receipt, loading, discharge, delivery = (places.get(code, Place()) for code in ("PRE", "POL", "POD", "PDE"))
-    references = texts(booking["carrierBookingRequestReference"], booking["carrierBookingReference"])
-    exports = _is_ours(receipt, loading, out)
-    imports = _is_ours(delivery, discharge, out)
+    booking = _Booking(node, out)
+    exports, imports = _is_ours(receipt, loading, out), _is_ours(delivery, discharge, out)
+    if booking.has_ended and not places:
+        exports = imports = True
     if not exports and not imports:
         raise Unusable(
             "it has no inland leg to plan: no PRE with a POL, or POD with a PDE, at one of the sea terminals"
         )
-    if not references:
+    if not booking.references:
         raise Unusable("the carrier has not given it a reference yet, by which later versions could be recognised")
+    if booking.has_ended:
+        for direction in ["export"] * exports + ["import"] * imports:
+            booking.end(direction)
+        return
     if exports:
-        _export(booking, references[0], (receipt, loading), out)
+        booking.plan_export(receipt, loading)
     if imports:
-        _import(booking, references[0], (discharge, delivery), out)
+        booking.plan_import(discharge, delivery)
 
 
 def _is_ours(inland: Place, port: Place, out: Conversion) -> bool:
@@ -38,66 +46,103 @@ def _is_ours(inland: Place, port: Place, out: Conversion) -> bool:
     return is_a_leg and out.config.side_of(port) in (Side.SEA, Side.UNKNOWN)
 
 
-def _export(booking: Node, reference: str, leg: tuple[Place, Place], out: Conversion) -> None:
-    cut_offs = {c["cutOffDateTimeCode"].text(): c["cutOffDateTime"] for c in booking["shipmentCutOffTimes"].entries()}
-    due = next((cut_offs[code] for code in _DELIVERY_CUT_OFFS if code in cut_offs), booking["expectedDepartureDate"])
-    release = booking["expectedDepartureFromPlaceOfReceiptDate"]
-    _request(booking, f"{reference}/export", leg, release.time(out.zone), due.time(out.zone), out)
+class _Booking:
+    """It goes by its booking reference once it has one. Its request's reference then is an alias."""
+
+    def __init__(self, node: Node, out: Conversion) -> None:
+        self._node, self._out, self._zone = node, out, out.zone
+        self.references = texts(node["carrierBookingReference"], node["carrierBookingRequestReference"])
+        self.has_ended = node["bookingStatus"].code() in _ENDED
+        self._at_sea = [
+            stage for stage in node["transportPlan"].entries() if stage["transportPlanStage"].code() == "MNC"
+        ]
+
+    def end(self, direction: str) -> None:
+        for reference in self.references:
+            if direction == "import" or self._numbered() or not self._node["requestedEquipments"]:
+                self._out.add("barge", reports.FeedWithdrawn, {"id": _report_name(reference, direction)})
+            self._out.add("matcher", matcher.RequestCancelled, {"id": f"{reference}/{direction}"})
+
+    def plan_export(self, receipt: Place, port: Place) -> None:
+        node, zone, first = self._node, self._zone, next(iter(self._at_sea), Node(None))
+        cut_offs = CutOffs(node["shipmentCutOffTimes"], self._out)
+        departs, ready = (node[f"expectedDeparture{at}Date"].when(zone) for at in ("", "FromPlaceOfReceipt"))
+        if cut_offs.closing is None and departs:
+            self._out.assume("An export booking without a cut-off is due when its vessel's day of departure begins")
+        due = start_of(closing, zone) if (closing := cut_offs.closing or departs) else None
+        vessel = texts(first["vesselName"], node["vessel"]["name"], first["vesselIMONumber"])
+        voyage = texts(first["carrierExportVoyageNumber"], node["carrierExportVoyageNumber"])
+        trip = {"opens": cut_offs.opening and start_of(cut_offs.opening, zone)} | time_fields(
+            "eta", "ready", ready, zone
+        )
+        containers = [
+            fields | trip | time_fields("call_date", "due", cut_offs.closing_for(fields) or due, zone)
+            for fields in self._numbered()
+        ]
+        self._report("export", containers, port, vessel, voyage)
+        self._request("export", (receipt, port), ready and start_of(ready, zone), due)
+
+    def plan_import(self, port: Place, delivery: Place) -> None:
+        """Numbered containers go to the barge planner. Until there are numbers, the matcher keeps room for them."""
+        zone, last = self._zone, next(reversed(self._at_sea), Node(None))
+        arrives = last["plannedArrivalDate"].when(zone)
+        deliver_by = self._node["expectedArrivalAtPlaceOfDeliveryEndDate"].when(zone)
+        if numbered := self._numbered():
+            trip = time_fields("eta", "ready", arrives, zone) | time_fields("call_date", "due", deliver_by, zone)
+            vessel, voyage = (
+                texts(last["vesselName"], last["vesselIMONumber"]),
+                texts(last["carrierImportVoyageNumber"]),
+            )
+            self._report("import", [fields | trip for fields in numbered], port, vessel, voyage)
+            for reference in self.references:
+                self._out.add("matcher", matcher.RequestCancelled, {"id": f"{reference}/import"})
+            return
+        due = deliver_by and start_of(deliver_by, zone) + timedelta(days=not isinstance(deliver_by, datetime))
+        self._request("import", (port, delivery), arrives and start_of(arrives, zone), due)
+
+    def _numbered(self) -> list[Fields]:
+        containers = []
+        for equipment in self._node["requestedEquipments"].entries():
+            if numbers := texts(*equipment["equipmentReferences"].entries()):
+                warn, goods = partial(self._out.warn_about, equipment.path), equipment["commodities"].entries()
+                cargo = [
+                    holder["cargoGrossWeight"] for holder in ([equipment] if equipment["cargoGrossWeight"] else goods)
+                ]
+                weight = gross_weight(equipment["tareWeight"], cargo, equipment["units"].count(), warn)
+                fields = describe(equipment, goods, warn) | {"weight_kg": weight}
+                containers += [{"id": self._out.container(number, self._out.name)} | fields for number in numbers]
+        return containers
+
+    def _report(
+        self, direction: str, containers: list[Fields], port: Place, vessel: list[str], voyage: list[str]
+    ) -> None:
+        if not containers:
+            return
+        trip = {"direction": direction, "terminal": self._out.terminal(port), "booking": self.references[0]}
+        trip |= {"vessel": next(iter(vessel), None), "voyage": next(iter(voyage), None)}
+        name, *earlier = (_report_name(reference, direction) for reference in self.references)
+        report = {"id": name, "replaces": next(iter(earlier), None)}
+        self._out.add("barge", reports.FeedReported, report | {"containers": [stated(c | trip) for c in containers]})
+
+    def _request(
+        self, direction: str, leg: tuple[Place, Place], release: datetime | None, due: datetime | None
+    ) -> None:
+        out, equipments = self._out, (self._node["confirmedEquipments"] or self._node["requestedEquipments"]).entries()
+        name, *earlier = (f"{reference}/{direction}" for reference in self.references)
+        origin, destination = (out.config.name_of(place) or place.code for place in leg)
+        teu = sum(_teu(equipment) * equipment["units"].count() for equipment in equipments)
+        trip: dict[str, Any] = {"id": name, "origin": origin, "destination": destination, "teu": teu or None}
+        trip |= {"release": release, "due": due}
+        for alias in earlier:
+            out.add("matcher", matcher.RequestCancelled, {"id": alias})
+        if None in trip.values():
+            out.add("matcher", matcher.RequestChanged, trip | {"delay_per_teu_hour": DELAY_PER_TEU_HOUR})
+        else:
+            out.add("matcher", matcher.RequestAnnounced, request_fields(trip), restates=True)
 
 
-def _import(booking: Node, reference: str, leg: tuple[Place, Place], out: Conversion) -> None:
-    """Numbered containers go to the barge planner. Until there are numbers, the matcher keeps room for them."""
-    stages = [stage for stage in booking["transportPlan"].entries() if stage["transportPlanStage"].text() == "MNC"]
-    last = stages[-1] if stages else Node(None)
-    arrives = last["plannedArrivalDate"].time(out.zone)
-    deliver_by = booking["expectedArrivalAtPlaceOfDeliveryEndDate"].time(out.zone)
-    trip: dict[str, Any] = {
-        "terminal": out.config.name_of(leg[0]),
-        "vessel": next(iter(texts(last["vesselName"], last["vesselIMONumber"])), None),
-        "voyage": last["carrierImportVoyageNumber"].text() or None,
-        "eta": arrives and out.day_of(arrives),
-        "call_date": deliver_by and out.day_of(deliver_by),
-    }
-    numbered = [
-        {"id": out.container(number, out.name), "teu": _teu(equipment), **trip}
-        for equipment in booking["requestedEquipments"].entries()
-        for number in texts(*equipment["equipmentReferences"].entries())
-    ]
-    name = {"id": report_id("booking", reference)}
-    if _has_ended(booking):
-        out.add("barge", reports.FeedWithdrawn, name)
-    elif numbered:
-        out.add("barge", reports.FeedReported, name | {"containers": numbered})
-        out.add("matcher", matcher.RequestCancelled, {"id": f"{reference}/import"})
-        return
-    _request(booking, f"{reference}/import", leg, arrives, deliver_by and deliver_by + timedelta(days=1), out)
-
-
-def _request(
-    booking: Node, name: str, leg: tuple[Place, Place], release: datetime | None, due: datetime | None, out: Conversion
-) -> None:
-    if _has_ended(booking):
-        out.add("matcher", matcher.RequestCancelled, {"id": name})
-        return
-    equipments = (booking["confirmedEquipments"] or booking["requestedEquipments"]).entries()
-    teu = sum(_teu(equipment) * equipment["units"].count() for equipment in equipments)
-    origin, destination = (out.config.name_of(place) or place.code for place in leg)
-    trip = {
-        "id": name,
-        "origin": origin,
-        "destination": destination,
-        "teu": teu or None,
-        "release": release,
-        "due": due,
-    }
-    if None in trip.values():
-        out.add("matcher", matcher.RequestChanged, trip | {"delay_per_teu_hour": DELAY_PER_TEU_HOUR})
-    else:
-        out.add("matcher", matcher.RequestAnnounced, request_fields(trip), restates=True)
-
-
-def _has_ended(booking: Node) -> bool:
-    return booking["bookingStatus"].text() in _ENDED
+def _report_name(reference: str, direction: str) -> str:
+    return report_id("booking", reference, *(["export"] if direction == "export" else []))
 
 
 def _teu(equipment: Node) -> int:

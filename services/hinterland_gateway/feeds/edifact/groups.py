@@ -1,31 +1,34 @@
-"""A message's header and its containers, each a run of segments that is asked by qualifier."""
+"""A message's header, goods items and containers, each a run of segments that is asked by qualifier."""
 
-import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import partial
+from itertools import takewhile
+from typing import NamedTuple
 
-from hinterland.errors import InputError, quoted
-from hinterland.fields import FIRST_YEAR, LAST_YEAR
-from hinterland.tables.dates import local_time
+from hinterland_gateway.feeds.cargo import When
 from hinterland_gateway.feeds.config import Place
+from hinterland_gateway.feeds.conversion import Conversion
+from hinterland_gateway.feeds.edifact import codes
 from hinterland_gateway.feeds.edifact.syntax import Segment
-
-# Code list 2379, by the digits that the year and the whole take. The 300s end in a time zone.
-_FORMATS = {"101": (2, 6), "102": (4, 8), "201": (2, 10), "202": (2, 12), "203": (4, 12), "204": (4, 14)}
-_FORMATS |= {"205": (4, 12), "301": (2, 10), "303": (4, 12), "304": (4, 14)}
-_PERIOD = "719"
-_OFFSET = re.compile(r"([+-])([01]\d)([0-5]\d)?")
-_ZONES = {"UTC": 0, "GMT": 0, "Z": 0, "CET": 1, "CES": 2, "CEST": 2}
+from hinterland_gateway.feeds.edifact.times import read_period
 
 
 @dataclass(frozen=True)
 class Group:
-    segments: list[Segment]
-    zone: tzinfo
+    segments: Sequence[Segment]
+    out: Conversion
+
+    def __add__(self, other: "Group") -> "Group":
+        """Of two segments with the same qualifier, this group's is found first."""
+        return Group([*self.segments, *other.segments], self.out)
+
+    def all(self, tag: str) -> list[Segment]:
+        return [segment for segment in self.segments if segment.tag == tag]
 
     def find(self, tag: str, *qualifiers: str) -> Segment | None:
         """The segment with the first of these qualifiers that occurs."""
-        tagged = [segment for segment in self.segments if segment.tag == tag]
+        tagged = self.all(tag)
         if not qualifiers:
             return next(iter(tagged), None)
         return next((segment for code in qualifiers for segment in tagged if segment.at(1) == code), None)
@@ -33,62 +36,85 @@ class Group:
     def reference(self, *qualifiers: str) -> str:
         return segment.at(1, 2) if (segment := self.find("RFF", *qualifiers)) else ""
 
-    def place(self, *qualifiers: str) -> Place:
-        segment = self.find("LOC", *qualifiers)
-        return Place(segment.at(2), segment.at(3)) if segment else Place()
+    def party(self, *qualifiers: str) -> str:
+        """Its name, or else its code."""
+        return segment.at(4) or segment.at(3) or segment.at(2) if (segment := self.find("NAD", *qualifiers)) else ""
 
-    def time(self, *qualifiers: str) -> datetime | None:
+    def places(self, *qualifiers: str) -> list[Place]:
+        tagged = self.all("LOC")
+        found = (place_in(segment) for code in qualifiers for segment in tagged if segment.at(1) == code)
+        return [place for place in found if place.code]
+
+    def place(self, *qualifiers: str) -> Place:
+        return next(iter(self.places(*qualifiers)), Place())
+
+    def time(self, *qualifiers: str) -> When | None:
         return period[0] if (period := self.period(*qualifiers)) else None
 
-    def period(self, *qualifiers: str) -> tuple[datetime, datetime | None] | None:
-        """A day without a time lasts until the next."""
-        if (segment := self.find("DTM", *qualifiers)) is None:
-            return None
-        text, code = segment.at(1, 2), segment.at(1, 3)
-        if code == _PERIOD:
-            digits = text.replace("-", "")
-            return moment(segment, digits[:12], "203", self.zone), moment(segment, digits[12:], "203", self.zone)
-        start = moment(segment, text, code, self.zone)
-        return start, start + timedelta(days=1) if len(text) <= 8 else None
+    def deadline(self, *qualifiers: str) -> When | None:
+        return period[1] if (period := self.period(*qualifiers)) else None
 
-    def gross_weight(self) -> float | None:
-        for kind in ("VGM", "G", "EGW"):
-            for segment in self.segments:
-                if segment.tag == "MEA" and segment.at(2) == kind and segment.at(3) in ("KGM", "TNE"):
-                    if not re.fullmatch(r"[0-9]{1,9}(?:[.,][0-9]{1,9})?", amount := segment.at(3, 2)):
-                        raise InputError.at(segment.place, f"the weight must be a number (got {quoted(amount)})")
-                    return float(amount.replace(",", ".")) * (1_000 if segment.at(3) == "TNE" else 1)
-        return None
+    def period(self, *qualifiers: str) -> tuple[When, When] | None:
+        """A DTM without a value counts as absent."""
+        filled = Group([segment for segment in self.all("DTM") if segment.at(1, 2).strip("0")], self.out)
+        segment = filled.find("DTM", *qualifiers)
+        return read_period(segment, self.out.zone, partial(self.warn, segment)) if segment else None
 
+    def warn(self, segment: Segment, warning: str) -> None:
+        self.out.warn(f"{self.out.name}, {segment.place}: {warning}")
 
-def split_by_container(segments: list[Segment], zone: tzinfo) -> tuple[Group, list[Group]]:
-    groups: list[list[Segment]] = [[]]
-    for segment in segments:
-        if segment.tag == "EQD":
-            groups.append([])
-        groups[-1].append(segment)
-    header, *containers = (Group(group, zone) for group in groups)
-    return header, containers
+    def runs(self, tag: str, until: Sequence[str] = ()) -> Iterator["Group"]:
+        """Each segment with that tag, and those that follow it up to the next, or up to one of `until`."""
+        starts = [index for index, segment in enumerate(self.segments) if segment.tag == tag]
+        for start, end in zip(starts, [*starts[1:], len(self.segments)], strict=False):
+            rest = takewhile(lambda segment: segment.tag not in until, self.segments[start + 1 : end])
+            yield Group([self.segments[start], *rest], self.out)
+
+    def stages(self) -> list["Stage"]:
+        return [Stage(run.segments, self.out) for run in self.runs("TDT", until=("NAD", "GID", "EQD"))]
+
+    def before(self, *tags: str) -> "Group":
+        return Group(list(takewhile(lambda segment: segment.tag not in tags, self.segments)), self.out)
 
 
-def moment(segment: Segment, text: str, code: str, zone: tzinfo) -> datetime:
-    """Without a format code, the length tells."""
-    year, length = _FORMATS.get(code) or (4 if len(text) in (8, 12, 14) else 2, len(text))
-    digits, rest = text[:length], text[length:]
-    try:
-        if (code and code not in _FORMATS) or len(digits) < max(6, length) or not digits.isdigit() or length > 14:
-            raise ValueError(text)
-        pairs = [int(digits[start : start + 2]) for start in range(year, length, 2)] + [0, 0, 0]
-        day = datetime(int(digits[:year]) + (2000 if year == 2 else 0), pairs[0], pairs[1], tzinfo=UTC)
-        if not FIRST_YEAR < day.year < LAST_YEAR or tuple(pairs[2:5]) > (24, 0, 0) or max(pairs[3:5]) > 59:
-            raise ValueError(text)
-        clock = day.replace(tzinfo=None) + timedelta(hours=pairs[2], minutes=pairs[3], seconds=pairs[4])
-        return local_time(clock, _zone(rest) if rest else zone)
-    except (ValueError, KeyError):
-        raise InputError.at(segment.place, f"{quoted(text)} is no time in format {quoted(code or '203')}") from None
+class Stage(Group):
+    """A TDT with its references, places and times."""
+
+    @property
+    def is_main(self) -> bool:
+        return self.segments[0].at(1) == codes.MAIN_CARRIAGE
+
+    @property
+    def is_inland(self) -> bool:
+        stage, mode = self.segments[0].at(1), self.segments[0].at(3)
+        return mode[:1] in codes.INLAND_MODES or (stage in codes.INLAND_STAGES and mode[:1] != codes.MARITIME)
+
+    @property
+    def vessel_names(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, (self.segments[0].at(8, 4), self.segments[0].at(8)))))
+
+    @property
+    def voyages(self) -> list[str]:
+        return list(dict.fromkeys(filter(None, (self.segments[0].at(2), self.reference("VON")))))
+
+    @property
+    def carrier(self) -> str:
+        return self.segments[0].at(5) or self.segments[0].at(5, 4)
 
 
-def _zone(text: str) -> tzinfo:
-    if offset := _OFFSET.fullmatch(text):
-        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
-    return timezone(timedelta(hours=_ZONES[text]))
+class Parts(NamedTuple):
+    header: Group
+    goods: list[Group]
+    containers: list[Group]
+
+
+def split(segments: Sequence[Segment], out: Conversion) -> Parts:
+    whole = Group(segments, out)
+    top = whole.before("EQD")
+    return Parts(top.before("GID"), list(top.runs("GID")), list(whole.runs("EQD")))
+
+
+def place_in(segment: Segment) -> Place:
+    """The terminal's code is the first related place, or the second where the first is left empty."""
+    terminal = 3 if segment.at(3) or segment.at(3, 4) else 4
+    return Place(segment.at(2)[:35], segment.at(terminal)[:35], segment.at(terminal, 4)[:70])
