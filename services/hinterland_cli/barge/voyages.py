@@ -12,12 +12,12 @@ from hinterland import jsonio
 from hinterland.contracts.voyage_plan import BarePlan, PublishedVoyagePlan
 from hinterland.errors import FatalError, InputError
 from hinterland.files import is_json, parse_json, read_bytes
+from hinterland.plan_tables.voyages import lists_of
 from hinterland.summaries import Summary, money
 from hinterland.tables.reading import Conventions, read_table
 from hinterland.tables.writing import csv_bytes, xlsx_bytes
 from hinterland_barge.imports.reading import PLAN, plan_from_table
 from hinterland_barge.voyages import Method, VoyagePlan, VoyageProblem, evaluate, solve
-from hinterland_barge.voyages.lists import lists_of
 from hinterland_barge.voyages.reading import read_problems
 from hinterland_barge.voyages.summary import plan_summary
 from hinterland_barge.voyages.what_if import pinned_as, with_extra_barge, without_barge
