@@ -71,7 +71,6 @@ class Program:
         solver.parameters.num_workers = 1
         # The linear relaxation of slots is too weak to pay for itself: without it, proofs are several times faster.
         solver.parameters.linearization_level = 0
-        solver.parameters.optimize_with_core = True
         solver.parameters.random_seed = seed % 2**31
         solver.parameters.max_time_in_seconds = budget.left
         solver.parameters.catch_sigint_signal = False
