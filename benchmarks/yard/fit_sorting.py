@@ -73,7 +73,7 @@ def after_some_move(grid: Array, random: Random) -> Array:
 def gradient(network: Network, lessons: list[Lesson]) -> Network:
     """Of the cross-entropy of picking the first of each group."""
     features = sparse.vstack([lesson.features for lesson in lessons], "csr")
-    sizes = np.concatenate([np.tile(np.float32([1, 1 / n]), (rows.shape[0], 1)) for rows, n in lessons])
+    sizes = np.concatenate([np.tile(np.array([1, 1 / n], np.float32), (rows.shape[0], 1)) for rows, n in lessons])
     hidden = np.maximum(0, features @ network.features.reshape(-1, sorting.UNITS) + sizes @ network.bias)
     ratings = (hidden @ network.output).reshape(-1, GROUP)
     odds = np.exp(ratings.min(axis=1, keepdims=True) - ratings)

@@ -147,6 +147,7 @@ def test_a_plan_like_the_last_is_no_news(block):
 
 
 def test_arrivals_follow_the_rules_and_exports_go_on_their_lot(block):
+    block.survey(A=["", "", ""], B=["", "", ""])
     block.tell("block.configured", rules={"reefer_plugs": {"B": [3]}})
     block.tell("block.configured", alpha=0.4)
     block.tell("container.announced", id="cold", length_ft=40, reefer=True)
@@ -155,7 +156,7 @@ def test_arrivals_follow_the_rules_and_exports_go_on_their_lot(block):
         block.tell("container.announced", id=f"e{turn}", length_ft=40, **export)
         block.tell("appointment.made", id=f"e{turn}", start=at(30), end=at(32))
     places = {advice["container"]: (advice["bay"], advice["stack"]) for advice in block.plan()["arrivals"]}
-    assert places["cold"] == ("B", 3) and places["e0"] != places["e1"] == places["e3"]
+    assert places["cold"] == ("B", 3) and places["e2"] == places["e0"] != places["e1"] == places["e3"]
     block.tell("container.stacked", id="cold", bay="B", stack=1)
     assert block.bays()["B"]["stacks"][0][0]["misplaced"] == "a reefer needs a plug"
     block.tell("container.described", id="cold", clear=["reefer"])

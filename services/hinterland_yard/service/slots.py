@@ -5,6 +5,7 @@ containers still to come. The weights were chosen on simulated months (benchmark
 """
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +15,25 @@ from hinterland_yard.service.forecast import HOURS, Forecaster
 from hinterland_yard.service.visits import UNKNOWN, Visit
 from hinterland_yard.stock import Place, Stock
 
-WORTH, WORTH_POWER, SLOTS_POWER = 1.3, 0.7, 0.7
-"""A stack is worth WORTH * (the chance that a newcomer is safe on it) ** WORTH_POWER * (free slots) ** SLOTS_POWER."""
-STANDING_POWER = 0.5
-"""The worth is lost only while the container stands there, so the loss grows with this power of that time."""
-MOVED_AGAIN, LONGEST_LEFT_OVER = 1.2, 1.5
-"""For each usual stay that a container has left when it is moved, up to so many: it then needs another slot."""
+
+class SlotWeights(NamedTuple):
+    """In relocations."""
+
+    worth: float
+    worth_power: float
+    """A stack is worth `worth` * (the chance that a newcomer is safe on it) ** this * (free slots) ** SLOTS_POWER."""
+    standing_power: float
+    """The worth is lost only while the container stands there, so the loss grows with this power of that time."""
+    moved_again: float
+    """For each usual stay that a container has left when it is moved, since it then needs another slot."""
+
+
+BY_FILL = {0.6: SlotWeights(0.6, 1.0, 0.25, 0.6), 0.75: SlotWeights(1.3, 0.7, 0.5, 1.2)}
+"""Good slots are dearer in a fuller block."""
+SLOTS_POWER, LONGEST_LEFT_OVER = 0.7, 1.5
 CROWDING = 0.3
 """For filling a bay, where its blockers need room."""
+SPARED_ON_ANOTHER_LOT = 0.5
 PER_BAY_AWAY, WITH_ITS_VOYAGE, ON_ITS_LOT = 0.1, 0.05, 0.1
 
 
@@ -29,6 +41,10 @@ class SlotChooser:
     def __init__(self, stock: Stock, visits: Mapping[str, Visit], forecaster: Forecaster) -> None:
         self._stock, self._visits, self._forecaster = stock, visits, forecaster
         self._newcomer_leaves = _leaving(forecaster.of_newcomer)
+        slots = sum(rules.stacks * rules.max_height for rules in stock.rules)
+        fill = stock.original.containers / max(1, slots)
+        by_weight = zip(*BY_FILL.values(), strict=True)
+        self._weights = SlotWeights(*(float(np.interp(fill, list(BY_FILL), values)) for values in by_weight))
         self._usual_stay = _hours(forecaster.of_newcomer)
         self._all_there: dict[tuple[str | None, ...], Array] = {}
 
@@ -43,15 +59,17 @@ class SlotChooser:
         # In usual stays: how long it would stand in the slot, and how long it would have left when it is moved.
         standing = _hours(untouched * self._staying(container)) / self._usual_stay
         left_over = _hours(self._staying(container)) / self._usual_stay - standing
-        later_cost = lost * standing**STANDING_POWER + MOVED_AGAIN * np.minimum(left_over, LONGEST_LEFT_OVER)
+        later_cost = lost * standing**self._weights.standing_power
+        later_cost += self._weights.moved_again * np.minimum(left_over, LONGEST_LEFT_OVER)
         of_bay = {bay: self._cost_of_bay(container, bay, from_bay) for bay in {place.bay for place in places}}
         costs = blocking + later_cost + [of_bay[bay] + self._stock.rules[bay].wasted(n, container) for bay, n in places]
         for index, others in enumerate(blocked if container.leaves_on else ()):
             if alongside := [other for other in others if self._leave_together(container, other)]:
-                # It leaves together with those, so they cost it neither a move nor a second slot.
+                # It leaves together with those, so it costs no move. On its own lot it also spoils no stack.
                 chance = self.chance_of_blocking(container, places[index])
-                costs[index] += chance - blocking[index] - (1 - chance) * max(0.0, later_cost[index])
-                costs[index] -= ON_ITS_LOT * (alongside[-1].discharge_order == container.discharge_order)
+                is_own_lot = alongside[-1].discharge_order == container.discharge_order
+                spared = (1 - chance) * max(0.0, later_cost[index]) * (1 if is_own_lot else SPARED_ON_ANOTHER_LOT)
+                costs[index] += chance - blocking[index] - spared - ON_ITS_LOT * is_own_lot
         return [places[index] for index in np.argsort(costs.round(6), kind="stable")]
 
     def chance_of_blocking(self, container: Container, place: Place) -> float:
@@ -76,7 +94,8 @@ class SlotChooser:
         return CROWDING * fill**2 + PER_BAY_AWAY * away - WITH_ITS_VOYAGE * bool(has_voyage)
 
     def _worth(self, untouched: Array, free: Array) -> Array:
-        worth: Array = WORTH * (_between(untouched) @ self._newcomer_leaves) ** WORTH_POWER * free**SLOTS_POWER
+        safe = _between(untouched) @ self._newcomer_leaves
+        worth: Array = self._weights.worth * safe**self._weights.worth_power * free**SLOTS_POWER
         return worth
 
     def _blocked_from(self, place: Place) -> list[Container]:
