@@ -15,7 +15,7 @@ import numpy as np
 from hinterland.contracts.matcher import Shipment
 from hinterland.contracts.matcher_forecast import Forecast
 from hinterland_matcher.adapting import K, adapted_mix, adapted_rate
-from hinterland_matcher.weekly_pattern import WeeklyPattern
+from hinterland_matcher.weekly_pattern import WEEK, WeeklyPattern
 
 MOST_REMEMBERED = 3_000
 FEWEST_TO_LEARN_FROM = 10
@@ -24,7 +24,7 @@ LONGEST_SPOT_NOTICE = 48
 STRETCH_HOURS = (24, 72, math.inf)
 """Whole days, so that a quiet night does not read as a fall in demand."""
 LEARNED_HALF_LIFE = 48
-"""Or as long as it has been seen. Nobody has said that learned demand will last, and room held in vain is dear."""
+"""In its first week. Nobody has said that learned demand will last, and room held in vain is dear."""
 LONGEST_PAUSE_HOURS = 3
 SMALLEST_BATCH = 20
 LEAD_HOURS = (3.0, 6.0, 12.0, 18.0, 24.0, 36.0, 48.0, 72.0, 96.0, 168.0)
@@ -149,7 +149,7 @@ def _learned(bookings: Sequence[Booking], now: float, utc_offset: float) -> Dema
         notices=_shares(Counter(booking.notice for booking in seen)),
         leads=leads,
         delay_costs={lead: _roughly(cost) for lead, cost in delay_costs.items()},
-        half_life=max(LEARNED_HALF_LIFE, hours),
+        half_life=LEARNED_HALF_LIFE if hours < WEEK else hours,
         pattern=pattern,
     )
     return _adapted(usual, seen, ages[::-1], hours)

@@ -72,7 +72,7 @@ def test_a_voyage_that_is_done_is_neither_announced_again_nor_withdrawn(publish,
     publish(board())
     for hour in (42, 43, 100, 101):
         assert publish(board(stage="done"), hour) == {}
-    assert linked.links.describe(linked.links.decision.plan) == {}
+    assert linked.links.says() == {}
 
 
 def test_the_barge_services_own_voyage_reaches_the_yard(linked):
