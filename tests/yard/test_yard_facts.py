@@ -189,3 +189,14 @@ block.tell("truck.arrived", id="a10")
 sys.exit(block.says() != {"a10": "dig out: a12 to stack 2"} or "numba" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_container_announced_without_a_length_keeps_the_last_or_is_taken_as_long(block):
+    block.tell("block.surveyed", partial=True, bays=[bay("S", ["", ""], length_ft=20)])
+    block.tell("container.stacked", id="back", bay="S", stack=1, length_ft=20)
+    block.tell("container.retrieved", id="back")
+    for name in ("back", "new"):
+        block.tell("container.announced", id=name)
+    back, new = block.plan()["arrivals"]
+    assert back["bay"] == "S" and "assumed_length_ft" not in back
+    assert new["bay"] != "S" and new["assumed_length_ft"] == 40

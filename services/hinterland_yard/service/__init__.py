@@ -96,6 +96,10 @@ def _in_words(move: Relocation) -> str:
     return f"{move.container} to {f'bay {move.to_bay}, ' if move.to_bay else ''}stack {move.to_stack}"
 
 
+def _known(report: events.ContainerAnnounced | events.ContainerStacked) -> Body:
+    return report.stated() | ({"length_ft": report.length_ft} if report.length_ft else {})
+
+
 def _note_visit(state: State, event: Event) -> None:
     """What an event says of a container holds whether or not its bay is known."""
     time = event.time.timestamp()
@@ -105,14 +109,14 @@ def _note_visit(state: State, event: Event) -> None:
             for container, properties in payload.containers.items():
                 note(state, container, event.time, **properties.stated())
         case events.ContainerStacked():
-            note(state, payload.id, event, announced_ft=None, announced_at=None, stacked_at=time, **payload.stated())
+            note(state, payload.id, event, announced_ft=None, announced_at=None, stacked_at=time, **_known(payload))
         case events.ContainerMoved():
             note(state, payload.id, event, announced_ft=None, announced_at=None)
         case events.ContainerRetrieved():
             note(state, payload.id, event, **ENDED, left_at=time)
         case events.ContainerAnnounced():
             expected = (payload.arrives or event.time).timestamp()
-            note(state, payload.id, event, announced_ft=payload.length_ft, announced_at=expected, **payload.stated())
+            note(state, payload.id, event, announced_ft=payload.length_ft, announced_at=expected, **_known(payload))
         case events.ContainerDescribed():
             note(state, payload.id, event, **dict.fromkeys(payload.clear) | payload.stated())
         case events.AnnouncementCancelled():

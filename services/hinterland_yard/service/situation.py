@@ -67,7 +67,8 @@ class Situation:
 
     def arrivals(self, budget: Budget) -> Iterator[ArrivalAdvice]:
         """In the order in which they are expected. Each takes it that those before it went where they were sent."""
-        coming = [name for name, visit in self.visits.items() if visit.announced_ft and name not in self.block.holders]
+        announced = (name for name, visit in self.visits.items() if visit.announced_at is not None)
+        coming = [name for name in announced if name not in self.block.holders]
         for order, name in enumerate(sorted(coming, key=lambda name: self.visits[name].announced_at or 0)):
             if order < MOST_ARRIVALS:
                 yield self._place(name, in_a_hurry=not budget.left)
@@ -88,7 +89,9 @@ class Situation:
 
     def _place(self, name: str, in_a_hurry: bool) -> ArrivalAdvice:
         stock, visit = self._stock, self.visits[name]
-        window, length_ft = int(middle(visit.times).timestamp()) if visit.times else None, visit.announced_ft or 0
+        window = int(middle(visit.times).timestamp()) if visit.times else None
+        given_ft = visit.announced_ft or visit.length_ft
+        length_ft = given_ft or max((bay.length_ft for bay in stock.bays), default=40)
         container, bays = Container(id=name, window=window, **visit.properties), stock.of_length(length_ft)
         roomiest = sorted(bays, key=stock.free_slots)[-BAYS_IN_A_HURRY:] if in_a_hurry else ()
         places = stock.places(container, roomiest) or stock.places(container, bays)
@@ -97,4 +100,11 @@ class Situation:
         added = round(self._slots.chance_of_blocking(container, place), 2) + 0.0
         stock.put(place, container)
         bay, tier = stock.bays[place.bay].id, len(stock.piles[place.bay][place.stack])
-        return ArrivalAdvice(container=name, bay=bay, stack=place.stack + 1, tier=tier, added_relocations=added)
+        return ArrivalAdvice(
+            container=name,
+            bay=bay,
+            stack=place.stack + 1,
+            tier=tier,
+            added_relocations=added,
+            assumed_length_ft=None if given_ft else length_ft,
+        )

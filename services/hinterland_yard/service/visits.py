@@ -33,6 +33,8 @@ class Visit:
     announced_at: float | None = None
     """When it is expected."""
     stacked_at: float | None = None
+    length_ft: int | None = None
+    """As last given, in this visit or an earlier one."""
     properties: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
@@ -42,7 +44,7 @@ class Visit:
         if values.get("truck_since", NEVER) <= values.get("left_at", NEVER) + CLOCK_SKEW_SECONDS:
             values.pop("truck_since", None)
         properties = {name: values[name] for name in _PROPERTIES if name in values}
-        return cls(**{name: values[name] for name in _OWN if name in values}, properties=properties)
+        return cls(**{name: values[name] for name in (*_OWN, "length_ft") if name in values}, properties=properties)
 
     @cached_property
     def times(self) -> Slot | None:

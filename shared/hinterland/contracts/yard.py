@@ -172,7 +172,8 @@ class ContainerAnnounced(Properties, _AboutContainer):
 
     event_type = "hinterland.container.announced.v1"
 
-    length_ft: Feet
+    length_ft: Feet | None = OMITTED_IF_NONE
+    """By default the length that was last given for it."""
     arrives: Moment | None = None
     """Places are given in the order of these times. By default it is the event's time."""
 

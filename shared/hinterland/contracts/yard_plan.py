@@ -53,6 +53,8 @@ class ArrivalAdvice(Model):
     tier: int | None = None
     added_relocations: float | None = None
     message: str | None = None
+    assumed_length_ft: int | None = OMITTED_IF_NONE
+    """Given only if no event has said how long the container is."""
 
 
 class Relocation(Model):
