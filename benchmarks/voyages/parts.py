@@ -15,7 +15,7 @@ from hinterland_barge.voyages.synthetic import Shape, synthetic_week
 WEEKS = DATA / "instances" / "voyages"
 SYNTHETIC_WEEKS = (Shape(400), Shape(1_000), Shape(2_500, barges=8, inland_terminals=3))
 LARGEST = Shape(10_000, barges=30, inland_terminals=3)
-SMALL_PROBLEMS, SMALL_SECONDS, EXACT_SECONDS = 100, 2.0, 30.0
+SMALL_PROBLEMS, SMALL_SECONDS, EXACT_SECONDS = 100, 2.0, 10.0
 REPLAN_SECONDS, DELAY = 0.5, timedelta(hours=12)
 
 
@@ -54,7 +54,7 @@ def _weeks() -> Iterator[tuple[str, VoyageProblem, Path | None, dict[str, Any]]]
 
 
 def replans(share: float) -> None:
-    name, problem = next((name, week) for name, week, *_ in _weeks() if len(week.containers) == 1_000)
+    name, problem = next((name, week) for name, week, *_ in _weeks() if name.endswith("1000"))
     before = solve(problem, time_limit=5 * share)
     rows, gaps, seconds = [], [], []
     for change, changed in _changes(problem, before):
@@ -70,9 +70,8 @@ def replans(share: float) -> None:
 
 def _changes(problem: VoyageProblem, plan: VoyagePlan) -> Iterator[tuple[str, VoyageProblem]]:
     barges = {container.id: container.barge for container in plan.containers}
-    sailing = next(
-        cargo for cargo in problem.containers if barges[cargo.id] and cargo.free_until and cargo.ready > problem.now
-    )
+    sea = {terminal.id for terminal in problem.terminals if terminal.kind == "sea"}
+    sailing = next(c for c in problem.containers if barges[c.id] and c.origin in sea and c.ready > problem.now)
     yield (
         "One more booking",
         VoyageProblem.at(problem, containers=(*problem.containers, sailing.model_copy(update={"id": "NEW"}))),
