@@ -62,19 +62,24 @@ def file_routes(view: DecisionView, access: Access, importer: Importer) -> APIRo
         load_lists: bool = False,
         barge: str | None = None,
         terminal: str | None = None,
+        voyage: str | None = None,
+        call: str | None = None,
+        message: exports.MessageKind | None = None,
     ) -> Response:
-        """The plan or the crane's work lists; or a barge plan's load lists, which `edi` gives as COPRAR."""
+        """The plan or the crane's work lists; or a barge plan's load lists, which `edi` gives as COPRAR or COPINO."""
         async with backend_call(view, "the database cannot be read; try again"):
             raw = await view.plan(service, scope)
         if raw is None:
             raise HTTPException(
                 404, f"{quoted(service)} has no plan for {quoted(scope)}; /api/v1/plans lists the plans"
             )
-        now, chosen = view.context.clock.now(), {"barge": barge, "terminal": terminal}
+        now, chosen = view.context.clock.now(), {"barge": barge, "terminal": terminal, "voyage": voyage, "call": call}
         content = await asyncio.to_thread(
-            lambda: exports.export(json.loads(raw), format, importer.config, now, loads=load_lists, **chosen)
+            lambda: exports.export(
+                json.loads(raw), format, importer.config, now, loads=load_lists, message=message, **chosen
+            )
         )
-        return download(content, "-".join(filter(None, (service, scope, barge, terminal))), format)
+        return download(content, "-".join(filter(None, (service, scope, *chosen.values(), message))), format)
 
     @router.get("/templates/{kind}", summary="Download a table to start from", dependencies=[ANY_READER])
     def get_template(kind: str, format: Literal["csv", "xlsx"] = "csv") -> Response:

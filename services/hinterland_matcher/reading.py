@@ -10,13 +10,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from hinterland import sheets
 from hinterland.contracts.matcher import USUAL_COSTS, TransportService
-from hinterland.contracts.matcher_plan import CostBreakdown, Match
 from hinterland.errors import Fault, InputError, quoted, refuse
 from hinterland.files import is_json, parse_json, read_bytes
+from hinterland.plan_tables.matches import costed_match_rows
+from hinterland.plan_tables.rows import as_csv
 from hinterland.tables.dates import uses_day_first
 from hinterland.tables.layout import Layout
 from hinterland.tables.reading import Conventions, Table, read_tables
-from hinterland.tables.writing import Cell, csv_bytes
 from hinterland.validation import M, validate
 from hinterland_matcher.moments import MomentReader, is_hours
 from hinterland_matcher.plan import MatchPlan
@@ -125,25 +125,7 @@ def read_requests(table: Table, start: datetime, zone: tzinfo) -> dict[int, Requ
 
 
 def matches_as_csv(plan: MatchPlan) -> bytes:
-    header = ["request", "status", "teu", "services", "modes", "departure", "delivered", "late_hours", "cost"]
-    header += [*CostBreakdown.model_fields, "co2_kg", "truck_co2_kg", "note", "part", "assumed_cost", "revenue"]
-    blank = [None] * (header.index("note") - 3)
-    unmatched = ([e.request, "unmatched", e.teu, *blank, e.reason, None, None, None] for e in plan.unmatched)
-    return csv_bytes(header, [*map(_row, plan.matches), *unmatched])
-
-
-def _row(match: Match) -> list[Cell]:
-    amounts = (match.late_hours, match.cost, *dict(match.costs).values(), match.co2_kg, match.truck_co2_kg)
-    notes = [revision.cause for revision in match.revisions] + [other.reason for other in match.passed_over[:1]]
-    return [
-        *(match.request, match.status, match.teu),
-        *(" > ".join(match.services), " > ".join(leg.mode for leg in match.legs)),
-        *(moment.isoformat(timespec="seconds") for moment in (match.legs[0].departure, match.delivered)),
-        *(None if amount is None else f"{amount:.2f}" for amount in amounts),
-        "; ".join(notes),
-        match.part,
-        *(None if amount is None else f"{amount:.2f}" for amount in (match.assumed_cost, match.revenue)),
-    ]
+    return as_csv(costed_match_rows(plan))
 
 
 def _records(

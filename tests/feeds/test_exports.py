@@ -7,12 +7,15 @@ import openpyxl
 import pytest
 from typer.testing import CliRunner
 
-from hinterland.contracts.documents import TYPES
+from hinterland.contracts.decisions import PlanPublished
+from hinterland.contracts.documents import TYPES, asyncapi, json_schema
+from hinterland.contracts.envelope import Event
 from hinterland_barge import ImportProblem, solve
 from hinterland_cli.demo import script
 from hinterland_cli.main import app
 from hinterland_gateway.exports import export
 from hinterland_gateway.exports.edifact import edifact
+from tests.barge.service_week import Terminal, inbound, outbound, sailing
 from tests.feeds.helpers import BOX, SITE, converted, counts, sightings
 from tests.support.builders import MONDAY, barge, container, import_problem
 
@@ -70,6 +73,46 @@ def test_day_plan_gives_a_discharge_order_for_home_and_pre_notifications(plan):
     assert sightings(converted(notices, SITE)) == [{"id": BOX, "direction": "import", "terminal": "Delta", "teu": 2}]
 
 
+@pytest.fixture(scope="module")
+def voyages():
+    terminal = Terminal()
+    terminal.send("sailing.scheduled", sailing("V1", "Alfa", departs=10))
+    terminal.book(inbound("IN"), outbound("OUT", terminal="Euromax"), inbound("SOON", due=8))
+    return terminal.plan()
+
+
+@pytest.mark.parametrize("part", [lambda plan: plan, lambda plan: plan["voyages"]], ids=["service", "command"])
+def test_voyage_plan_is_exported_with_its_calls_and_trucks(voyages, part):
+    def listed(**chosen):
+        rows = csv.DictReader(export(part(voyages), "csv", SITE, MONDAY, **chosen).decode().splitlines())
+        return [(row["List"], row["Container"]) for row in rows]
+
+    book = openpyxl.load_workbook(io.BytesIO(export(part(voyages), "xlsx", SITE, MONDAY)))
+    assert book.sheetnames == ["Calls", "Load", "Discharge", "Trucks", "Not planned"]
+    assert listed() == [("Load", "OUT"), ("Load", "IN"), ("Discharge", "OUT"), ("Discharge", "IN"), ("Trucks", "SOON")]
+    assert listed(voyage="V1", terminal="Euromax") == [("Discharge", "OUT")]
+
+
+def test_command_chooses_the_edifact_message_and_the_call(voyages, tmp_path):
+    (source := tmp_path / "plan.json").write_text(json.dumps(voyages))
+    chosen = ["--voyage", "V1", "--call", "Delta", "--message", "copino"]
+    assert CliRunner().invoke(app, ["export", str(source), str(tmp_path / "a.edi"), *chosen]).exit_code == 0
+    assert (tmp_path / "a.edi").read_bytes().count(b"+COPINO:") == 1
+    refused = CliRunner().invoke(app, ["export", str(source), str(tmp_path / "a.csv"), *chosen])
+    assert (refused.exit_code, "--call: is for an .edi file only" in refused.stderr) == (2, True)
+
+
+def test_schemas_hold_a_published_plan_to_its_services_model(voyages):
+    header = {"service": "barge", "scope": "T", "version": 1, "revision": 1, "decided_at": MONDAY, "changes": ()}
+    event = Event("1", "test", "T", MONDAY, PlanPublished(**header, plan=voyages)).to_json()
+    document = asyncapi()
+    for schema in (json_schema(event["type"]), document | document["components"]["messages"][event["type"]]["payload"]):
+        validator = jsonschema.Draft202012Validator(schema)
+        validator.validate(event)
+        assert not validator.is_valid(event | {"data": event["data"] | {"service": "yard"}})
+    jsonschema.Draft202012Validator(json_schema("barge-plan")).validate(voyages)
+
+
 def test_work_lists_are_exported_in_order(tmp_path):
     move = {"bay": "A01", "from_stack": 1, "to_stack": 2}
     moves = [move | {"container": "X", "safe_to_stop": False}, move | {"container": "Y", "safe_to_stop": True}]
@@ -86,7 +129,7 @@ def test_published_schemas_fit_the_demos_events_and_refuse_a_bad_one(tmp_path):
     one_of_each = {e.payload.event_type: e.to_json() for e in script.week_of_events(script.cast())}
     for kind, event in one_of_each.items():
         jsonschema.validate(event, schemas[kind])
-    booked = one_of_each["hinterland.container.booked.v1"]
+    booked = one_of_each["hinterland.container.registered.v1"]
     for teu in ("two", -1):
         with pytest.raises(jsonschema.ValidationError):
             jsonschema.validate(booked | {"data": booked["data"] | {"teu": teu}}, schemas[booked["type"]])

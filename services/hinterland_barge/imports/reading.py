@@ -18,9 +18,9 @@ from hinterland.sheets.vocabulary import container_number
 from hinterland.tables.layout import Column, Layout
 from hinterland.tables.reading import Conventions, Table, read_tables
 from hinterland.tables.table import MAX_FAULTS, Values
-from hinterland.tables.writing import as_typed, csv_bytes
+from hinterland.tables.writing import as_typed
 from hinterland.validation import validate
-from hinterland_barge.imports.plan import ImportPlan, Published
+from hinterland_barge.imports.plan import Published
 from hinterland_barge.imports.problem import ImportProblem
 
 PLAN = Layout(
@@ -34,7 +34,6 @@ PLAN = Layout(
 LAYOUTS = (sheets.CONTAINERS, sheets.BARGES, sheets.VESSELS)
 Warn = Callable[[str], None]
 _MOST_FREE_DAYS = 366
-PLAN_HEADER = ("container", "mode", "barge", "day", "late", "terminal", "teu", "call_date", "reason")
 
 
 def read(*paths: str | Path, today: date | None = None, warn: Warn = lambda _: None) -> ImportProblem:
@@ -155,12 +154,3 @@ def plan_from_table(table: Table) -> Published:
         return {"container": values["id"], "mode": mode, "barge": values.get("barge")}
 
     return Published(assignments=tuple(table.records(Choice, choice_fields).values()))
-
-
-def plan_as_csv(problem: ImportProblem, plan: ImportPlan, delimiter: str = ",") -> bytes:
-    """One row for each container, in the problem's order."""
-    rows = (
-        (a.container, a.mode, a.barge, a.day, "yes" if a.late else "no", c.terminal, c.teu, c.call_date, a.reason)
-        for c, a in zip(problem.containers, plan.assignments, strict=True)
-    )
-    return csv_bytes(PLAN_HEADER, rows, delimiter)

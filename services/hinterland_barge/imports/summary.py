@@ -3,13 +3,15 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from hinterland.contracts.barge import DEFAULT_TARIFFS, Tariffs
 from hinterland.summaries import Summary, counted, money, quality
 from hinterland_barge.imports.plan import Change, Evaluation, ImportPlan, Voyage
 from hinterland_barge.imports.reasons import TITLES
 from hinterland_barge.imports.what_if import WhatIf
 
 
-def plan_summary(title: str, plan: ImportPlan, *, replanned: bool) -> Summary:
+def plan_summary(title: str, plan: ImportPlan, *, replanned: bool, tariffs: Tariffs | None = None) -> Summary:
+    """Given the plan's `tariffs`, it says so if they, or their call penalty, are the default."""
     out = Summary()
     out.line(f"{title}: {plan.today} to {plan.horizon_end}", "bold")
     out.line(f"{counted(len(plan.assignments), 'container')}: {_shares(plan)}")
@@ -23,6 +25,8 @@ def plan_summary(title: str, plan: ImportPlan, *, replanned: bool) -> Summary:
     if more := saving.more_containers_moved:
         moved = counted(abs(more), "more container" if more > 0 else "fewer container")
         out.line(f"  This plan moves {moved}. Those that wait are paid for in a later plan.")
+    if tariffs is not None and tariffs.terminal_visit == DEFAULT_TARIFFS.terminal_visit:
+        out.line(f"\n{default_tariffs_note(tariffs, '--visit-cost')}")
     late = [f"{assignment.container}: {assignment.reason}" for assignment in plan.assignments if assignment.late]
     out.listing(f"Late: {counted(len(late), 'container')}", late)
     if replanned:
@@ -52,6 +56,15 @@ def what_if_summary(title: str, current: ImportPlan, answer: WhatIf) -> Summary:
     )
     _add_changes(out, answer.changed)
     return out
+
+
+def default_tariffs_note(tariffs: Tariffs, penalty_name: str = "penalty") -> str:
+    """For tariffs whose call penalty is the default one."""
+    what = "The default tariffs are in use. Their" if tariffs == DEFAULT_TARIFFS else "The default"
+    return (
+        f"{what} call penalty of {tariffs.terminal_visit:,.0f} trades money for fewer calls: "
+        f"a lower {penalty_name} usually gives lower invoices."
+    )
 
 
 def _add_details(out: Summary, plan: Evaluation) -> None:

@@ -5,38 +5,23 @@ from itertools import chain
 from typing import TypeVar
 
 from hinterland.contracts.barge import Barge, Choice, Container, Scenario
+from hinterland.contracts.what_if_plan import DayPlanWhatIf, Difference
 from hinterland.errors import Fault, quoted, refuse
-from hinterland.fields import Model
 from hinterland.solving.budget import Budget
 from hinterland.solving.names import named_method
 from hinterland.validation import duplicate_ids, validate
 from hinterland_barge.imports.controls import merged, restricted
 from hinterland_barge.imports.evaluate import evaluate
 from hinterland_barge.imports.pins import Pins
-from hinterland_barge.imports.plan import Change, Evaluation, Published, changes_between
+from hinterland_barge.imports.plan import Evaluation, Published, changes_between
 from hinterland_barge.imports.problem import ImportProblem
 from hinterland_barge.imports.solving import DEFAULT_METHOD, Method, TimeLimit, solve, usual_time_limit
 
 Record = TypeVar("Record", Barge, Container)
 
 
-class Difference(Model):
-    """A positive figure means that the scenario has more."""
-
-    cost: float
-    money: float
-    containers_by_barge: int
-    containers_by_truck: int
-
-
-class WhatIf(Evaluation):
+class WhatIf(DayPlanWhatIf, Evaluation):
     """The scenario's plan."""
-
-    current_cost: float
-    difference: Difference
-    changed: tuple[Change, ...]
-    optimal: bool
-    runtime_seconds: float
 
 
 def what_if(

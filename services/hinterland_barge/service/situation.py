@@ -10,14 +10,10 @@ from hinterland.facts import Facts, complete_records
 from hinterland.state import Body, State
 from hinterland_barge.imports.controls import restricted
 from hinterland_barge.imports.problem import MAX_BARGES, ImportProblem
+from hinterland_barge.imports.summary import default_tariffs_note
 from hinterland_barge.service.kinds import ACCEPTED, BARGE, CALL, PIN, STEERING, TARIFFS, TERMINAL
 from hinterland_barge.service.records import last_trip_ended
 from hinterland_barge.service.reported import KnownContainers, could_board, for_imports
-
-DEFAULT_TARIFFS_NOTE = (
-    "No tariffs are set, so the default ones are in use. Their penalty of {penalty:,.0f} for each call trades money "
-    "for fewer calls: a lower penalty gives lower invoices."
-)
 
 
 @dataclass(frozen=True)
@@ -58,7 +54,7 @@ def situation(state: State, now: datetime, known: KnownContainers) -> Situation:
         controls=restricted(controls, sailing, {container.id for container in containers}),
     )
     idle_pins = [*outdated, *(pin for pin in controls.pins if pin.barge is not None and pin.barge not in sailing)]
-    notes = [] if stated else [DEFAULT_TARIFFS_NOTE.format(penalty=DEFAULT_TARIFFS.terminal_visit)]
+    notes = [] if stated else [default_tariffs_note(DEFAULT_TARIFFS)]
     if left_out:
         notes.append(f"The day plan takes only full imports. Exports and empties left out: {len(left_out):,}.")
     notices = {

@@ -8,8 +8,9 @@ from typing import Annotated, Literal
 import typer
 
 from hinterland.errors import Fault, InputError, InvalidPlanError
+from hinterland.plan_tables.day_plan import container_rows
+from hinterland.plan_tables.rows import as_csv
 from hinterland.solving.quiet import native_output_discarded
-from hinterland_barge.imports.reading import plan_as_csv
 from hinterland_barge.imports.solving import DEFAULT_METHOD, Method, solve
 from hinterland_barge.imports.summary import plan_summary
 from hinterland_cli.barge.controls import ControlFlags
@@ -47,13 +48,12 @@ def plan(
             with solving(source.name):
                 result = solve(source.problem, method=method, time_limit=limit, seed=seed, previous=source.previous)
             if csv is not None:
-                write_file(csv, plan_as_csv(source.problem, result, source.delimiter))
+                write_file(csv, as_csv(container_rows(result), source.delimiter))
             if as_json:
                 print_json(result)
             else:
-                plan_summary(
-                    ("\n" if index else "") + source.name, result, replanned=source.previous is not None
-                ).show()
+                title, replanned = ("\n" if index else "") + source.name, source.previous is not None
+                plan_summary(title, result, replanned=replanned, tariffs=source.problem.costs).show()
         if not as_json:
             say(f"\nWrote {csv}" if csv else "\nFor each container's assignment and reason, add --csv FILE or --json.")
 

@@ -4,11 +4,14 @@ from datetime import datetime
 from typing import Literal
 
 from hinterland.errors import InputError
+from hinterland.plan_tables.rows import as_csv
 from hinterland.state import Body
-from hinterland.tables.writing import csv_bytes, xlsx_bytes
-from hinterland_gateway.exports.coprar import coprar
-from hinterland_gateway.exports.lists import Sheets, load_lists, plan_sheets
+from hinterland.tables.writing import xlsx_bytes
+from hinterland_gateway.exports.edifact import MessageKind, edifact
+from hinterland_gateway.exports.lists import load_sheets, one_table, plan_sheets, read_any_plan
 from hinterland_gateway.feeds.config import FeedConfig
+
+__all__ = ["MEDIA_TYPES", "Format", "MessageKind", "export"]
 
 Format = Literal["csv", "xlsx", "edi"]
 MEDIA_TYPES: dict[Format, str] = {
@@ -27,18 +30,33 @@ def export(
     loads: bool = False,
     barge: str | None = None,
     terminal: str | None = None,
+    voyage: str | None = None,
+    call: str | None = None,
+    message: MessageKind | None = None,
 ) -> bytes:
-    """The plan's own list; or, with any of the last three or as EDIFACT, its load lists."""
+    """Write a plan's own lists or, as EDIFACT or with any of the keywords, its load lists.
+
+    Args:
+        plan: Its JSON, as a command prints it or the gateway gives it.
+        format: A CSV file holds the first of a workbook's tables; of voyages, all lists of containers in one.
+        config: The names and codes for EDIFACT.
+        now: The time of an EDIFACT message.
+        loads: Give the load lists of all calls.
+        barge: Only this barge's.
+        terminal: Only those for this terminal.
+        voyage: Only those of this voyage.
+        call: For EDIFACT, only this call of a voyage.
+        message: For EDIFACT, the kind of message.
+
+    Raises:
+        InputError: It is no known kind of plan, or has nothing to list for the choice.
+        pydantic.ValidationError: It has the fields of a plan, with values that do not fit.
+    """
     if format == "edi":
-        return coprar(load_lists(plan, barge, terminal), config, now)
-    if loads or barge or terminal:
-        sheets: Sheets = {f"{c.barge} {c.terminal} {c.day}": c.rows() for c in load_lists(plan, barge, terminal)}
-    else:
-        sheets = plan_sheets(plan)
-    if not sheets:
-        raise InputError.at("", "the plan has nothing to list")
-    if format == "xlsx":
-        return xlsx_bytes(sheets)
-    header = next(iter(sheets.values()))[0]
-    # A CSV file has room for one header, so it gets the sheets that share the first one's.
-    return csv_bytes(list(map(str, header)), (row for rows in sheets.values() if rows[0] == header for row in rows[1:]))
+        return edifact(plan, config, now, message=message, barge=barge, terminal=terminal, voyage=voyage, call=call)
+    if message or call:
+        raise InputError.at("", "a message or a call can only be chosen for EDIFACT")
+    typed = read_any_plan(plan)
+    is_chosen = loads or barge or terminal or voyage
+    sheets = load_sheets(typed, barge, terminal, voyage) if is_chosen else plan_sheets(typed)
+    return xlsx_bytes(sheets) if format == "xlsx" else as_csv(one_table(sheets))
