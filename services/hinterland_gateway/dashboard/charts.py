@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from hinterland.state import Body
+from hinterland.contracts.matcher import TransportService
+from hinterland.contracts.matcher_plan import PublishedMatchPlan
+from hinterland.contracts.router_plan import Route
 
 TIMELINE_DAYS = 4
 LABEL_WIDTH = 5.0
@@ -15,7 +17,7 @@ MOST_BARS = 80
 
 @dataclass(frozen=True)
 class Bar:
-    service: Body
+    service: TransportService
     x: float
     width: float
     row: int
@@ -32,19 +34,17 @@ class Lane:
     rows: int
 
 
-def timeline(plan: Body, start: datetime) -> list[Lane]:
+def timeline(plan: PublishedMatchPlan, start: datetime) -> list[Lane]:
     """A lane for each connection that has a barge or train in view. Bars that would overlap get a row each."""
-    loads = {service["id"]: service["load_teu"] for service in plan["services"]}
+    loads = {service.id: service.load_teu for service in plan.services}
     spans = defaultdict(list)
-    for service in plan["timetable"]["services"]:
-        if service["departure"]:
-            ends = (
-                (datetime.fromisoformat(service[end]) - start) / timedelta(TIMELINE_DAYS)
-                for end in ("departure", "arrival")
+    for service in plan.timetable.services:
+        if service.departure and service.arrival:
+            left, right = (
+                100 * ((end - start) / timedelta(TIMELINE_DAYS)) for end in (service.departure, service.arrival)
             )
-            left, right = (100 * share for share in ends)
             if right > 0 and left < 100:
-                spans[service["origin"], service["destination"], service["mode"]].append(
+                spans[service.origin, service.destination, service.mode].append(
                     (max(0, left), min(100, right), service)
                 )
     lanes = []
@@ -53,7 +53,7 @@ def timeline(plan: Body, start: datetime) -> list[Lane]:
         for left, right, service in sorted(spans[connection], key=lambda span: span[0]):
             row = next((row for row, until in enumerate(taken_until) if until <= left), len(taken_until))
             taken_until[row : row + 1] = [right + LABEL_WIDTH]
-            load = loads.get(service["id"], 0)
+            load = loads.get(service.id, 0)
             bars.append(
                 Bar(
                     service,
@@ -61,7 +61,7 @@ def timeline(plan: Body, start: datetime) -> list[Lane]:
                     round(max(0.6, right - left), 2),
                     row,
                     load,
-                    load / (service["capacity_teu"] or 1),
+                    load / (service.capacity_teu or 1),
                 )
             )
         lanes.append(Lane(*connection, bars, len(taken_until)))
@@ -69,16 +69,16 @@ def timeline(plan: Body, start: datetime) -> list[Lane]:
 
 
 @dataclass(frozen=True)
-class Front:
+class FrontChart:
     points: list[tuple[float, float]]
     cost_ticks: list[tuple[float, float]]
     chance_ticks: list[tuple[float, float]]
     required: float
 
 
-def front(routes: Sequence[Body], required: float) -> Front:
+def front(routes: Sequence[Route], required: float) -> FrontChart:
     """Cost from left to right, and the probability upwards to certainty."""
-    costs = [route["cost"] for route in routes]
+    costs = [route.cost for route in routes]
     span = max(costs) - min(costs) or max(costs) or 1
     power = 10 ** math.floor(math.log10(span / 4))
     step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= span / 4)
@@ -87,14 +87,14 @@ def front(routes: Sequence[Body], required: float) -> Front:
     def x(cost: float) -> float:
         return round(100 * float(cost / step - low) / int(high - low), 2)
 
-    worst = min(required, *(route["on_time_probability"] for route in routes))
+    worst = min(required, *(route.on_time_probability for route in routes))
     depth = next((depth for depth in (0.04, 0.2, 0.4, 0.6) if 1 - worst < 0.9 * depth), 1)
 
     def y(chance: float) -> float:
         return round(100 * (1 - chance) / depth, 2)
 
-    return Front(
-        points=[(x(route["cost"]), y(route["on_time_probability"])) for route in routes],
+    return FrontChart(
+        points=[(x(route.cost), y(route.on_time_probability)) for route in routes],
         cost_ticks=[(x(tick * step), tick * step) for tick in range(max(0, low), high + 1)],
         chance_ticks=[(25 * tick, 1 - depth * tick / 4) for tick in range(5)],
         required=y(required),
@@ -112,12 +112,11 @@ class Histograms:
     """For each route: left, width, height, and whether that is on time."""
 
 
-def arrivals(routes: Sequence[Body], deadline_text: str) -> Histograms:
-    deadline = datetime.fromisoformat(deadline_text)
+def arrivals(routes: Sequence[Route], deadline: datetime) -> Histograms:
     series = []
-    for spread in (route["arrivals"] for route in routes):
-        first, step = datetime.fromisoformat(spread["start"]), timedelta(minutes=spread["step_minutes"])
-        series.append([(first + index * step, p) for index, p in enumerate(spread["probabilities"]) if p > 1e-3])
+    for spread in (route.arrivals for route in routes):
+        first, step = spread.start, timedelta(minutes=spread.step_minutes)
+        series.append([(first + index * step, p) for index, p in enumerate(spread.probabilities) if p > 1e-3])
     moments = [deadline, *(moment for entries in series for moment, _ in entries)]
     width = step * max(1, math.ceil((max(moments) - min(moments)) / step / MOST_BARS))
     # Bins end at the deadline, so that none is partly on time.

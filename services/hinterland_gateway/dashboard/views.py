@@ -1,92 +1,159 @@
 """What each planner's page shows of its plan, given the page's query."""
 
 from collections import Counter, defaultdict
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
+from pydantic import Field
+
+from hinterland.contracts.allocation_plan import PublishedAllocation
+from hinterland.contracts.barge import DEFAULT_TARIFFS, TariffsSet
+from hinterland.contracts.barge_plan import Assignment, BargePlan, PinConflict
+from hinterland.contracts.matcher_plan import Match, PublishedMatchPlan
+from hinterland.contracts.plans import PlanHeader
+from hinterland.contracts.round_trip_plan import PublishedRoundTrip
+from hinterland.contracts.router_plan import NetworkPlan
+from hinterland.contracts.what_if_plan import DayPlanWhatIf
+from hinterland.contracts.yard_plan import BlockPlan
+from hinterland.sheets import DELAY_PER_TEU_HOUR
 from hinterland.state import Body
 from hinterland_gateway.dashboard import charts
 from hinterland_gateway.dashboard.rendering import Query, paged, whole
 
 _URGENCY = {"at_risk": 0, "no_route": 1, "offered": 2, "on_track": 3}
+SERVICES_LISTED = 300
 
 
-def barges(plan: Body, query: Query, now: datetime) -> Body:
+class TerminalOutline(PlanHeader):
+    """A terminal's plan without its containers, which is quick to read however many there are."""
+
+    board: Any = None
+    round_trips: dict[str, PublishedRoundTrip] = Field(default_factory=dict)
+    allocations: tuple[PublishedAllocation, ...] = ()
+
+
+@dataclass(frozen=True)
+class BrokenLoad:
+    """An accepted load that cannot sail as it is."""
+
+    barge: str
+    causes: list[str]
+    containers: list[str]
+    """Those that stand in the way."""
+    rest: list[str]
+
+
+def barges(plan: BargePlan, query: Query, now: datetime) -> Body:
+    loads = defaultdict(list)
+    for row in plan.assignments:
+        loads[row.barge].append(row.container)
+    trucked = (row for row in plan.assignments if row.mode == "truck")
+    return {
+        "containers": paged(_chosen_containers(plan, query), query, size=15),
+        "modes": Counter(row.mode for row in plan.assignments),
+        "loads": loads,
+        "trucks_due": [row.container for row in trucked if row.day is not None and row.day <= plan.today],
+        "broken_loads": _broken_loads(plan.conflicts),
+        "tariffs": plan.tariffs or TariffsSet(costs=DEFAULT_TARIFFS),
+        "answers": [(asked, asked.answer and _answer(asked.answer)) for asked in reversed(plan.what_ifs)],
+    }
+
+
+def _chosen_containers(plan: BargePlan, query: Query) -> list[Assignment]:
     show, barge, wanted = query.get("show", ""), query.get("barge"), query.get("q", "").strip().casefold()
-    rows = plan["assignments"]
+    rows, demurrage = list(plan.assignments), plan.waiting.by_container
     if show in ("late", "pinned"):
-        rows = [row for row in rows if row[show]]
+        rows = [row for row in rows if getattr(row, show)]
+    elif show == "demurrage":
+        rows = sorted((row for row in rows if row.container in demurrage), key=lambda row: -demurrage[row.container])
     elif show:
-        rows = [row for row in rows if row["mode"] == show]
+        rows = [row for row in rows if row.mode == show]
     if barge:
-        rows = [row for row in rows if row["barge"] == barge]
+        rows = [row for row in rows if row.barge == barge]
     if wanted:
         number = wanted.replace(" ", "")
         rows = [
             row
             for row in rows
-            if number in row["container"].casefold().replace(" ", "")
-            or wanted in f"{row['terminal']}\n{row['barge'] or ''}\n{row['reason'] or ''}".casefold()
+            if number in row.container.casefold().replace(" ", "")
+            or wanted in f"{row.terminal}\n{row.barge or ''}\n{row.reason or ''}".casefold()
         ]
-    loads = defaultdict(list)
-    for row in plan["assignments"]:
-        loads[row["barge"]].append(row["container"])
-    return {
-        "containers": paged(rows, query, size=15),
-        "modes": Counter(a["mode"] for a in plan["assignments"]),
-        "loads": loads,
-    }
+    return rows
 
 
-def yard(plan: Body, query: Query, now: datetime) -> Body:
+def _answer(answer: Body) -> DayPlanWhatIf:
+    """The page shows only its figures."""
+    return DayPlanWhatIf.model_validate(answer | {"assignments": (), "changed": ()})
+
+
+def _broken_loads(conflicts: tuple[PinConflict, ...]) -> list[BrokenLoad]:
+    """One for each barge, however many conflicts its load has."""
+    broken = []
+    for barge, load in {load.barge: load for conflict in conflicts for load in conflict.accepted}.items():
+        own = [conflict for conflict in conflicts if any(other.barge == barge for other in conflict.accepted)]
+        named = {name for conflict in own for name in conflict.containers}
+        causes = list(dict.fromkeys(conflict.cause for conflict in own))
+        in_the_way = [name for name in load.containers if name in named]
+        broken.append(BrokenLoad(barge, causes, in_the_way, [name for name in load.containers if name not in named]))
+    return broken
+
+
+def yard(plan: BlockPlan, query: Query, now: datetime) -> Body:
     """The chosen bay is drawn as it will stand after `step` more moves of its work list."""
-    lists = {work["bay"]: work for work in plan["work_lists"]}
-    bays = {bay["id"]: bay for bay in plan["bays"]}
-    name = next((name for name in (query.get("bay"), *lists, *bays) if name in bays), None)
-    shown: Body = {"bays": paged(plan["bays"], query, size=12), "lists": lists, "bay": None}
+    lists = {work.bay: work for work in plan.work_lists}
+    bays = {bay.id: bay for bay in plan.bays}
+    name = next((name for name in (query.get("bay", ""), *lists, *bays) if name in bays), None)
+    moves_left = sum(len(work.moves) - work.done for work in plan.work_lists)
+    shown: Body = {"bays": paged(plan.bays, query, size=12), "lists": lists, "bay": None, "moves_left": moves_left}
     if name is None:
         return shown
     work = lists.get(name)
-    to_do = work["moves"][work["done"] :] if work else []
+    to_do = work.moves[work.done :] if work else ()
     step = whole(query.get("step"), 0, len(to_do))
-    stacks = [list(stack) for stack in bays[name]["stacks"]]
+    stacks = [list(stack) for stack in bays[name].stacks]
     for move in to_do[:step]:
-        stacks[move["to_stack"] - 1].append(stacks[move["from_stack"] - 1].pop())
-    bay = bays[name] | {"stacks": stacks}
+        lifted = stacks[move.from_stack - 1].pop()
+        if move.to_bay is None:
+            stacks[move.to_stack - 1].append(lifted)
+    bay = bays[name].model_copy(update={"stacks": stacks})
     return shown | {"bay": bay, "work": work, "step": step, "steps": len(to_do), "move": next(iter(to_do[step:]), None)}
 
 
-def matcher(plan: Body, query: Query, now: datetime) -> Body:
+def matcher(plan: PublishedMatchPlan, query: Query, now: datetime) -> Body:
     show, wanted = query.get("show", ""), query.get("q", "").strip().casefold()
-    rows = plan["matches"]
+    rows = list(plan.matches)
     if show:
-        rows = [row for row in rows if (row["late_hours"] > 0 if show == "late" else row["status"] == show)]
+        rows = [row for row in rows if (row.late_hours > 0 if show == "late" else row.status == show)]
     if wanted:
         rows = [row for row in rows if wanted in _searchable(row)]
-    services, shift = plan["timetable"]["services"], whole(query.get("days"), -3_650, 3_650, default=0)
+    services, shift = plan.timetable.services, whole(query.get("days"), -3_650, 3_650, default=0)
     # The timeline opens on today, or on the nearest day on which something sails.
-    departures = [datetime.fromisoformat(service["departure"]) for service in services if service["departure"]] or [now]
+    departures = [service.departure for service in services if service.departure] or [now]
     today = min(max(now, min(departures)), max(departures)).astimezone(now.tzinfo)
     start = today.replace(hour=0, minute=0, second=0, microsecond=0) + timedelta(days=shift)
+    under_way = (s for s in services if s.arrival and s.arrival > max(now, start))
     return {
         "shipments": paged(rows, query, size=15),
         "lanes": paged(charts.timeline(plan, start), query, "lanes", size=12),
         "days": [start + timedelta(days=day) for day in range(charts.TIMELINE_DAYS)],
         "now_at": round(100 * ((now - start) / timedelta(days=charts.TIMELINE_DAYS)), 2),
         "shift": shift,
-        "terminals": sorted({service[end] for service in services for end in ("origin", "destination")}),
+        "terminals": sorted(plan.timetable.terminals()),
+        "coming": sorted(under_way, key=lambda service: service.departure or now)[:SERVICES_LISTED],
+        "usual_delay_cost": DELAY_PER_TEU_HOUR,
     }
 
 
-def router(plan: Body, query: Query, now: datetime) -> Body:
-    shipments = sorted(plan["shipments"], key=lambda shipment: _URGENCY[shipment["status"]])
-    chosen = next(
-        (s for s in shipments if s["id"] == query.get("id")), None if query.get("id") else next(iter(shipments), None)
-    )
-    legs = (leg for shipment in shipments[:50] for route in shipment["routes"] for leg in route["itinerary"])
-    places = sorted({leg[end] for leg in legs for end in ("from", "to")})
+def router(plan: NetworkPlan, query: Query, now: datetime) -> Body:
+    shipments = sorted(plan.shipments, key=lambda shipment: _URGENCY[shipment.status])
+    wanted = query.get("id")
+    chosen = next((shipment for shipment in shipments if not wanted or shipment.id == wanted), None)
+    legs = (leg for shipment in shipments[:50] for route in shipment.routes for leg in route.itinerary)
+    places = sorted({place for leg in legs for place in (leg.origin, leg.destination)})
     return {"shipments": paged(shipments, query, size=10), "shipment": chosen, "places": places}
 
 
-def _searchable(match: Body) -> str:
-    places = (leg[end] for leg in match["legs"] for end in ("origin", "destination"))
-    return "\n".join((match["request"], *match["services"], *places)).casefold()
+def _searchable(match: Match) -> str:
+    places = (place for leg in match.legs for place in (leg.origin, leg.destination))
+    return "\n".join((match.request, *match.services, *places)).casefold()
