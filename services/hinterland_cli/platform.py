@@ -30,7 +30,7 @@ Port = Annotated[int | None, typer.Option(min=0, max=65_535, metavar="N", help="
 
 
 def up(
-    demo: Annotated[bool, typer.Option("--demo", help="Feed a synthetic week, and print the decisions.")] = False,
+    demo: Annotated[bool, typer.Option("--demo", help="Play a synthetic terminal, week after week.")] = False,
     host: Host = None,
     port: Port = None,
     data_dir: Annotated[
@@ -40,7 +40,7 @@ def up(
         float, typer.Option(callback=between(1, 100_000), metavar="N", help="Demo seconds in a real second.")
     ] = 3_600,
     exit_when_done: Annotated[
-        bool, typer.Option("--exit-when-done", help="Stop when the demo's week is over.")
+        bool, typer.Option("--exit-when-done", help="Stop when the demo's first week is over.")
     ] = False,
 ) -> None:
     """Run every service and the gateway, on port 8000. Storage is embedded unless Kafka and MongoDB are configured."""

@@ -5,7 +5,7 @@ import signal
 from datetime import timedelta
 
 from hinterland.backend import open_backend
-from hinterland.contracts.barge import ContainerBooked, ContainerCancelled
+from hinterland.contracts.barge import ContainerCancelled, ContainerRegistered
 from hinterland.contracts.matcher import RequestAnnounced, RequestCancelled
 from hinterland.settings import Settings
 from hinterland_cli.demo import script
@@ -50,9 +50,9 @@ def test_separate_services_plan_the_demo_and_survive_a_kill(launch, deployed):
         service.ready()
 
     assert all(gateway.plan(act.service, act.scope)["version"] >= versions[act.service] for act in acts)
-    containers = ids(events, "demo-terminal", ContainerBooked, ContainerCancelled)
-    imports = gateway.plan("barge", "demo-terminal", lambda p: {a["container"] for a in p["assignments"]} == containers)
-    assert 0 < max(voyage["load_teu"] / voyage["capacity_teu"] for voyage in imports["barges"]) <= 1
+    containers = ids(events, "demo-terminal", ContainerRegistered, ContainerCancelled)
+    plan = gateway.plan("barge", "demo-terminal", lambda p: {c["id"] for c in p["board"]["containers"]} == containers)
+    assert 0 < max(voyage["teu_back"] / voyage["capacity_teu"] for voyage in plan["board"]["voyages"]) <= 1
     requests = ids(events, "demo-rotterdam", RequestAnnounced, RequestCancelled)
     matches = gateway.plan("matcher", "demo-rotterdam", lambda p: {m["request"] for m in p["matches"]} == requests)
     assert 0 < max(s["load_teu"] / s["capacity_teu"] for s in matches["services"]) <= 1

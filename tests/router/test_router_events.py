@@ -1,12 +1,10 @@
 from itertools import permutations
-from random import Random
 
 import pytest
 from pytest import approx
 
 from hinterland.errors import InputError
 from hinterland.state import State
-from hinterland_cli.demo.router import RouterAct
 from hinterland_router.service import Router, requests
 from tests.router.networks import hour, leg, observed, truck
 from tests.support.builders import at, event
@@ -263,13 +261,3 @@ def test_a_request_that_is_too_large_does_not_stop_the_others(network):
     network.send("route.requested", request("S0", deadline=at(9_000)))
     first, second = network.plan()["shipments"]
     assert "the limit is" in first["error"] and second["status"] == "offered"
-
-
-def test_the_demo_warns_recovers_and_delivers_everything():
-    scope, kinds = Scope(Router()), set()
-    for news in sorted(RouterAct().events(Random(1)), key=lambda news: news.time):
-        scope.clock.hour = hour(news.time)
-        scope.apply(news.to_json())
-        if not news.payload.event_type.startswith("hinterland.leg."):
-            kinds |= {kind for kind, _ in notices(scope)}
-    assert kinds == {"offered", "at-risk", "recovered"} and scope.says() == {} and scope.clock.hour < 7 * 24

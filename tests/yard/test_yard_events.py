@@ -1,6 +1,5 @@
 from datetime import timedelta
 from itertools import count
-from random import Random
 
 import pytest
 
@@ -8,8 +7,6 @@ from hinterland.contracts import yard
 from hinterland.contracts.catalog import OUTGOING
 from hinterland.contracts.envelope import Event, parse_event
 from hinterland.errors import InputError
-from hinterland_cli.demo.act import SEED, START
-from hinterland_cli.demo.yard import YardAct
 from hinterland_yard.appointments import windows_of
 from hinterland_yard.service import YardOptimizer, bay_view
 from tests.support.builders import MONDAY, at
@@ -271,16 +268,3 @@ def test_an_appointment_for_a_container_that_never_comes_is_forgotten(block):
     block.book("z10")
     block.plan(hour=24 * 8)
     assert block.documents["visits", "z10"].archived and not block.documents["visits", "a10"].archived
-
-
-def test_the_demo_crane_follows_the_plans_without_a_discrepancy():
-    act, block, kinds = YardAct(), Block(), set()
-    events = sorted(act.events(Random(SEED)), key=lambda event: event.time)
-    for hour in range(0, 72, 2):
-        now = START + timedelta(hours=hour)
-        due = [event for event in events if timedelta(0) <= now - event.time < timedelta(hours=2)]
-        for event in [*due, *(act.reactions(block.decision.plan, now) if block.decision else ())]:
-            block.apply(event.to_json())
-            kinds.add(type(event.payload))
-        assert all(entry["status"] not in ("in_doubt", "too_full") for entry in block.plan(hour)["bays"])
-    assert kinds >= {yard.ContainerMoved, yard.ContainerStacked, yard.ContainerRetrieved}

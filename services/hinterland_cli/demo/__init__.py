@@ -1,1 +1,1 @@
-"""`hinterland up --demo`: a synthetic week of bookings at an accelerated clock."""
+"""`hinterland up --demo`: a synthetic inland terminal, week after week, on an accelerated clock."""

@@ -1,19 +1,31 @@
-"""One service's part in the demo's week."""
+"""One service's part in the demo."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, time, timedelta
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from random import Random
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from hinterland.contracts.decisions import PlanPublished
+from hinterland.contracts import plans
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
 
 SOURCE = "hinterland/demo"
+TERMINAL = "demo-terminal"
 START = datetime(2026, 3, 2, tzinfo=UTC)
-END = START + timedelta(days=7)
+HOUR, DAY, WEEK = timedelta(hours=1), timedelta(days=1), timedelta(days=7)
 SEED = 1
+
+
+@dataclass
+class Stage:
+    """The latest plans of the demo's own terminal, block and networks."""
+
+    barge: plans.LatestBargePlan | None = None
+    yard: plans.LatestBlockPlan | None = None
+    router: plans.LatestNetworkPlan | None = None
+    matcher: plans.LatestMatchPlan | None = None
 
 
 class Act(ABC):
@@ -22,19 +34,18 @@ class Act(ABC):
     style: ClassVar[str | None] = None
 
     @abstractmethod
-    def events(self, random: Random) -> Iterable[Event]:
-        """The same on every run, so that sending them again changes nothing."""
+    def events(self, random: Random, week: int = 0) -> Iterable[Event]:
+        """Of the week with this number, from 0. None is dated before it, and some may run into the next.
+
+        They are the same on every run, so that sending them again changes nothing.
+        """
 
     @abstractmethod
-    def lines(self, decision: PlanPublished) -> Iterable[str]:
-        """Tell a plan that changed something."""
+    def lines(self, stage: Stage) -> Iterable[str]:
+        """Tell the service's new plan."""
 
-    def tells(self, decision: PlanPublished) -> bool:
-        """Of the acts that would tell a decision, the last in the cast does."""
-        return decision.service == self.service
-
-    def reactions(self, plan: dict[str, Any], now: datetime) -> Iterable[Event]:
-        """What drivers and crews do about the latest plan."""
+    def reactions(self, stage: Stage, now: datetime) -> Iterable[Event]:
+        """What planners, drivers and crews do about the latest plans."""
         return ()
 
     def event(self, moment: datetime, payload: Payload, name: str | None = None) -> Event:
@@ -43,5 +54,9 @@ class Act(ABC):
         return Event(f"{payload.event_type}/{name}", SOURCE, self.scope, moment, payload)
 
 
-def at(day: date, hour: int) -> datetime:
-    return datetime.combine(day, time(hour), UTC)
+def start_of(week: int) -> datetime:
+    return START + week * WEEK
+
+
+def week_of(moment: datetime) -> int:
+    return max(0, (moment - START) // WEEK)

@@ -1,54 +1,59 @@
-"""Bookings on the Rotterdam timetable."""
+"""A forwarder's synthetic bookings on the Rotterdam timetable."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from random import Random
 
 from hinterland.contracts import matcher
-from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import Event
-from hinterland.contracts.matcher_forecast import ForecastPublished
-from hinterland_cli.demo.act import SEED, START, Act
-from hinterland_matcher import synthetic as bookings
+from hinterland.summaries import counted
+from hinterland_cli.demo.act import DAY, SEED, START, WEEK, Act, Stage, start_of, week_of
+from hinterland_matcher.synthetic import rotterdam_timetable, synthetic_week
+
+CONTRACTS, SPOT_REQUESTS = 20, 30
+CONTRACT_NOTICE = 3 * DAY
 
 
 class MatcherAct(Act):
     service, scope = "matcher", "demo-rotterdam"
 
-    def events(self, random: Random) -> Iterator[Event]:
-        yield self.event(START, matcher.TimetablePublished(**dict(bookings.rotterdam_timetable())))
-        week = bookings.synthetic_week(60, 240, SEED)
-        yield self.event(START, ForecastPublished(**dict(week.forecast or {})))
-        yield from self._disruptions()
-        for request in week.requests:
-            yield self.event(request.announced, matcher.RequestAnnounced(**dict(request)))
-            news = request.release - timedelta(hours=24)
-            if news > request.announced and (chance := random.random()) < 0.15:
-                larger = matcher.RequestChanged(id=request.id, teu=request.teu + 4)
-                yield self.event(news, matcher.RequestCancelled(id=request.id) if chance < 0.05 else larger)
+    def __init__(self) -> None:
+        self._told_week: int | None = None
 
-    def _disruptions(self) -> Iterator[Event]:
-        news = {
-            34: matcher.ServiceDelayed(id="barge-19", departure=START + timedelta(hours=41)),
-            55: matcher.ServiceCancelled(id="train-05"),
-            73: matcher.ServiceResized(id="train-10", capacity_teu=40),
-        }
-        return (self.event(START + timedelta(hours=hour), payload) for hour, payload in news.items())
+    def events(self, random: Random, week: int = 0) -> Iterator[Event]:
+        timetable = dict(rotterdam_timetable()) | {"services": services_around(week)}
+        yield self.event(start_of(week), matcher.TimetablePublished(**timetable), f"week {week}")
+        for request in (*_requests(week), *_requests(week + 1)):
+            if request.announced and week_of(request.announced) == week:
+                yield self.event(request.announced, request)
 
-    def lines(self, decision: PlanPublished) -> Iterator[str]:
-        changed = {change.id for change in decision.changes}
-        matches = [match for match in decision.plan["matches"] if match["request"] in changed]
-        if provisional := sum(match["status"] == "provisional" for match in matches):
-            noun = "match" if provisional == 1 else "matches"
-            yield f"plan {decision.version}: {provisional} provisional {noun} made"
-        for match in matches:
-            if match["revisions"]:
-                last = match["revisions"][-1]
-                path = " > ".join(match["services"])
-                yield f"{match['request']} revised: {path}, {last['extra_cost']:+,.0f} ({last['cause']})"
-            elif match["status"] == "committed":
-                trip = f"{match['teu']} TEU {match['legs'][0]['origin']} to {match['legs'][-1]['destination']}"
-                yield f"{match['request']} committed: {trip} on {' > '.join(match['services'])}, {match['cost']:,.0f}"
-        for entry in decision.plan["unmatched"]:
-            if entry["request"] in changed:
-                yield f"{entry['request']} unmatched: {entry['reason']}"
+    def lines(self, stage: Stage) -> Iterator[str]:
+        if (plan := stage.matcher) and plan.matches and week_of(plan.decided_at) != self._told_week:
+            self._told_week = week_of(plan.decided_at)
+            yield f"{counted(len(plan.matches), 'booking')} matched to barges, trains and trucks"
+
+
+def services_around(week: int) -> tuple[matcher.TransportService, ...]:
+    """The trucks, and the barges and trains of this week and of those before and after it."""
+    services = rotterdam_timetable().services
+    scheduled = (
+        service.model_copy(
+            update={
+                "id": f"{service.id}-w{number + 1}",
+                "departure": service.departure + number * WEEK,
+                "arrival": service.arrival + number * WEEK,
+            }
+        )
+        for number in range(max(0, week - 1), week + 2)
+        for service in services
+        if service.departure and service.arrival
+    )
+    return (*scheduled, *(service for service in services if service.mode == "truck"))
+
+
+def _requests(week: int) -> Iterator[matcher.RequestAnnounced]:
+    """Contracts are known some days before their week, so that the plan is never empty."""
+    for request in synthetic_week(CONTRACTS, SPOT_REQUESTS, SEED + week).requests:
+        times = {name: getattr(request, name) + week * WEEK for name in ("announced", "release", "due")}
+        if request.announced == START:
+            times["announced"] = max(START, start_of(week) - CONTRACT_NOTICE)
+        yield matcher.RequestAnnounced(**dict(request) | times | {"id": f"{request.id}-w{week + 1}"})

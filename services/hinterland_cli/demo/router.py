@@ -2,38 +2,44 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 from random import Random
-from typing import Any
 
 from hinterland.contracts import router
-from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.matcher import TransportService
 from hinterland.contracts.payload import Payload
-from hinterland.summaries import counted
-from hinterland_cli.demo.act import START, Act
-from hinterland_matcher.synthetic import rotterdam_timetable
+from hinterland.contracts.router_plan import Advice
+from hinterland_cli.demo.act import HOUR, Act, Stage, start_of
+from hinterland_cli.demo.matcher import services_around
 from hinterland_router import Leg, Route, RouteProblem, TravelTime, solve
 from hinterland_router.wording import percent
 
-HOUR = timedelta(hours=1)
 STEP_MINUTES = 30
+BETWEEN_REQUESTS = 21 * HOUR
 _TRIPS = [("Delta", "Duisburg", 40), ("HOME", "Neuss", 60), ("HOME", "Venlo", 30), ("Delta", "Dortmund", 52)]
 """From, to, and the hours that the shipper allows."""
 
 
 class RouterAct(Act):
-    service, scope, style = "router", "demo-corridor", "green"
+    service, scope, style = "router", "demo-corridor", "magenta"
 
-    def events(self, random: Random) -> Iterator[Event]:
-        self._legs = _rotterdam_legs()
+    def __init__(self) -> None:
+        self._legs: tuple[Leg, ...] = ()
+
+    def events(self, random: Random, week: int = 0) -> Iterator[Event]:
+        self._legs = _rotterdam_legs(week)
         for leg in self._legs:
-            yield self.event(START, router.LegPublished(**dict(leg)))
+            if week == 0:
+                yield self.event(start_of(week), router.LegPublished(**dict(leg)))
+            elif leg.departures:
+                yield self.event(
+                    start_of(week), router.LegChanged(id=leg.id, departures=leg.departures), f"{leg.id}/{week}"
+                )
         for number, (origin, destination, hours) in enumerate(2 * _TRIPS, start=1):
-            asked = START + (11 * number - 9) * HOUR
+            asked = start_of(week) + (number - 1) * BETWEEN_REQUESTS
             request = router.RouteRequested(
-                id=f"S{number}",
+                id=f"S{number}-w{week + 1}",
                 origin=origin,
                 destination=destination,
                 ready=asked + 8 * HOUR,
@@ -44,10 +50,10 @@ class RouterAct(Act):
             for index, (moment, payload) in enumerate(news):
                 yield self.event(moment, payload, f"{request.id}/{index}")
 
-    def lines(self, decision: PlanPublished) -> Iterator[str]:
-        shipments = {entry["id"]: entry for entry in decision.plan["shipments"]}
-        for change in decision.changes:
-            yield _told(shipments[change.id]) if change.after else f"{change.id} delivered"
+    def lines(self, stage: Stage) -> Iterator[str]:
+        if plan := stage.router:
+            changed = {change.id for change in plan.changes}
+            yield from (_told(s) for s in plan.shipments if s.id in changed and s.status in ("offered", "at_risk"))
 
     def _trip(
         self, request: router.RouteRequested, chosen_at: datetime, *, held_up: bool
@@ -71,10 +77,10 @@ class RouterAct(Act):
         return solve(RouteProblem(**request.model_dump(exclude={"id"}), legs=self._legs)).routes[0]
 
 
-def _rotterdam_legs() -> tuple[Leg, ...]:
+def _rotterdam_legs(week: int) -> tuple[Leg, ...]:
     """The timetable and tariffs are real; the spread of travel times and the overbooking are synthetic."""
     lines: dict[tuple[str, str, str], list[TransportService]] = defaultdict(list)
-    for service in rotterdam_timetable().services:
+    for service in services_around(week):
         lines[service.mode, service.origin, service.destination].append(service)
     return tuple(_leg(services) for services in lines.values())
 
@@ -97,19 +103,8 @@ def _leg(services: list[TransportService]) -> Leg:
     )
 
 
-def _told(entry: dict[str, Any]) -> str:
-    name = entry["id"]
-    if entry["status"] == "at_risk":
-        advice = f"take {_route(entry['alternative'])}" if entry["alternative"] else "no route does better"
-        return f"warning: {entry['reason']}; {advice}"
-    if entry["status"] == "on_track":
-        return f"{name} on track: {' > '.join(entry['booked'])}, {percent(entry['chosen']['on_time_probability'])}"
-    trip = f"{name} {entry['origin']} to {entry['destination']}"
-    if not entry["routes"]:
-        return f"{trip}: no route"
-    choices = (f"{route['cost']:,.0f} for {percent(route['on_time_probability'])}" for route in entry["routes"])
-    return f"{trip}, {counted(len(entry['routes']), 'route')}: {', '.join(choices)}"
-
-
-def _route(route: dict[str, Any]) -> str:
-    return f"{' > '.join(route['legs']) or 'the leg it is on'} ({percent(route['on_time_probability'])})"
+def _told(advice: Advice) -> str:
+    if advice.status == "at_risk":
+        return f"warning: {advice.reason}"
+    choices = (f"EUR {route.cost:,.0f} for {percent(route.on_time_probability)}" for route in advice.routes)
+    return f"{advice.id}, {advice.origin} to {advice.destination}, on time: {', '.join(choices)}"

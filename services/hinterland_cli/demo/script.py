@@ -1,4 +1,4 @@
-"""The demo's week: who acts in it, and what happens when."""
+"""Who acts in the demo, and what happens when."""
 
 from collections.abc import Iterable
 from random import Random
@@ -6,16 +6,15 @@ from random import Random
 from hinterland.contracts.envelope import Event
 from hinterland_cli.demo.act import SEED, Act
 from hinterland_cli.demo.barge import BargeAct
-from hinterland_cli.demo.links import LinksAct
 from hinterland_cli.demo.matcher import MatcherAct
 from hinterland_cli.demo.router import RouterAct
 from hinterland_cli.demo.yard import YardAct
 
 
 def cast() -> list[Act]:
-    return [BargeAct(), YardAct(), RouterAct(), MatcherAct(), LinksAct()]
+    return [BargeAct(), YardAct(), MatcherAct(), RouterAct()]
 
 
-def week_of_events(acts: Iterable[Act]) -> list[Event]:
+def week_of_events(acts: Iterable[Act], week: int = 0) -> list[Event]:
     """In order of time."""
-    return sorted((event for act in acts for event in act.events(Random(SEED))), key=lambda event: event.time)
+    return sorted((event for act in acts for event in act.events(Random(SEED), week)), key=lambda event: event.time)

@@ -1,36 +1,28 @@
-"""Plays the week: sends each event when the demo's clock reaches it, and prints the decisions."""
+"""Plays week after week: sends each event when the demo's clock reaches it, and prints the decisions."""
 
 import asyncio
 import json
-from collections import deque
 from datetime import datetime
-from typing import Any
+from itertools import count
 
-from hinterland.clock import Clock, ScaledClock
 from hinterland.contracts.decisions import EventRefused, PlanPublished
 from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
+from hinterland.contracts.plans import PlanHeader, read_latest
 from hinterland.runtime.outbox import messages_of
 from hinterland.settings import Settings
-from hinterland_cli.demo import script
-from hinterland_cli.demo.act import END, START, Act
+from hinterland_cli.demo import script, terminal
+from hinterland_cli.demo.act import DAY, HOUR, START, Stage, start_of, week_of
+from hinterland_cli.demo.barge import headline
+from hinterland_cli.demo.clock import DemoClock
 from hinterland_cli.output import say
-from hinterland_gateway.view import DecisionView
+from hinterland_gateway.view import DecisionView, flattened
 
 STEP_SECONDS = 0.1
-
-
-class DemoClock:
-    """Stands at the start of the week until the services are ready."""
-
-    def __init__(self) -> None:
-        self._clock: Clock = ScaledClock(START, speed=0)
-
-    def run_from(self, moment: datetime, speed: float) -> None:
-        self._clock = ScaledClock(moment, speed, until=END)
-
-    def now(self) -> datetime:
-        return self._clock.now()
+FASTEST_FOLLOWED = 10_000
+"""At a higher speed, voyages leave before the planners can answer."""
+USUAL_CAPTION = "A synthetic terminal, whose planner accepts each voyage and orders each truck as advised."
+WAITING_CAPTION = "The week begins when the voyage search has warmed up. Until then this is the rule of thumb's plan."
 
 
 class Demo:
@@ -39,6 +31,8 @@ class Demo:
         self.exit_when_done = exit_when_done
         self._speed = speed
         self._acts = {act.service: act for act in script.cast()}
+        self._stage = Stage()
+        self._coming: list[Event] = []
 
     def adjusted(self, settings: Settings) -> Settings:
         """Quiet logs and short solves, unless the environment asks for others."""
@@ -46,48 +40,92 @@ class Demo:
         return settings.model_copy(update={k: v for k, v in wishes.items() if k not in settings.model_fields_set})
 
     async def play(self, view: DecisionView, address: str) -> None:
-        stored = [plan for act in self._acts.values() if (plan := await _plan(view, act))]
-        start = max((datetime.fromisoformat(plan["decided_at"]) for plan in stored), default=START)
-        seconds = max(0.0, (END - start).total_seconds() / self._speed)
-        say(f"Playing a week of synthetic bookings on the real Rotterdam timetable, in {seconds:.0f} s.")
-        self._print_addresses(address)
-        view.listeners.append(self._narrate)
-        self.clock.run_from(start, self._speed)
+        """Returns at the end of a week if `exit_when_done`, and otherwise never."""
+        start = await self._resume(view)
+        first_week = week_of(start)
+        self._introduce(address, (start_of(first_week + 1) - start).total_seconds() / self._speed)
+        view.listeners.append(self._hear)
+        self.clock.run(start, speed=0, until=start)
+        if first_week:
+            await self._add_week(view, first_week - 1)
+        for week in count(first_week):
+            await self._add_week(view, week)
+            if week == first_week:
+                await self._until_warm()
+            await self._play_week(view, week)
+            board = self._stage.barge and self._stage.barge.board
+            say(f"\nThe week is over. {headline(board) if board else ''}", "bold")
+            if self.exit_when_done:
+                return
+            say(f"Week {week + 2} begins. Ctrl-C stops it.\n")
 
-        waiting = deque(script.week_of_events(self._acts.values()))
+    async def _resume(self, view: DecisionView) -> datetime:
+        """Takes up the plans that an earlier run stored, and gives the time at which it stopped."""
+        start = START
+        for act in self._acts.values():
+            if raw := await view.persist("demo", lambda act=act: view.plan(act.service, act.scope)):  # type: ignore[misc]
+                plan = read_latest(json.loads(raw))
+                setattr(self._stage, act.service, plan)
+                start = max(start, plan.decided_at)
+        return start
+
+    async def _add_week(self, view: DecisionView, week: int) -> None:
+        """Act by act, so that the terminal's first plan waits for no other."""
+        for act in self._acts.values():
+            events = await asyncio.to_thread(script.week_of_events, [act], week)
+            self._coming = sorted([*self._coming, *events], key=lambda event: event.time)
+            await _send(view, self._take_due(self.clock.now()))
+
+    async def _until_warm(self) -> None:
+        """Voyages that the rule of thumb had planned would save nothing against it."""
+        while (plan := self._stage.barge) is None or plan.warming_up:
+            if plan is not None and self.clock.caption != WAITING_CAPTION:
+                self.clock.caption = WAITING_CAPTION
+                say(WAITING_CAPTION)
+            await asyncio.sleep(STEP_SECONDS)
+
+    async def _play_week(self, view: DecisionView, week: int) -> None:
+        end, late = start_of(week + 1), terminal.late_vessel(week)
+        delay = f"{terminal.DELAY / HOUR:.0f} hours late, with {late.containers} containers"
+        news = f"The vessel {late.news.vessel} will be {delay}. They are being planned again."
+        self.clock.run(self.clock.now(), self._speed, until=end)
         while True:
             now = self.clock.now()
-            due = await view.persist("demo", lambda: self._reactions(view))
-            while waiting and waiting[0].time <= now:
-                due.append(waiting.popleft())
-            if due:
-                await _send(view, due)
-            if now >= END and await view.persist("demo", lambda: self._has_settled(view)):
-                break
+            caption = news if late.known <= now < late.known + DAY else USUAL_CAPTION
+            if caption == news != self.clock.caption:
+                _tell(now, "barge", news, "bold")
+            self.clock.caption = caption
+            if not self.clock.is_paused:
+                reactions = [event for act in self._acts.values() for event in act.reactions(self._stage, now)]
+                await _send(view, [*reactions, *self._take_due(now)])
+                if now >= end and await view.persist("demo", lambda: self._has_settled(view)):
+                    return
             await asyncio.sleep(STEP_SECONDS)
-        say("\nThe week is over." + ("" if self.exit_when_done else " The plans stay up until Ctrl-C."), "bold")
-        if not self.exit_when_done:
-            self._print_addresses(address)
 
-    async def _reactions(self, view: DecisionView) -> list[Event]:
-        plans = [(act, await _plan(view, act)) for act in self._acts.values()]
-        return [event for act, plan in plans if plan for event in act.reactions(plan, self.clock.now())]
+    def _take_due(self, now: datetime) -> list[Event]:
+        due = [event for event in self._coming if event.time <= now]
+        del self._coming[: len(due)]
+        return due
 
     async def _has_settled(self, view: DecisionView) -> bool:
-        """Whether every planner has a plan, and no new one comes for a while."""
-        before = await view.plans()
+        """Whether every planner has a plan, and the terminal gets no new one for a while."""
+        before = self._stage.barge
         await asyncio.sleep(2 * view.context.settings.solve_seconds + view.context.settings.max_wait_seconds)
-        return {entry["service"] for entry in before} >= self._acts.keys() and before == await view.plans()
+        return all(vars(self._stage).values()) and before is self._stage.barge
 
-    def _narrate(self, news: Payload) -> None:
+    def _hear(self, news: Payload) -> None:
         if isinstance(news, EventRefused):
             say(f"refused: {news.reason}", "yellow")
-        elif isinstance(news, PlanPublished) and news.changes:
-            act = next(act for act in reversed(self._acts.values()) if act.tells(news))
-            for line in act.lines(news):
-                say(f"{news.decided_at:%a %H:%M}  {news.service:<8}{line}", act.style)
+        elif isinstance(news, PlanPublished) and (act := self._acts.get(news.service)) and act.scope == news.scope:
+            plan: PlanHeader = read_latest(flattened(news))
+            setattr(self._stage, act.service, plan)
+            for line in act.lines(self._stage):
+                _tell(plan.decided_at, act.service, line, act.style)
 
-    def _print_addresses(self, address: str) -> None:
+    def _introduce(self, address: str, seconds: float) -> None:
+        say(f"Playing a synthetic inland terminal's week on voyages, in {seconds:.0f} s. The dashboard can pause it.")
+        if self._speed > FASTEST_FOLLOWED:
+            say("At this speed the planners cannot keep up, so the money says nothing about them.", "yellow")
         say(f"  Dashboard     {address}/")
         say(f"  API           {address}/docs")
         for act in self._acts.values():
@@ -95,10 +133,10 @@ class Demo:
         say(f"  Metrics       {address}/metrics\n")
 
 
+def _tell(moment: datetime, service: str, line: str, style: str | None) -> None:
+    say(f"{moment.astimezone(terminal.ZONE):%a %H:%M}  {service:<8}{line}", style)
+
+
 async def _send(view: DecisionView, events: list[Event]) -> None:
-    await view.persist("demo", lambda: view.context.backend.bus.publish(messages_of(events)))
-
-
-async def _plan(view: DecisionView, act: Act) -> dict[str, Any] | None:
-    raw = await view.plan(act.service, act.scope)
-    return None if raw is None else dict(json.loads(raw))
+    if events:
+        await view.persist("demo", lambda: view.context.backend.bus.publish(messages_of(events)))

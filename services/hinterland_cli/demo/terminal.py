@@ -1,0 +1,116 @@
+"""The demo's inland terminal: its site, its barges and its bookings. All of it is synthetic."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache, lru_cache
+from zoneinfo import ZoneInfo
+
+from hinterland.contracts.barge import ContainerRegistered, VesselChanged
+from hinterland.contracts.voyage_events import FleetBargeSet, SiteSet
+from hinterland.contracts.voyages import Cargo
+from hinterland.state import Body
+from hinterland_barge.voyages.synthetic import Shape, synthetic_season
+from hinterland_cli.demo.act import DAY, HOUR, START, WEEK, start_of, week_of
+from hinterland_yard.synthetic import container_number
+
+ZONE = ZoneInfo("Europe/Amsterdam")
+HOME = "Riverside"
+SEA_TERMINALS = ("Canal Dock", "North Quay", "Deep Water", "Ocean Gate")
+BARGES = {"Alfa": 6, "Bravo": 24}
+"""With the hour from which each is free."""
+VESSELS = ("Aurora", "Borealis", "Cassiopeia", "Dorado", "Electra", "Fornax", "Gemini", "Hydra", "Indus", "Lyra")
+CUSTOMERS = ("Brewery", "Furniture importer", "Grain mill", "Paper works", "Tyre plant")
+CONTAINERS_PER_WEEK, SEASON_WEEKS, SEASON_SEED = 300, 4, 1
+"""The season repeats, with new container numbers."""
+FIRST_NUMBER = 10_000
+DELAY, DELAY_NOTICE = 36 * HOUR, 12 * HOUR
+_NAMES = {"Inland1": HOME} | {f"Sea{number:02}": name for number, name in enumerate(SEA_TERMINALS, start=1)}
+
+
+@dataclass(frozen=True)
+class LateVessel:
+    known: datetime
+    news: VesselChanged
+    containers: int
+
+
+def site() -> SiteSet:
+    """Its quays make no barge wait. The rule of thumb in the ledger meets no waits either, so the two are alike."""
+    season = _season()
+    return SiteSet.model_validate(
+        {
+            "name": f"{HOME} (synthetic)",
+            "home": HOME,
+            "time_zone": ZONE.key,
+            "currency": "EUR",
+            "late_cost_per_hour": season["late_cost_per_hour"],
+            "truck_cost": {"1": 140, "2": 200},
+            "terminals": [terminal | {"id": _NAMES[terminal["id"]], "wait": None} for terminal in season["terminals"]],
+            "sailing_minutes": {
+                _NAMES[origin]: {_NAMES[destination]: minutes for destination, minutes in row.items()}
+                for origin, row in season["sailing_minutes"].items()
+            },
+            "forecast": season["forecast"] | {"until": None, "late_vessel_share": 0.1},
+        }
+    )
+
+
+def fleet() -> Iterator[FleetBargeSet]:
+    for barge, (name, hour) in zip(_season()["barges"], BARGES.items(), strict=True):
+        own = {"id": name, "at": HOME, "home": HOME, "available_from": START + hour * HOUR}
+        yield FleetBargeSet.model_validate(barge | own)
+
+
+def bookings(week: int) -> list[tuple[datetime, ContainerRegistered]]:
+    """Those made in this week, each with its time. The first week starts with the ones made before it."""
+    repeat = week // SEASON_WEEKS
+    return [(booked, box) for booked, box in (*_repeat(repeat), *_repeat(repeat + 1)) if week_of(booked) == week]
+
+
+def late_vessel(week: int) -> LateVessel:
+    """Of the vessels that are due from Tuesday noon to Friday, the one with the most imports."""
+    first, last = start_of(week) + 1.5 * DAY, start_of(week) + 5 * DAY
+    imports = (box for _, box in _repeat(week // SEASON_WEEKS) if box.direction == "import")
+    sizes = Counter((box.vessel, box.voyage, box.ready) for box in imports if box.ready and first <= box.ready < last)
+    (vessel, voyage, eta), containers = sizes.most_common(1)[0]
+    assert vessel is not None and eta is not None
+    return LateVessel(eta - DELAY_NOTICE, VesselChanged(vessel=vessel, voyage=voyage, eta=eta + DELAY), containers)
+
+
+@cache
+def _season() -> Body:
+    shape = Shape(CONTAINERS_PER_WEEK, len(BARGES), len(SEA_TERMINALS), has_opening_hours=False)
+    return synthetic_season(shape, SEASON_SEED, SEASON_WEEKS)
+
+
+@lru_cache(maxsize=3)
+def _repeat(repeat: int) -> list[tuple[datetime, ContainerRegistered]]:
+    boxes, shift = _season()["containers"], repeat * SEASON_WEEKS * WEEK
+    calls: dict[tuple[str, datetime | None], int] = {}
+    booked = []
+    for index, box in enumerate(boxes):
+        cargo = Cargo.model_validate(box)
+        is_import = cargo.free_until is not None
+        terminal = cargo.origin if is_import else cargo.destination
+        call = calls.setdefault((terminal, cargo.ready if is_import else cargo.due), len(calls))
+        booking = ContainerRegistered(
+            id=container_number(FIRST_NUMBER + (repeat * len(boxes) + index) % 500_000),
+            direction="import" if is_import else "export",
+            terminal=_NAMES[terminal],
+            teu=cargo.teu,
+            size_type=f"{'22' if cargo.teu == 1 else '45'}{'R1' if cargo.reefer else 'G1'}",
+            weight_kg=cargo.weight_kg,
+            reefer=cargo.reefer,
+            vessel=VESSELS[call % len(VESSELS)],
+            voyage=f"{repeat + 1}{call:03}",
+            customer=CUSTOMERS[index % len(CUSTOMERS)],
+            ready=cargo.ready + shift,
+            due=cargo.due and cargo.due + shift,
+            opens=cargo.opens and cargo.opens + shift,
+            free_days=(cargo.free_until - cargo.ready).days if cargo.free_until else None,
+            demurrage_per_day=box.get("demurrage_per_day"),
+        )
+        booked.append((max(START, datetime.fromisoformat(box["booked"]) + shift), booking))
+    return booked
