@@ -3,14 +3,15 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from contextlib import asynccontextmanager
+from functools import cache
 from importlib.metadata import version
 from typing import Annotated, Any
 
 from fastapi import APIRouter, FastAPI, HTTPException, Query, Request, Response
 from fastapi_offline import FastAPIOffline
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 
-from hinterland.contracts.decisions import EventRefused, PlanChange
+from hinterland.contracts.decisions import EventRefused
 from hinterland.errors import Fault, InputError, quoted
 from hinterland.messaging import Message
 from hinterland_gateway.access import Access
@@ -19,7 +20,7 @@ from hinterland_gateway.guard import Guard
 from hinterland_gateway.intake import MAX_BODY_BYTES, read_request
 from hinterland_gateway.needs import ANY_PLANNER, PUBLIC, AnyReader, Reader, current_caller, deny_by_default
 from hinterland_gateway.refusals import ErrorReply, answer_errors_alike, error_reply
-from hinterland_gateway.schemas import EVENTS_BODY, event_schemas
+from hinterland_gateway.schemas import EVENTS_BODY, PLAN_REPLY, event_schemas
 from hinterland_gateway.stamping import check_scopes, stamped
 from hinterland_gateway.view import DecisionView
 from hinterland_gateway.visible import letters_for, plans_for
@@ -37,17 +38,6 @@ class PlanEntry(BaseModel):
     service: str
     scope: str
     version: int
-
-
-class LatestPlan(PlanEntry):
-    """Beside these it has the fields of the service's plan."""
-
-    model_config = ConfigDict(extra="allow")
-
-    revision: int
-    decided_at: str
-    changes: list[PlanChange]
-    cost: float
 
 
 class DeadLetter(EventRefused):
@@ -72,10 +62,16 @@ def create_app(view: DecisionView, access: Access, probes: APIRouter, *more_api:
             router, prefix="/api/v1", responses={"4XX": {"model": ErrorReply}, 503: {"model": ErrorReply}}
         )
     app.include_router(probes, dependencies=[PUBLIC])
+    of_routes = app.openapi
 
-    document = app.openapi()
-    document["components"]["schemas"].update(event_schemas())
-    app.openapi = lambda: document  # type: ignore[method-assign]
+    @cache
+    def document() -> dict[str, Any]:
+        """Made when it is first asked for, since it would add a second to every start."""
+        found = of_routes()
+        found["components"]["schemas"].update(event_schemas())
+        return found
+
+    app.openapi = document  # type: ignore[method-assign]
     return app
 
 
@@ -125,7 +121,7 @@ def _reading(view: DecisionView) -> APIRouter:
             return await plans_for(caller, view)
 
     @router.get(
-        "/plans/{service}/{scope:path}", tags=["plans"], summary="Read the latest plan", response_model=LatestPlan
+        "/plans/{service}/{scope:path}", tags=["plans"], summary="Read the latest plan", responses={200: PLAN_REPLY}
     )
     async def read_plan(service: str, scope: str, caller: Reader) -> Response:
         async with backend_call(view, unavailable):

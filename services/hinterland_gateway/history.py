@@ -14,6 +14,7 @@ from hinterland.contracts.decisions import EventRefused, Part, PlanPublished
 from hinterland.contracts.envelope import SENDER, Envelope, digest
 from hinterland.contracts.parts import join, whole_name
 from hinterland.contracts.payload import Topic
+from hinterland.contracts.voyage_events import VoyageWhatIfAsked
 from hinterland.errors import InputError
 from hinterland.messaging import Delivery
 from hinterland.runtime.dead_letters import delivery_id
@@ -156,20 +157,23 @@ def _records(delivery: Delivery, event: Body) -> Iterator[tuple[str, str, str, B
     elif kind in INCOMING:
         mark = {"delivery": delivery_id(delivery)}
         yield CHANGES, "", key, _change(event) | mark | {"time": arrival}
-        entries = _told(event, {"what": "event"} | mark)
+        # Each change in the dashboard is priced first, and the question is no part of a container's story.
+        if kind != VoyageWhatIfAsked.event_type:
+            entries = _told(event, {"what": "event"} | mark)
     for name, entry in entries.items():
         if is_name(name):
             yield ENTRIES, name, key, common | entry
 
 
 def _decided(data: Body) -> Iterator[tuple[str, Body]]:
-    for change in data["changes"]:
-        decision = {"what": "decision", "by": as_text(data["service"]), "version": as_text(data["version"])}
-        decision |= {side: as_text(change[side] or "") for side in ("before", "after")}
-        yield change["id"], decision
+    published = PlanPublished.model_validate(data)
+    for change in published.changes:
+        decision = {"what": "decision", "by": as_text(published.service), "version": as_text(published.version)}
+        decision |= {"before": as_text(change.before or ""), "after": as_text(change.after or "")}
+        yield change.id, decision
         # A round trip puts its own name before the container's.
-        if data["service"] == "barge":
-            yield change["id"].rpartition("/")[2], decision
+        if published.service == "barge":
+            yield change.id.rpartition("/")[2], decision
 
 
 def _told(event: Body, about: Body) -> dict[str, Body]:

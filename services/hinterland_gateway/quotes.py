@@ -13,6 +13,7 @@ from hinterland import jsonio
 from hinterland.contracts.decisions import PlanPublished
 from hinterland.contracts.matcher import QuoteRequest
 from hinterland.contracts.payload import Payload
+from hinterland.contracts.plans import PlanHeader
 from hinterland.errors import quoted
 from hinterland.storage import get_one
 from hinterland.validation import validate
@@ -71,7 +72,7 @@ class Quoters:
         if (raw := await self._view.plan(SERVICE, scope)) is None:
             return None
         plan = await asyncio.to_thread(json.loads, raw)
-        return self._keep(scope, plan["version"], plan)
+        return self._keep(scope, PlanHeader.model_validate(plan).version, plan)
 
     def _hear(self, news: Payload) -> None:
         if isinstance(news, PlanPublished) and news.service == SERVICE:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 
+from hinterland.tables.layout import IGNORE, REFERENCES
 from hinterland_gateway.dashboard.rendering import Locale, day_words
 from hinterland_gateway.dashboard.site import Site
 from hinterland_gateway.feeds.convert import KINDS
@@ -76,6 +77,7 @@ def import_routes(site: Site) -> APIRouter:
             view=view,
             locale=locale,
             field_words=_field_words,
+            in_order=lambda names: sorted(names, key=lambda name: (name in (REFERENCES, IGNORE), _field_words(name))),
             answer_words=ANSWER_WORDS,
             cell_words=lambda value: _cell_words(value, locale),
         )

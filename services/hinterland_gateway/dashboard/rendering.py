@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cache
 from typing import Any
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
@@ -73,6 +74,7 @@ def address(path: str, query: Query | None = None, **changes: object) -> str:
     return f"{path}?{urlencode(kept)}" if kept else path
 
 
+@cache
 def environment() -> Environment:
     jinja = Environment(
         loader=PackageLoader(__package__),

@@ -60,11 +60,12 @@ class Site:
             return await self.boards.get(scope, version)
 
     async def revision(self, caller: Caller, scope: str) -> int:
-        """How many events the terminal's latest plan has taken in."""
+        """How many events the terminal's latest plan has taken in. Its board is then ready to be drawn."""
         if (version := (await self.terminals(caller)).get(scope)) is None:
             return 0
         async with backend_call(self.view, UNAVAILABLE):
-            return int((await self.plans.get("barge", scope, version))["revision"])
+            view = await self.boards.get(scope, version)
+            return view.revision if view else int((await self.plans.get("barge", scope, version))["revision"])
 
     async def locale(self, caller: Caller, scope: str | None = None) -> Locale:
         """The time zone and currency of this inland terminal, or else of the first one that the caller may read."""

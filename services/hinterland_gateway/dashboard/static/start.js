@@ -1,5 +1,5 @@
 // The set-up form. Once the service has the site, it goes on to the import.
-import { failure, notice } from "./live.js";
+import { failure, notice, toast } from "./live.js";
 import { replanned } from "./replanning.js";
 
 const [form, verdict] = ["start", "verdict"].map((id) => document.getElementById(id));
@@ -19,6 +19,8 @@ form.addEventListener("submit", async (event) => {
   event.submitter.disabled = true;
   const complaint = await setUp().catch(() => "The gateway does not answer.");
   verdict.replaceChildren(...(complaint ? [notice(complaint)] : []));
+  // The field at fault gets the focus, and may lie far above the notice.
+  if (complaint) toast(complaint);
   event.submitter.disabled = false;
 });
 

@@ -136,7 +136,9 @@ async def _awaited(
 
 
 async def _price(site: Site, caller: Caller, view: BoardView, events: Sequence[EventDraft]) -> VoyageWhatIf | None:
-    """None if the service does not answer in time. Raises InputError if it would refuse the events."""
+    """None if the service is warming up or does not answer in time. Raises InputError if it would refuse the events."""
+    if view.is_warming_up:
+        return None
     question = VoyageWhatIfAsked(id=uuid.uuid4().hex, events=tuple(events))
     await send_events(site.view, view.scope, [EventDraft.of(question)])
     view = await _awaited(site, caller, view, PRICE_SECONDS, lambda latest: question.id in latest.what_ifs)

@@ -36,6 +36,8 @@ class BoardView:
     """Its figures only: the calls and containers are on the board."""
     what_ifs: Mapping[str, WhatIfAnswered]
     is_warming_up: bool
+    has_round_trips: bool
+    has_allocations: bool
 
     @classmethod
     def of(cls, body: Body, earlier: "BoardView | None") -> "BoardView":
@@ -60,6 +62,8 @@ class BoardView:
             plan=PublishedVoyagePlan.model_validate(body["voyages"] | without_lists),
             what_ifs={answer.id: answer for answer in answers},
             is_warming_up=body.get("warming_up", False),
+            has_round_trips=bool(body.get("round_trips")),
+            has_allocations=bool(body.get("allocations")),
         )
 
     @property

@@ -38,15 +38,15 @@ _FITS: dict[str, tuple[str, Callable[[BoardContainer], object]]] = {
 """The containers that each dialog is for, in words and as a test."""
 
 
-def dialogs_for(container: BoardContainer) -> set[str]:
-    return {name for name, (_, fits) in _FITS.items() if fits(container)}
+def dialogs_for(containers: Sequence[BoardContainer]) -> set[str]:
+    """Those that fit at least one of them."""
+    return {name for name, (_, fits) in _FITS.items() if any(map(fits, containers))}
 
 
 def _fields(asked: Asked, container: BoardContainer | None) -> list[Field]:
     view = asked.view
     terminals = dict.fromkeys([*view.sea_terminals, *filter(None, [container and container.terminal])])
     vessels = same(sorted({call.vessel for call in view.vessels})[:200])
-    has_day_only = {name: container is not None and getattr(container, name) is None for name in ("ready", "due")}
     fields = [
         Field("terminal", "Sea terminal", "choice", required=True, choices=same(terminals)),
         Field("size_type", "Type", required=container is None, choices=_TYPES, hint="Such as 45G1 or 40HC"),
@@ -72,16 +72,8 @@ def _fields(asked: Asked, container: BoardContainer | None) -> list[Field]:
     if container is None:
         return fields
     days = {"ready": container.eta, "due": container.call_date}
-    return [
-        replace(
-            entry,
-            value=getattr(container, entry.name),
-            hint=f"Now {day}, without an hour"
-            if has_day_only.get(entry.name) and (day := days[entry.name])
-            else entry.hint,
-        )
-        for entry in fields
-    ]
+    hints = {name: f"Now {day}, without an hour" for name, day in days.items() if day and not getattr(container, name)}
+    return [replace(f, value=getattr(container, f.name), hint=hints.get(f.name, f.hint)) for f in fields]
 
 
 def _with_equipment(values: Values, empty: bool | None) -> Values:

@@ -1,11 +1,12 @@
 """The dialogs about barges and the timetable. What a dialog does not show of a barge stays as it was set."""
 
-from datetime import UTC
+import uuid
 
 from hinterland.contracts import voyage_events
 from hinterland.contracts.voyage_events import EventDraft
 from hinterland.contracts.voyages import Sailing
 from hinterland.errors import InputError, quoted
+from hinterland.validation import validate
 from hinterland_gateway.dashboard.voyages.dialogs import Asked, Dialog, Field, Opener, Values, draft, same
 
 
@@ -81,38 +82,55 @@ def _known_sailing(asked: Asked) -> Sailing:
     return sailing
 
 
-def _sailing(asked: Asked) -> Dialog:
-    view = asked.view
-    known = _known_sailing(asked).model_dump() if asked["sailing"] else {}
-    fields = [] if known else [Field("barge", "Barge", required=True, choices=same(view.barges))]
-    fields += [
+def _sailing_fields(asked: Asked, known: Values) -> list[Field]:
+    """What a sailing has stated can be changed, but not taken away."""
+    port, capacity = known.get("in_port"), known.get("capacity_teu")
+    return [
         Field("departs", "Leaves home", "moment", known.get("departs"), required=True),
-        Field("in_port", "In port from", "moment", known.get("in_port")),
+        Field("in_port", "In port from", "moment", port, required=port is not None),
         Field("returns", "Back home", "moment", known.get("returns"), required=True),
-        Field("price", f"Price of the round, {view.locale.sign}", "number", known.get("price"), required=True),
-        Field("capacity_teu", "Capacity, TEU", "number", known.get("capacity_teu"), hint="Else the barge's"),
-        Field("firm", "Firm: it sails whatever its load", "check", known.get("firm")),
+        Field("price", f"Price of the round, {asked.view.locale.sign}", "number", known.get("price"), required=True),
+        Field(
+            "capacity_teu",
+            "Capacity, TEU",
+            "number",
+            capacity,
+            capacity is not None,
+            "" if capacity else "Else the barge's",
+        ),
+        Field("firm", "Firm, whatever its load", "check", known.get("firm")),
     ]
 
-    def events(values: Values) -> list[EventDraft]:
-        barge = known.get("barge") or values["barge"]
-        if values["capacity_teu"] is None and all(owned.id != barge for owned in view.board.fleet):
-            raise InputError.at("capacity_teu", f"is needed, since {quoted(barge)} is not in the fleet")
-        name = known.get("id") or f"{barge} {values['departs'].astimezone(UTC):%Y-%m-%d %H%M}Z"
-        if not known and any((s.barge, s.departs) == (barge, values["departs"]) for s in view.board.sailings):
-            raise InputError.at("departs", "is in the timetable already")
-        whole = draft(voyage_events.SailingScheduled, **values | {"id": name, "barge": barge})
-        changed = {key: value for key, value in values.items() if value != known.get(key)}
-        if not changed:
-            raise InputError.at("", "Nothing has been changed.")
-        return [
-            draft(voyage_events.SailingChanged, id=name, **changed) if known and None not in changed.values() else whole
-        ]
 
-    if not known:
-        return Dialog("Add a sailing", "Add it", events, "The plan chooses its calls, and whether it sails.", fields)
-    revisions = _revision(asked, f"sailing/{known['id']}")
-    return Dialog(f"Edit the sailing of {view.voyage_name(known['id'])}", "Save", events, "", fields, revisions)
+def _add_sailing(asked: Asked) -> Dialog:
+    board = asked.view.board
+
+    def events(values: Values) -> list[EventDraft]:
+        barge, departs = values["barge"], values["departs"]
+        if values["capacity_teu"] is None and all(owned.id != barge for owned in board.fleet):
+            raise InputError.at("capacity_teu", f"is needed, since {quoted(barge)} is not in the fleet")
+        if any((sailing.barge, sailing.departs) == (barge, departs) for sailing in board.sailings):
+            raise InputError.at("departs", "is in the timetable already")
+        # A sailing that was moved or cancelled keeps its id, so the barge and the day are not enough.
+        name = f"{barge} {departs.astimezone(asked.view.locale.zone).date()} {uuid.uuid4().hex[:4]}"
+        return [draft(voyage_events.SailingScheduled, id=name, **values)]
+
+    fields = [Field("barge", "Barge", required=True, choices=same(asked.view.barges)), *_sailing_fields(asked, {})]
+    intro = "The plan chooses its calls, and whether it sails. A barge with sailings makes only those."
+    return Dialog("Add a sailing", "Add it", events, intro, fields)
+
+
+def _sailing(asked: Asked) -> Dialog:
+    known = _known_sailing(asked).model_dump()
+
+    def events(values: Values) -> list[EventDraft]:
+        validate(Sailing, known | values)
+        if not (changed := {name: value for name, value in values.items() if value != known[name]}):
+            raise InputError.at("", "Nothing has been changed.")
+        return [draft(voyage_events.SailingChanged, id=known["id"], **changed)]
+
+    title = f"Edit the sailing of {asked.view.voyage_name(known['id'])}"
+    return Dialog(title, "Save", events, "", _sailing_fields(asked, known), _revision(asked, f"sailing/{known['id']}"))
 
 
 def _firm(asked: Asked) -> Dialog:
@@ -141,6 +159,7 @@ def _cancel_sailing(asked: Asked) -> Dialog:
 FLEET_DIALOGS: dict[str, Opener] = {
     "barge": _barge,
     "remove-barge": _remove_barge,
+    "add-sailing": _add_sailing,
     "sailing": _sailing,
     "firm": _firm,
     "cancel-sailing": _cancel_sailing,

@@ -11,10 +11,9 @@ from fastapi.responses import RedirectResponse
 from hinterland.errors import InputError, quoted
 from hinterland.state import Body
 from hinterland.tables.writing import Cell, csv_bytes, xlsx_bytes
-from hinterland_gateway.api import backend_call
 from hinterland_gateway.callers import Caller
 from hinterland_gateway.dashboard.rendering import Query, paged, whole
-from hinterland_gateway.dashboard.site import UNAVAILABLE, Site
+from hinterland_gateway.dashboard.site import Site
 from hinterland_gateway.dashboard.voyages import handouts
 from hinterland_gateway.dashboard.voyages.boards import BoardView
 from hinterland_gateway.dashboard.voyages.container_dialogs import dialogs_for
@@ -42,9 +41,7 @@ def _table(view: BoardView, query: Query, columns: tuple[str, ...], **usual: str
         "containers": paged(containers, query, size=ROWS_PER_PAGE),
         "columns": {name: COLUMNS[name] for name in columns},
         "asked": {name: value for name, value in asked.items() if name not in ("page", "days")},
-        "offered": set[str]().union(
-            *map(dialogs_for, {(c.stage, c.mode, c.pinned, c.presumed, c.customs_hold): c for c in containers}.values())
-        ),
+        "offered": dialogs_for(containers),
     }
 
 
@@ -72,7 +69,7 @@ def _trucks(view: BoardView, query: Query, now: datetime) -> Body:
 
 def _card(view: BoardView, query: Query, now: datetime) -> Body:
     container = view.container(query.get("id", ""))
-    return {"container": container, "columns": COLUMNS, "offered": dialogs_for(container)}
+    return {"container": container, "columns": COLUMNS, "offered": dialogs_for([container])}
 
 
 def _handouts(view: BoardView, query: Query) -> list[handouts.Handout]:
@@ -148,8 +145,7 @@ def voyage_page_routes(site: Site) -> APIRouter:
     @router.get("/voyages/message")
     async def message(caller: Reader, scope: str, voyage: str, kind: MessageKind, call: str | None = None) -> Response:
         view = await board_of(caller, scope)
-        async with backend_call(site.view, UNAVAILABLE):
-            plan = await site.plans.get("barge", scope, view.version)
+        plan = {"board": view.board}
         try:
             chosen = {"voyage": voyage, "call": call}
             content = await asyncio.to_thread(edifact, plan, site.importer.config, site.now(), message=kind, **chosen)
@@ -158,8 +154,9 @@ def voyage_page_routes(site: Site) -> APIRouter:
         return download(content, "-".join(filter(None, (scope, voyage, call, kind))), "edi")
 
     @router.get("/start")
-    async def start(request: Request, caller: AnyReader, name: str = "") -> Response:
-        fields = start_fields(name or None, site.zone.key)
-        return site.page("voyages/start", request, caller, fields=fields, barge_columns=BARGE_COLUMNS)
+    async def start(request: Request, caller: AnyReader, scope: str = "") -> Response:
+        """With `scope`, a terminal on the day plan switches over."""
+        fields = start_fields(scope or None, (await site.locale(caller, scope)).zone.key)
+        return site.page("voyages/start", request, caller, fields=fields, barge_columns=BARGE_COLUMNS, switches=scope)
 
     return router

@@ -1,0 +1,98 @@
+"""The dashboard in memory before a real barge planner, worked through its forms as a browser would."""
+
+import asyncio
+import json
+import re
+from contextlib import asynccontextmanager
+from html.parser import HTMLParser
+from urllib.parse import urlencode
+
+from hinterland.contracts.barge_plan import BargePlan
+from hinterland.contracts.decisions import PlanPublished
+from hinterland.contracts.envelope import Event
+from hinterland.contracts.payload import Topic
+from tests.barge.service_week import Terminal
+from tests.gateway.helpers import WRITER, bearer, delivered, gateway
+
+SCOPE = "Til/burg & <Co>"
+
+
+class Filled(HTMLParser):
+    """What a browser would send of a form that nobody has touched."""
+
+    def __init__(self, reply):
+        super().__init__()
+        self.text, self.values, self._list = reply.text, {}, None
+        self.feed(reply.text)
+
+    def handle_starttag(self, tag, attributes):
+        found = dict(attributes)
+        if tag == "input" and "name" in found and (found.get("type") != "checkbox" or "checked" in found):
+            self.values[found["name"]] = found.get("value", "on" if "checked" in found else "")
+        if tag == "select":
+            self._list = found.get("name")
+        if tag == "option" and "selected" in found:
+            self.values[self._list] = found["value"]
+
+
+def words(reply):
+    return " ".join(re.sub(r"<[^>]*>", " ", reply.text).split())
+
+
+class Desk:
+    def __init__(self, client, terminal):
+        self.client, self.terminal = client, terminal
+        self._taken = self._version = 0
+        client.headers.update(bearer(WRITER))
+        terminal.clock = client.view.context.clock
+
+    async def replan(self):
+        """The service takes what the dashboard has sent, and publishes its plan."""
+        sent = [delivery for delivery in await self.client.published() if delivery.topic == Topic.SHIPMENTS]
+        for delivery in sent[self._taken :]:
+            self.terminal.apply(json.loads(delivery.value))
+        self._taken, self._version, now = len(sent), self._version + 1, self.terminal.clock.now()
+        header = {"service": "barge", "scope": SCOPE, "version": self._version, "revision": self._version}
+        published = PlanPublished(**header, decided_at=now, changes=(), plan=self.terminal.plan())
+        await self.client.view.handle(delivered(Event(str(self._version), "barge", SCOPE, now, published)))
+
+    @property
+    def board(self):
+        return BargePlan.model_validate(self.terminal.decision.plan).board
+
+    def container(self, name):
+        return {container.id: container for container in self.board.containers}[name]
+
+    async def page(self, path="", **query):
+        return await self.client.get(f"/voyages{path}", params={"scope": SCOPE, **query})
+
+    async def post(self, name, step, values):
+        return await self.client.post(f"/dashboard/voyages/{name}", params={"scope": SCOPE, "step": step}, data=values)
+
+    async def open(self, name, **about):
+        reply = await self.post(name, "open", {"about": urlencode(about)})
+        assert reply.status_code == 200, reply.text
+        return Filled(reply).values
+
+    async def price(self, name, values):
+        asking = asyncio.create_task(self.post(name, "price", values))
+        while not asking.done():
+            await self.replan()
+            await asyncio.wait([asking], timeout=0.15)
+        return asking.result()
+
+    async def do(self, name, about=None, **typed):
+        reply = await self.post(name, "send", await self.open(name, **about or {}) | typed)
+        assert reply.status_code == 200, reply.text
+        await self.replan()
+
+    async def faults(self, name, about=None, **typed):
+        reply = await self.post(name, "send", await self.open(name, **about or {}) | typed)
+        assert reply.status_code == 422, reply.text
+        return {fault["place"]: fault["cause"] for fault in reply.json()["errors"]}
+
+
+@asynccontextmanager
+async def desk_in(folder, **options):
+    async with gateway(folder) as client:
+        yield Desk(client, Terminal(**options))
