@@ -13,6 +13,7 @@ from hinterland_yard.methods.best_plans import Candidate
 from hinterland_yard.plan import tidy
 from hinterland_yard.problem import Bay, RuledLayout, layout_of
 from hinterland_yard.rules import too_full
+from hinterland_yard.service.forecast import Forecaster
 from hinterland_yard.service.stored import StoredBay
 from hinterland_yard.service.visits import UNKNOWN, Visit
 from hinterland_yard.service.windows import bay_of
@@ -26,11 +27,12 @@ class BayView:
     stored: StoredBay
     visits: Mapping[str, Visit]
     block_rules: StackingRules
+    forecaster: Forecaster
     curve: list[Candidate] | None = None
 
     @cached_property
     def bay(self) -> Bay:
-        return bay_of(self.stored, self.visits)
+        return bay_of(self.stored, self.visits, self.forecaster)
 
     @cached_property
     def rules(self) -> BayRules:

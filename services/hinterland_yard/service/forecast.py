@@ -18,6 +18,7 @@ HOURS = np.concatenate([np.arange(0, 6, 0.25), np.arange(6, 192), np.arange(192,
 
 # What is assumed until the block has a history, each with the number of visits that it counts for.
 USUAL_DWELL_HOURS, USUAL_DWELL_VISITS = 120, 5
+ENOUGH_VISITS = 50
 KEPT_VISITS, MISSED_VISITS, USUAL_DELAY_HOURS = 9, 1, 24
 
 
@@ -39,6 +40,15 @@ class Forecaster:
         if key not in self._known:
             self._known[key] = self._after_standing(key) if isinstance(key, int) else self._with_slot(key)
         return self._known[key]
+
+    def likely_time(self, visit: Visit) -> int | None:
+        """For a container whose slot is missing or over: the Unix time by which it has left as often as not.
+
+        None for any other, and until the block has a history.
+        """
+        if len(self._dwells) < ENOUGH_VISITS or (visit.times and visit.times[1].timestamp() > self._now):
+            return None
+        return int(self._now + HOUR * HOURS[np.argmax(self.of(visit) <= 0.5)])
 
     def _after_standing(self, hours: int) -> Array:
         """Like the containers that still had no appointment after so many hours."""

@@ -32,7 +32,7 @@ class Situation:
         self.visits = open_visits(state, self.block, now)
         self.settings = BlockConfigured.model_validate(Facts.load(state, *SETTINGS).values)
         rules, forecaster = self.settings.rules or StackingRules(), Forecaster(departures(state), now)
-        self.views = [BayView(bay, self.visits, rules) for bay in self.block.bays.values()]
+        self.views = [BayView(bay, self.visits, rules, forecaster) for bay in self.block.bays.values()]
         # Each bay has its own height, and was checked when its events came in.
         self.problem = YardProblem.model_construct(max_height=1, bays=tuple(v.bay for v in self.views), rules=rules)
         self._stock = self.stock()
