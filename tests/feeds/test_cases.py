@@ -8,7 +8,10 @@ import pytest
 from hinterland_gateway.feeds.config import read_config
 from hinterland_gateway.feeds.convert import convert
 from hinterland_gateway.feeds.knowledge import Knowledge
-from tests.feeds.helpers import Reports, converted, counts, said, sightings, warnings
+from hinterland_matcher.service import Matcher
+from hinterland_matcher.service.requests import open_requests
+from tests.feeds.helpers import Reports, converted, counts, events, said, sightings, warnings
+from tests.support.scope import Scope
 
 CASES = Path(__file__).parent / "cases"
 SITE = read_config(CASES / "site.json")
@@ -159,3 +162,21 @@ def test_release_holds_to_the_end_of_its_last_day():
     assert known(case("18"), fields="release_until terminal") == {A: ("2027-01-04T23:59:00+01:00", "Delta")}
     cancellation = case("18", ("REL1+9", "REL1+1"), ("0900+", "1000+"))
     assert known(case("13a"), case("18"), cancellation, fields="release_until") == {A: ("2026-12-19T10:00:00+01:00",)}
+
+
+@pytest.mark.parametrize(
+    "reference", ['"carrierBookingReference": "BKG-1"', '"carrierBookingRequestReference": "REQ-1"']
+)
+def test_booking_is_cancelled_by_either_of_its_references(reference):
+    requested = case("16a", ('"carrierBookingReference": "BKG-1",', ""))
+    matcher = Scope(Matcher())
+
+    def open_after(conversion):
+        matcher.clock.hour += 1
+        for event in events(conversion):
+            matcher.apply(event)
+        return list(open_requests(matcher._load((), matcher.planner.kinds), None, matcher.clock.now()).requests)
+
+    assert open_after(requested) == ["REQ-1/export"]
+    assert open_after(case("16a")) == ["BKG-1/export"]
+    assert open_after(case("16b", ('"carrierBookingReference": "BKG-1"', reference))) == []

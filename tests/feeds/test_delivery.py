@@ -2,6 +2,7 @@
 
 import csv
 import json
+import signal
 import subprocess
 import sys
 
@@ -58,6 +59,21 @@ def test_files_sent_twice_are_planned_once_and_come_back_as_lists(platform, tmp_
     assert [row["container"] for row in csv.DictReader(download.text.splitlines())] == [BOX, OTHER_BOX]
     assert run("export", "barge/Tilburg", tmp_path / "plan.csv", **remote).exit_code == 0
     assert (tmp_path / "plan.csv").read_bytes() == download.content
+
+
+def test_watched_folder_is_delivered_and_put_away(platform, tmp_path):
+    (tmp_path / "order.edi").write_bytes((EXAMPLES / "discharge-order.edi").read_bytes())
+    (tmp_path / "cut.edi").write_bytes((EXAMPLES / "discharge-order.edi").read_bytes()[:-30])
+    command = [sys.executable, "-m", "hinterland_cli", "send", "--watch", tmp_path, "--quiet-seconds", "0"]
+    with subprocess.Popen([*command, "--url", platform.address, "--token", TOKEN, "--scope", "watched"]) as watcher:
+        try:
+            wait_for(lambda: len([*tmp_path.glob("[dr]*/*")]) == 4, "both files and their receipts")
+        finally:
+            watcher.send_signal(signal.SIGINT)
+    assert watcher.returncode == 0
+    assert json.loads((tmp_path / "done/order.edi.receipt.json").read_text())["accepted"] == 2
+    assert "truncated" in (tmp_path / "refused/cut.edi.receipt.json").read_text()
+    platform.plan("barge", "watched", lambda plan: len(plan["incomplete"]) == 2)
 
 
 def test_reply_counts_each_row_and_a_dry_run_stores_nothing(platform):

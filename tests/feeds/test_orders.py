@@ -59,6 +59,10 @@ def schedule(config=SITE):
 
 
 def notice(*free_times, config=SITE):
+    return converted(notice_document(*free_times), config)
+
+
+def notice_document(*free_times):
     leg = {
         "modeOfTransport": "VESSEL",
         "vesselVoyage": {"vesselName": "Example Star", "carrierImportVoyageNumber": "012W"},
@@ -74,11 +78,11 @@ def notice(*free_times, config=SITE):
         "issueDateTime": "2026-02-27T08:00:00Z",
         "transportDocumentReference": "BL1",
         "transport": transport,
-        "freeTimes": free_times,
+        "freeTimes": list(free_times),
         "utilizedTransportEquipments": [{"equipment": equipment}],
         "consignmentItems": [{"cargoItems": [cargo]}],
     }
-    return converted({"arrivalNotices": [document]}, config)
+    return {"arrivalNotices": [document]}
 
 
 @pytest.mark.parametrize("direction", [1, -1])
@@ -244,3 +248,12 @@ def test_own_messages_are_read_back_and_change_nothing(planned, kind, config):
         planned.apply(event)
     after = planned.board()
     assert (after.voyages, after.containers) == (before.voyages, before.containers)
+
+
+def test_report_of_containers_that_were_never_ours_costs_nothing(planned):
+    before = planned.board(1)
+    loaded = edi("COARRI", "BGM+46+L2+9", MOON, "LOC+9+NLRTM+EMX", "EQD+CN+STRANGER+45G1++2+5", sent="260302:0130")
+    for event in events(loaded):
+        planned.apply(event)
+    after = planned.board(2)
+    assert (after.ledger.done, after.voyages, after.attention) == (before.ledger.done, before.voyages, before.attention)

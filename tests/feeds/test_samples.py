@@ -26,6 +26,7 @@ from tests.feeds.helpers import (
     tracked,
 )
 from tests.feeds.test_dcsa import booking, call, schedule
+from tests.feeds.test_orders import STAR, notice_document
 from tests.support.builders import MONDAY, at
 
 ACCEPTED_IGNORED_REFUSED = {
@@ -123,9 +124,38 @@ def damaged_files(random):
         [tracked("e1", at(1), "DISC", at(2)), tracked("e2", at(1), "ARRI", at(2), kind="TRANSPORT")],
         json.loads(json.dumps(schedule(call("NLRTM", ("EST", at(72)))))),
         booking({"PRE": "NLTLB", "POL": "NLRTM", "POD": "NLRTM", "PDE": "NLTLB"}, expectedDepartureDate="2026-03-09"),
+        notice_document({"typeCodes": ["DEM"], "ISOEquipmentCodes": ["45GP"], "duration": 5, "timeUnit": "WD"}),
+        {
+            "legs": [
+                {
+                    "transport": {"vessel": {"name": "V"}},
+                    "arrival": {"location": {"UNLocationCode": "NLRTM"}, "dateTime": at(9)},
+                }
+            ]
+        },
+    ]
+    voyage = [
+        STAR,
+        "LOC+9+NLRTM+DELTA",
+        "DTM+132:202603030900:203",
+        "DTM+180:20260303:102",
+        "DTM+2:2026030420260305:718",
+    ]
+    cargo = [
+        "GID+1",
+        "DGS+IMD+3+1170",
+        f"EQD+CN+{BOX}+45R1++2+5",
+        "TMP+2+-18:CEL",
+        "MEA+AAE+G+KGM:9",
+        "EQD+CN++22G1++2",
+        "EQN+2",
+    ]
+    orders = [
+        message(kind, "BGM+126+N1+5", "RFF+BN:B", *voyage, *cargo) for kind in ("IFTMIN", "COPARN", "COREOR", "IFTSAI")
     ]
     texts = [csv_bytes(rows[0], rows[1:]) for rows in tables] + [json.dumps(d).encode() for d in documents]
     texts += 3 * [interchange(discharge(BOX), notice).encode(), (EXAMPLES / "discharge-order.edi").read_bytes()]
+    texts += [interchange(order).encode() for order in orders]
     book = xlsx_bytes({"Containers": tables[0]})
     yield from (damaged(random.choice(texts), random) for _ in range(2_000))
     yield from (json.dumps(with_odd_value(random.choice(documents), random)).encode() for _ in range(1_500))

@@ -14,7 +14,7 @@ from hinterland.sheets.queries import USE, Checker
 from hinterland.sheets.vessels import DATES, vessel_fields
 from hinterland.tables.layout import REFERENCES
 from hinterland.tables.table import Table, Values
-from hinterland_gateway.feeds.conversion import Conversion
+from hinterland_gateway.feeds.conversion import Conversion, Shown
 
 _DAY_PLAN_NEEDS = {"terminal", "teu", "eta", "call_date", "free_until"}
 _BEYOND_DAYS = {"ready", "due", "opens", "free_days", "urgent"}
@@ -33,8 +33,7 @@ def convert_containers(tables: Sequence[Table], out: Conversion) -> None:
             continue
         try:
             out.check_digit(row.id, row.table, row.row)
-            with out.showing(row.table, row.row, row.direction, row.id, row.queries):
-                _container(row, out)
+            _container(row, out)
             out.accepted += 1
         except InputError as error:
             out.refuse(row.table.placed(row.row, error))
@@ -43,22 +42,27 @@ def convert_containers(tables: Sequence[Table], out: Conversion) -> None:
 
 def _container(row: ContainerRow, out: Conversion) -> None:
     """A row that has a terminal or a direction books a container. Any other changes one."""
-    fields, is_export = {"id": row.id} | row.fields, row.direction == "export"
+    fields, direction = {"id": row.id} | row.fields, row.direction
     if row.history:
         titles = {name: row.table.header[row.table.positions[name]] for name in row.history}
         fields[REFERENCES] = fields.get(REFERENCES, {}) | {titles[name]: str(v) for name, v in row.history.items()}
     is_whole = fields.keys() >= _DAY_PLAN_NEEDS
-    if row.ending is not None:
-        ending = barge.ContainerCancelled if row.ending == "cancelled" else barge.ContainerPickedUp
-        out.add("barge", ending, {"id": row.id, "direction": row.fields.get("direction")})
-    elif is_whole and not is_export and not fields.get("empty") and out.knowledge.site is None:
+    if row.ending is None and (is_whole or direction == "export" or _names_a_trip(row)):
+        shown = Shown(out.series_of(row.table), row.table, row.row, direction, row.id, row.queries)
+        if not is_whole or direction == "export" or fields.get("empty") or out.knowledge.site is not None:
+            out.show(shown, barge.ContainerRegistered, fields | {"direction": direction})
+            return
         if "demurrage_per_day" not in fields:
             out.assume(_USUAL_DEMURRAGE)
-        out.add("barge", barge.ContainerBooked, sheets.container_fields(fields), restates=True)
-    elif is_whole or is_export or _names_a_trip(row):
-        out.add("barge", barge.ContainerRegistered, fields | {"direction": row.direction}, restates=True)
-    else:
-        _change(fields, out)
+            fields = sheets.container_fields(fields)
+        out.show(shown, barge.ContainerBooked, fields)
+        return
+    with out.showing(row.table, row.row, direction, row.id, row.queries):
+        if row.ending is None:
+            _change(fields, out)
+        else:
+            ending = barge.ContainerCancelled if row.ending == "cancelled" else barge.ContainerPickedUp
+            out.add("barge", ending, {"id": row.id, "direction": row.fields.get("direction")})
 
 
 def _names_a_trip(row: ContainerRow) -> bool:

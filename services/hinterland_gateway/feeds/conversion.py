@@ -3,14 +3,16 @@
 import hashlib
 import re
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, lru_cache
-from operator import itemgetter, mul
+from itertools import groupby
+from operator import attrgetter, itemgetter, mul
 from string import ascii_uppercase, digits
-from typing import Any
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel
@@ -60,8 +62,7 @@ class Receipt(BaseModel):
     """Figures that the file does not give."""
 
 
-@dataclass(frozen=True, slots=True)
-class Draft:
+class Draft(NamedTuple):
     """An event without its id."""
 
     type: str
@@ -83,7 +84,8 @@ class Draft:
         restates: bool = False,
         series: str = "",
     ) -> "Draft":
-        body = validate(kind, data).model_dump_json(exclude_unset=True, exclude_none=True, ensure_ascii=True).encode()
+        to_json = kind.__pydantic_serializer__.to_json
+        body = to_json(validate(kind, data), by_alias=None, exclude_unset=True, exclude_none=True, ensure_ascii=True)
         if len(body) > MAX_EVENT_BYTES - _ENVELOPE_BYTES:
             raise InputError.at("", f"gives an event larger than the limit of {MAX_EVENT_BYTES:,} bytes; split it")
         return cls(kind.event_type, kind.topic, scope, time, body, restates, series)
@@ -151,6 +153,14 @@ class Conversion:
 
     def ignore(self, place: str, reason: str) -> None:
         self.ignored.append(Fault(f"{self.name}, {place}", reason))
+
+    def show(self, row: Shown, kind: type[Payload], data: Any) -> None:
+        """As `showing` with one event that restates a booking, and quicker, for the rows of a long list."""
+        draft = Draft.of(kind, data, self.config.scopes.barge, None, True, row.series.name)
+        row.drafts = (draft,)
+        self.drafts.append(draft)
+        self.shown.append(row)
+        self.queries += row.queries
 
     @contextmanager
     def showing(
@@ -266,20 +276,17 @@ class Conversion:
         for draft in self.drafts:
             whole.update(draft.data)
         edition = whole.hexdigest()
-        for draft in self.drafts:
-            time = draft.time or as_of
-            mark = f"{draft.time.timestamp() if draft.time else edition}\n{draft.scope}\n{draft.type}\n"
-            name = hashlib.sha256(mark.encode() + draft.data).hexdigest()[:32]
-            when = b',"time":"%b"' % time.isoformat().encode() if time else b""
-            start = _envelope(draft.type, draft.scope, draft.restates, draft.series)
-            yield Message(
-                draft.topic, draft.scope, b'%b,"id":"%b"%b,"data":%b}' % (start, name.encode(), when, draft.data)
-            )
+        alike = attrgetter("type", "topic", "scope", "time", "restates", "series")
+        for (kind, topic, scope, own_time, restates, series), drafts in groupby(self.drafts, alike):
+            mark = f"{own_time.timestamp() if own_time else edition}\n{scope}\n{kind}\n".encode()
+            when = b',"time":"%b"' % time.isoformat().encode() if (time := own_time or as_of) else b""
+            start = _envelope(kind, scope, restates, series)
+            for draft in drafts:
+                name = hashlib.sha256(mark + draft.data).hexdigest()[:32].encode()
+                yield Message(topic, scope, b'%b,"id":"%b"%b,"data":%b}' % (start, name, when, draft.data))
 
     def receipt(self) -> Receipt:
-        events: dict[str, int] = {}
-        for kind in (*self._ready_types, *(draft.type for draft in self.drafts)):
-            events[kind] = events.get(kind, 0) + 1
+        events = Counter([*self._ready_types, *map(attrgetter("type"), self.drafts)])
         queries = list(dict.fromkeys(self.queries))
         warnings = [*map(str, queries), *self._warnings]
         more = len(warnings) - MAX_WARNINGS

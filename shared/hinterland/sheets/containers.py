@@ -48,6 +48,7 @@ _OTHER_TIMES = frozenset(
         "closing_time",
     )
 )
+_PLAIN_COLUMNS = {"id", "terminal", "teu", "eta", "call_date", "free_until", "demurrage_per_day", "weight_kg", "reefer"}
 _TERMINALS = ("terminal", "inland_terminal")
 _HISTORY = frozenset(column.field for column in HISTORY)
 _TEXTS = ("vessel", "voyage", "carrier", "customer", "reference", "booking", "un_number")
@@ -129,6 +130,9 @@ class _Sheet:
         self._equipment: dict[tuple[str, str, bool | None], tuple[int | None, Values]] = {}
         self._told: set[str] = set()
         self._weighs_in_tonnes = self._has_tonnes()
+        says_no_more = table.positions.keys() <= _PLAIN_COLUMNS and not self._holds_empties
+        self._is_plain = says_no_more and not self._weighs_in_tonnes and not table.others and not self._direction
+        """Then a row whose dates are days needs no more than its size worked out, as in most long lists."""
 
     def rows(self) -> Iterator[ContainerRow | RefusedRow]:
         table, ended = self._table, {}
@@ -153,6 +157,9 @@ class _Sheet:
     def _read(self, row: int, values: Values) -> list[ContainerRow]:
         id = known.container_number(values.pop("id", ""))
         queries = self._checker.check(row, id or values.get("booking") or values.get("reference", ""), values)
+        if self._is_plain and id and not queries and self._has_only_days(values):
+            count = self._set_equipment(row, values)
+            return self._rows(row, id, count, values, None, {}, queries)
         status = values.pop("status", None)
         ending = status if status in ("cancelled", "left") else None
         history = {name: v for name in self._history if (v := values.pop(name, "")) != ""} if self._history else {}
@@ -165,6 +172,18 @@ class _Sheet:
         if values.get("direction") == "export" or not self._has_only_days(values):
             self._set_times(values, others)
         self._set_details(values, others, is_held=status == "held")
+        return self._rows(row, id, count, values, ending, history, queries)
+
+    def _rows(
+        self,
+        row: int,
+        id: str,
+        count: float | None,
+        values: Values,
+        ending: known.Ending | None,
+        history: Values,
+        queries: Sequence[Query],
+    ) -> list[ContainerRow]:
         if id and count is None and ending is None:
             return [ContainerRow(self._table, row, self._unique(row, id, values), values, None, history, queries)]
         ids = self._ids(row, id, count, values, ending)
@@ -276,8 +295,8 @@ class _Sheet:
 
     def _has_only_days(self, values: Values) -> bool:
         """Then the cells are the fields already, as in most long lists."""
-        days = (values.get("eta"), values.get("call_date"), values.get("free_until"))
-        return values.keys().isdisjoint(_OTHER_TIMES) and set(map(type, days)) == {date}
+        are_days = type(values.get("eta")) is type(values.get("call_date")) is type(values.get("free_until")) is date
+        return are_days and _OTHER_TIMES.isdisjoint(values)
 
     def _set_times(self, values: Values, others: Values) -> None:
         eta, ready = self._at(values.pop("eta", None), values.pop("eta_time", None)), values.pop("ready", None)

@@ -201,6 +201,8 @@ def as_name(cell: str) -> str:
 
 def container_number(written: str) -> str:
     """Without the spaces and the hyphen that people put in it. Any other id stays as it is."""
+    if len(written) < 11:
+        return written
     compact = written.replace(" ", "").replace("-", "").upper()
     is_number = len(compact) == 11 and compact.isascii() and compact[:4].isalpha() and compact[4:].isdigit()
     return compact if is_number else written

@@ -62,9 +62,10 @@ def rows_of(text: str, delimiter: str) -> Iterator[Row]:
     # Strict, because a quote left open would otherwise swallow the rows after it.
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
+    trim: Callable[[str], str] = str.strip if text.isascii() else trimmed
     try:
         for number, cells in enumerate(reader, start=1):
-            if any(kept := [trimmed(cell) for cell in cells[:MAX_COLUMNS]]):
+            if any(kept := list(map(trim, cells[:MAX_COLUMNS]))):
                 yield number, kept
     except csv.Error as error:
         raise InputError.at(f"row {number + 1}", f"has a misplaced or unclosed quote ({error})") from None

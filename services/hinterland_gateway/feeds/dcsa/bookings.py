@@ -133,9 +133,12 @@ class _Booking:
         teu = sum(_teu(equipment) * equipment["units"].count() for equipment in equipments)
         trip: dict[str, Any] = {"id": name, "origin": origin, "destination": destination, "teu": teu or None}
         trip |= {"release": release, "due": due}
+        is_incomplete = None in trip.values()
         for alias in earlier:
+            # Until it was confirmed, it was a request under its other reference.
             out.add("matcher", matcher.RequestCancelled, {"id": alias})
-        if None in trip.values():
+            trip["alias"] = alias
+        if is_incomplete:
             out.add("matcher", matcher.RequestChanged, trip | {"delay_per_teu_hour": DELAY_PER_TEU_HOUR})
         else:
             out.add("matcher", matcher.RequestAnnounced, request_fields(trip), restates=True)
