@@ -3,13 +3,14 @@
 from hinterland.contracts.matcher import MatchCosts, QuoteRequest, TransportService
 from hinterland.contracts.matcher_forecast import Forecast
 from hinterland.contracts.matcher_plan import Choice, Declined, Match, Unmatched
+from hinterland.solving.budget import TimeLimitWarning
 from hinterland_matcher.evaluate import evaluate
 from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import Hedging, Policy
 from hinterland_matcher.problem import MatchProblem, Request
 from hinterland_matcher.quotes import Quote, quote
 from hinterland_matcher.reading import read
-from hinterland_matcher.solving import TimeLimitWarning, solve
+from hinterland_matcher.solving import solve
 
 __all__ = [
     "Choice",

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from hinterland.contracts.matcher_plan import Evaluation
 from hinterland.errors import InputError
-from hinterland.solving.budget import Budget
+from hinterland.solving.budget import Budget, TimeLimitWarning
 from hinterland.solving.names import named_method
 from hinterland_matcher.evaluate import evaluate
 from hinterland_matcher.methods.epoch import Strategy, myopic
@@ -21,15 +21,6 @@ HINDSIGHT_TIME_LIMIT = 25.0
 PROOF_TOLERANCE = 0.01
 OVERRUN_FACTOR, OVERRUN_SECONDS = 1.1, 0.1
 """An expected overrun within either is not warned of."""
-
-
-class TimeLimitWarning(UserWarning):
-    """The time limit is too short for the problem, which takes about `least_seconds` without any search."""
-
-    def __init__(self, time_limit: float, least_seconds: float) -> None:
-        self.least_seconds = least_seconds
-        self.cause = f"{time_limit:g} s is too short: this problem takes about {least_seconds:.1f} s without any search"
-        super().__init__(f"time_limit: {self.cause}")
 
 
 def solve(

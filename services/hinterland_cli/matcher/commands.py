@@ -16,10 +16,10 @@ from hinterland_cli.matcher import options as flags
 from hinterland_cli.matcher.compare import Comparison, plot_comparison, print_comparison
 from hinterland_cli.matcher.inputs import Reading, read_problems
 from hinterland_cli.matcher.quote import quote
-from hinterland_cli.matcher.running import solver_output
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import check_output_path, exit_codes, print_json, say, write_file
 from hinterland_cli.plots import check_plot_path
+from hinterland_cli.solver_output import solver_output
 from hinterland_cli.tables import TimedTableFlags
 from hinterland_matcher.plan import MatchPlan
 from hinterland_matcher.policy import DEFAULT_HEDGING, DEFAULT_POLICY, Hedging, Policy

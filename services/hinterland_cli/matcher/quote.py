@@ -16,9 +16,9 @@ from hinterland.validation import validate
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.matcher import options as flags
 from hinterland_cli.matcher.inputs import Reading, read_problems
-from hinterland_cli.matcher.running import solver_output
 from hinterland_cli.options import Seed, TimeLimit
 from hinterland_cli.output import exit_codes, print_json
+from hinterland_cli.solver_output import solver_output
 from hinterland_cli.tables import TimedTableFlags
 from hinterland_matcher.problem import terminal_faults
 from hinterland_matcher.quotes import Availability, Quoter

@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 
 from hinterland.errors import InputError
-from hinterland.solving.quiet import native_output_discarded
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import exit_codes, print_json, say, warn
 from hinterland_cli.plots import check_plot_path
 from hinterland_cli.router.plot import plot_routes
+from hinterland_cli.solver_output import solver_output
 from hinterland_router.problem import lookalike_places
 from hinterland_router.reading import read
 from hinterland_router.solving import ALLOWED_OVERRUN_SECONDS, DEFAULT_TIME_LIMIT, Method, least_time_limit, solve
@@ -49,7 +49,7 @@ def route(
             if time_limit is not None and (least := least_time_limit(problem)) > time_limit + ALLOWED_OVERRUN_SECONDS:
                 warn(f"{path}: the least --time-limit that can be kept for this network is about {least:.1f}")
             try:
-                with native_output_discarded():
+                with solver_output():
                     plan = solve(problem, method=method, time_limit=time_limit, seed=seed)
             except InputError as error:
                 raise error.within(str(path)) from None

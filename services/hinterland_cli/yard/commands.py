@@ -8,11 +8,11 @@ import typer
 
 import hinterland_yard as yard
 from hinterland.errors import FatalError, InputError, quoted
-from hinterland.solving.quiet import native_output_discarded
 from hinterland.validation import validate
 from hinterland_cli.flag_groups import with_flag_groups
 from hinterland_cli.options import AsJson, Seed, TimeLimit, between
 from hinterland_cli.output import exit_codes, print_json, say
+from hinterland_cli.solver_output import solver_output
 from hinterland_cli.yard.inputs import ContainerFlags, YardFlags, errors_with_flags
 from hinterland_yard import Container, CraneTimes, Estimator, Information, Method, YardProblem
 from hinterland_yard.methods.names import check_options
@@ -193,7 +193,7 @@ def _for_each(
     results: list[tuple[str, R]] = []
     for name, problem in problems:
         try:
-            with native_output_discarded():
+            with solver_output():
                 result = solve(problem)
         except InputError as error:
             raise error.within(name) from None

@@ -4,6 +4,15 @@ import math
 import time
 
 
+class TimeLimitWarning(UserWarning):
+    """The time limit is too short for the problem, which takes about `least_seconds` without any search."""
+
+    def __init__(self, time_limit: float, least_seconds: float) -> None:
+        self.least_seconds = least_seconds
+        self.cause = f"{time_limit:g} s is too short: this problem takes about {least_seconds:.1f} s without any search"
+        super().__init__(f"time_limit: {self.cause}")
+
+
 class Budget:
     """Counts down from its creation. `None` means no limit."""
 

@@ -4,9 +4,9 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from hinterland.solving.budget import TimeLimitWarning
 from hinterland.solving.quiet import native_output_discarded
 from hinterland_cli.output import warn
-from hinterland_matcher.solving import TimeLimitWarning
 
 
 @contextmanager
