@@ -1,6 +1,7 @@
 """Whether the largest inputs keep their time limit, or are told at once what the least limit is."""
 
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from random import Random
@@ -9,6 +10,7 @@ import hinterland_yard as yard
 from benchmarks.harness import print_table
 from benchmarks.yard.cases import Run
 from hinterland.errors import InputError
+from hinterland.solving.budget import TimeLimitWarning
 from hinterland.solving.quiet import native_output_discarded
 from hinterland_yard.methods.resources import least_seconds
 from hinterland_yard.synthetic import random_layout
@@ -28,12 +30,16 @@ def block(bays: int, stacks: int, height: int, containers: int, aisle: bool = Fa
 def _timed(call: Callable[..., object], problem: yard.YardProblem, limit: float) -> tuple[str, bool]:
     started, outcome = time.monotonic(), ""
     try:
-        with native_output_discarded():
+        with native_output_discarded(), warnings.catch_warnings():
+            # The warning comes before any work, so the run ends there.
+            warnings.simplefilter("error", TimeLimitWarning)
             result = call(problem, time_limit=limit)
         if isinstance(result, yard.YardPlan):
             outcome = f", saves {1 - result.relocations_after / result.relocations_before:.0%}"
+    except TimeLimitWarning as warning:
+        outcome = f", says that it needs {warning.least_seconds:g} s"
     except InputError as error:
-        outcome = ", refused" if error.faults[0].place == "time_limit" else f", {error.faults[0].cause[:30]}"
+        outcome = f", {error.faults[0].cause[:30]}"
     seconds = time.monotonic() - started
     return f"{seconds:.2f} s{outcome}", seconds <= limit + max(SHARE_OVER * limit, SECONDS_OVER)
 

@@ -1,9 +1,10 @@
 """Runs a method by name, and turns its front into a plan."""
 
+import warnings
 from enum import StrEnum
 
 from hinterland.contracts.router import DEFAULT_PROBABILITY
-from hinterland.solving.budget import Budget
+from hinterland.solving.budget import Budget, TimeLimitWarning
 from hinterland.solving.names import named_method
 from hinterland_router.effort import setup_seconds
 from hinterland_router.journey import Journey
@@ -52,7 +53,7 @@ def solve(
         problem: The shipment and its network. With `min_probability`, only the cheapest route that reaches it is given.
         method: `exact`, or one of the heuristics that serve as its baselines.
         time_limit: In seconds, or None to run to the end. Below `least_time_limit(problem)` it cannot be kept, and
-            the plan has a warning.
+            a `TimeLimitWarning` says so at once.
         seed: For the heuristics' integer programs.
 
     Returns:
@@ -64,9 +65,8 @@ def solve(
     special_functions()  # Loading is start-up, and not part of the time limit.
     budget, method = Budget(time_limit), named_method(Method, method)
     journey, required = Journey.of(problem), problem.min_probability
-    warnings = []
     if time_limit is not None and (least := least_time_limit(problem)) > time_limit + ALLOWED_OVERRUN_SECONDS:
-        warnings.append(f"laying out this network's timetable takes about {least:.1f} s, so no shorter limit is kept")
+        warnings.warn(TimeLimitWarning(time_limit, least), stacklevel=2)
     if method is Method.EXACT:
         front = exact_front(journey, required, budget)
     else:
@@ -87,7 +87,7 @@ def solve(
         min_probability=required,
         routes=tuple(routes),
         shortfall=lacking,
-        warnings=(*warnings, *lookalike_places(problem.legs)),
+        warnings=tuple(lookalike_places(problem.legs)),
         method=method.value,
         optimal=optimal,
         runtime_seconds=round(budget.spent, 4),

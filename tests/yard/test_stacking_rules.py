@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from hinterland.errors import InputError, InvalidPlanError
+from hinterland.solving.budget import TimeLimitWarning
 from hinterland_yard import Container, Move, YardProblem, after_moves, dig, evaluate, place, premarshal, read, solve
 from hinterland_yard.methods.relocations import minmax_relocations
 from hinterland_yard.problem import RuledLayout
@@ -168,7 +169,8 @@ def test_a_plan_prints_briefly_and_errors_name_arguments():
         solve(problem, max_moves=-1)
 
 
-def test_a_limit_that_cannot_be_kept_is_refused_with_the_least_that_can():
+def test_a_limit_that_cannot_be_kept_draws_a_warning_with_the_least_that_can():
     bays = [{"id": str(n), "stacks": [[1, 2], [3], []]} for n in range(500)]
-    with pytest.raises(InputError, match=r"time_limit: must be at least 0\.3 s for 1,500 containers in 500 bays"):
-        solve(YardProblem(max_height=3, bays=bays), time_limit=0.01)
+    with pytest.warns(TimeLimitWarning, match=r"time_limit: 0\.01 s is too short: this problem takes about 0\.3 s"):
+        plan = solve(YardProblem(max_height=3, bays=bays), alpha=0.5, time_limit=0.01)
+    assert len(plan.bays) == 500

@@ -43,9 +43,9 @@ class PendingDecision:
         is_stopgap = self.is_warm and self.previous is not None and self.previous.get("warming_up")
         return None if is_stopgap else self.previous
 
-    def take_request(self) -> bool:
+    def take_request(self, *, needs_kernels: bool = True) -> bool:
         """A decision has time for one request besides the imports. If it is taken, another decision follows at once."""
-        if not self.is_warm:
+        if needs_kernels and not self.is_warm:
             return False
         if self._request_taken:
             self.due.append(self.now)

@@ -27,11 +27,11 @@ class Questions:
             raise InputError.at("", f"{self.max_waiting} questions wait for an answer already, which is the limit")
         state.put(self.kind, asked.id, {"question": question, "time": event.time.timestamp()})
 
-    def due(self, pending: PendingDecision) -> Iterator[tuple[str, Body]]:
+    def due(self, pending: PendingDecision, *, needs_kernels: bool = True) -> Iterator[tuple[str, Body]]:
         """The oldest question, if this decision has time for one."""
         pending.plan[self.kind] = (pending.previous or {}).get(self.kind, [])
         for name, body in sorted(pending.state.live(self.kind).items(), key=lambda item: item[1]["time"]):
-            if pending.take_request():
+            if pending.take_request(needs_kernels=needs_kernels):
                 pending.state.delete(self.kind, name)
                 yield name, body["question"]
 

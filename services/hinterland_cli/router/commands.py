@@ -12,9 +12,8 @@ from hinterland_cli.output import exit_codes, print_json, say, warn
 from hinterland_cli.plots import check_plot_path
 from hinterland_cli.router.plot import plot_routes
 from hinterland_cli.solver_output import solver_output
-from hinterland_router.problem import lookalike_places
 from hinterland_router.reading import read
-from hinterland_router.solving import ALLOWED_OVERRUN_SECONDS, DEFAULT_TIME_LIMIT, Method, least_time_limit, solve
+from hinterland_router.solving import DEFAULT_TIME_LIMIT, Method, solve
 from hinterland_router.summary import plan_summary
 
 
@@ -46,14 +45,12 @@ def route(
         for index, (path, problem) in enumerate(problems):
             if min_probability is not None:
                 problem = problem.model_copy(update={"min_probability": min_probability})
-            if time_limit is not None and (least := least_time_limit(problem)) > time_limit + ALLOWED_OVERRUN_SECONDS:
-                warn(f"{path}: the least --time-limit that can be kept for this network is about {least:.1f}")
             try:
                 with solver_output():
                     plan = solve(problem, method=method, time_limit=time_limit, seed=seed)
             except InputError as error:
                 raise error.within(str(path)) from None
-            for warning in lookalike_places(problem.legs):
+            for warning in plan.warnings:
                 warn(f"{path}, legs: {warning}")
             if as_json:
                 print_json(plan)

@@ -1,6 +1,7 @@
 """The time, memory and cores that a search may use, and how they are shared among bays."""
 
 import os
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from math import ceil, inf
@@ -8,7 +9,7 @@ from threading import Thread
 from typing import TypeVar
 
 from hinterland.errors import InputError
-from hinterland.solving.budget import Budget
+from hinterland.solving.budget import Budget, TimeLimitWarning
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -54,8 +55,8 @@ class Resources:
         if not seconds >= 0:
             raise InputError.at("time_limit", "must be 0 or more seconds")
         if seconds < (least := least_seconds(bays, containers)):
-            cause = f"must be at least {least:g} s for {containers:,} containers in {bays:,} bays"
-            raise InputError.at("time_limit", cause)
+            warnings.warn(TimeLimitWarning(seconds, least), stacklevel=3)
+            seconds = least
         max_bytes, cores = (memory_mb - RESERVED_MB) * 10**6, min(MOST_CORES, available_cores())
         return cls(Budget(seconds), seed, max_bytes, cores, GRACE_SECONDS)
 

@@ -166,7 +166,7 @@ class AttentionList:
             if is_held:
                 releases = [ContainerReleased(id=row["id"]) for row in rows if row.get("customs_hold")]
                 actions = [_action("Customs has released them", *releases)] if releases else []
-                message += f", while they are held: {rows[0].get('reason', 'by customs')}."
+                message += f". Not released yet: {rows[0].get('reason', 'held by customs')}."
             else:
                 actions, message = [self._ordering(rows)], message + ", before the barge comes."
             yield self._item("free_time", message, names, actions, by=ends, amount=amount, advises_waiting=not is_held)

@@ -40,9 +40,9 @@ class VoyageHandler:
                 self._decide(pending)
 
     def _decide(self, pending: PendingDecision) -> None:
-        outcome = work_out(pending)
+        outcome = work_out(pending, beside_the_rule=True)
         publish(outcome, pending)
-        for name, question in QUESTIONS.due(pending):
+        for name, question in QUESTIONS.due(pending, needs_kernels=False):
             if TRIED_EVENTS in question:
                 asked = VoyageWhatIfAsked.model_validate({"id": name, **question})
                 show_answer(answer(asked, outcome, pending, _apply_in_trial), pending)

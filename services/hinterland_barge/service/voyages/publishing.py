@@ -17,7 +17,13 @@ from hinterland_barge.service.voyages.board import BoardBuilder
 from hinterland_barge.service.voyages.ledger import Bookkeeper
 from hinterland_barge.service.voyages.prices import added_up, figures_of
 from hinterland_barge.service.voyages.proposals import keep_proposals
-from hinterland_barge.service.voyages.replanning import basis_of, replan, valid_until, with_lasting_ids
+from hinterland_barge.service.voyages.replanning import (
+    basis_of,
+    replan,
+    valid_until,
+    with_cost_by_rule,
+    with_lasting_ids,
+)
 from hinterland_barge.service.voyages.shipments import REVISION_LENGTH
 from hinterland_barge.service.voyages.standing import Standing
 
@@ -45,7 +51,7 @@ class Outcome:
     """Of the plan, and of what has gone already."""
 
 
-def work_out(pending: PendingDecision) -> Outcome:
+def work_out(pending: PendingDecision, *, beside_the_rule: bool = False) -> Outcome:
     """A question or a report that leaves the problem as it was must not stir up the plan, as a second search might."""
     standing = Standing(pending.state, pending.containers, pending.previous, pending.now)
     bookkeeper, method = Bookkeeper(standing), voyage_method(pending.method)
@@ -56,6 +62,8 @@ def work_out(pending: PendingDecision) -> Outcome:
         plan = previous
     else:
         plan = replan(problem, standing, previous, method, pending.time_limit)
+        if beside_the_rule:
+            plan = with_cost_by_rule(plan, problem)
         plan = with_lasting_ids(plan, standing, bookkeeper.round_numbers)
     total = added_up(Figures, [figures_of(plan), standing.spent()])
     board = BoardBuilder(standing, plan)

@@ -7,10 +7,12 @@ from itertools import count
 from hinterland.contracts.envelope import digest
 from hinterland.contracts.voyage_plan import PlannedRotation, PublishedVoyagePlan, Voyage
 from hinterland_barge.service.voyages.standing import Standing, with_notice
-from hinterland_barge.voyages import solve
+from hinterland_barge.voyages import Method, solve
 from hinterland_barge.voyages.problem import VoyageProblem
 
 FIRST_PLAN_SECONDS, REPLAN_SECONDS = 4.0, 1.5
+MOST_COMPARED = 600
+"""With more containers, the rule of thumb would take longer than the replan."""
 CONTAINERS_A_SECOND = 3_000
 """A larger scope gets a second more for each so many."""
 
@@ -33,6 +35,14 @@ def replan(
     usual = FIRST_PLAN_SECONDS if previous is None else REPLAN_SECONDS
     seconds = min(time_limit, usual + len(problem.containers) / CONTAINERS_A_SECOND)
     return solve(with_notice(problem), method=method, time_limit=seconds, previous=previous)
+
+
+def with_cost_by_rule(plan: PublishedVoyagePlan, problem: VoyageProblem) -> PublishedVoyagePlan:
+    """What the rule of thumb would pay for the same containers. It is never cut short, which would weaken it."""
+    if plan.method == Method.RULE_OF_THUMB or len(problem.containers) > MOST_COMPARED:
+        return plan
+    by_rule = solve(with_notice(problem), method=Method.RULE_OF_THUMB, time_limit=None)
+    return plan.model_copy(update={"rule_of_thumb_cost": by_rule.cost})
 
 
 def with_lasting_ids(plan: PublishedVoyagePlan, standing: Standing, numbers: dict[str, int]) -> PublishedVoyagePlan:
