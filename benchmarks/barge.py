@@ -2,37 +2,56 @@
 
 import argparse
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import timedelta
+from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from benchmarks.harness import data, peak_megabytes, print_machine, print_table, print_target, references, score
+from benchmarks.harness import (
+    HAS_SCORER,
+    peak_megabytes,
+    print_machine,
+    print_table,
+    print_target,
+    references,
+    score,
+    stored_instances,
+)
+from hinterland.contracts.barge_round_trip import Moves
 from hinterland.contracts.barge_steering import Controls, Pin
-from hinterland.files import read_json
 from hinterland.solving.quiet import native_output_discarded
-from hinterland_barge import ImportPlan, ImportProblem, Method, round_trip, solve
+from hinterland_barge import ImportPlan, ImportProblem, Method, read, round_trip, solve
 from hinterland_barge.imports.synthetic import synthetic_week
+from hinterland_barge.round_trip.synthetic import synthetic_trip
 
+Problem = TypeVar("Problem")
 Row = tuple[object, ...]
+WEEK_SIZES_BY_SEED = {1: 800, 2: 800, 3: 1_500, 4: 1_500, 5: 1_500, 6: 1_500}
+TRIP_SIZES = {"small": (100, 2, 5, 10), "large": (1_500, 4, 10, 75)}
+"""Containers, barges, terminals, and the mean moves of a call."""
+REFERENCE_SECONDS = 20
+SCORING_SEED = 1_000
 
 
 def imports(options: argparse.Namespace) -> None:
     """The default method at its default limit, and the paper's three at theirs or at --time-limit."""
-    known, excess, seconds = references("barge"), {}, []
+    excess, seconds = {}, []
 
     def rows() -> Iterator[Row]:
-        for path in _instances("barge", options):
-            best = known[path.stem]["best_known"]
+        for name, problem, path in _weeks(options):
+            best = references("barge")[name]["best_known"] if path else _plan(problem, method="integer-program").cost
             for method in options.methods or Method:
                 is_default = method == Method.ANYTIME
-                plan = _plan(read_json(ImportProblem, path), method=method, time_limit=options.time_limit or "auto")
-                assert abs(score("barge", path, plan)["cost"] - plan.cost) < 1e-6, "the scorer disagrees"
-                assert plan.bound <= best, "the bound is not valid"
+                plan = _plan(problem, method=method, time_limit=options.time_limit or "auto")
+                if path and HAS_SCORER:
+                    assert abs(score("barge", path, plan)["cost"] - plan.cost) < 1e-6, "the scorer disagrees"
+                assert plan.bound <= best + 1e-6, "the bound is not valid"
                 if is_default:
-                    excess[path.stem] = plan.cost / best - 1
+                    excess[name] = plan.cost / best - 1
                     seconds.append(plan.runtime_seconds)
-                yield path.stem, method, f"{plan.cost / best - 1:+.3%}", *_figures(plan)
+                yield name, method, f"{plan.cost / best - 1:+.3%}", *_figures(plan)
 
     print_table("Imports", ("instance", "method", "against best known", "cost", "gap", "seconds"), rows())
     if excess and not options.time_limit:
@@ -44,13 +63,12 @@ def replanning(options: argparse.Namespace) -> None:
     seconds = []
 
     def rows() -> Iterator[Row]:
-        for path in _instances("barge", options, "1500-*"):
-            problem = read_json(ImportProblem, path)
+        for week, problem, _ in _weeks(options, "1500-*"):
             first = _plan(problem)
             for name, changed in _one_change(problem, first):
                 quick, afresh = _plan(changed, previous=first), _plan(changed)
                 seconds.append(quick.runtime_seconds)
-                yield path.stem, name, f"{quick.cost / afresh.cost - 1:+.3%}", len(quick.changed), *_figures(quick)
+                yield week, name, f"{quick.cost / afresh.cost - 1:+.3%}", len(quick.changed), *_figures(quick)
 
     header = ("instance", "change", "against planning afresh", "containers changed", "cost", "gap", "seconds")
     print_table("Replanning", header, rows())
@@ -70,21 +88,21 @@ def large(options: argparse.Namespace) -> None:
 
 def round_trips(options: argparse.Namespace) -> None:
     """The default method; --methods adds the thesis' own."""
-    known, misses = references("round-trip"), []
+    misses = []
 
     def rows() -> Iterator[Row]:
-        for path in _instances("round-trip", options):
-            problem, lowest = read_json(round_trip.RoundTripProblem, path), min(known[path.stem].values())
+        for name, problem, path in _trips(options):
+            lowest = min(references("round-trip")[name].values()) if path and HAS_SCORER else _lowest_baseline(problem)
             for method in options.methods or [round_trip.Method.ANYTIME]:
                 with native_output_discarded():
                     plan = round_trip.solve(problem, method=method, time_limit=options.time_limit or 30)
-                scored, worth = score("round-trip", path, plan)["expected_cost"], plan.value_of_knowing_moves
-                allowed = lowest * (1.001 if path.stem.startswith("small") else 1)
+                scored, worth = _expected_cost(problem, plan, path), plan.value_of_knowing_moves
+                allowed = lowest * (1.001 if name.startswith("small") else 1)
                 if method == round_trip.Method.ANYTIME:
                     misses.append(scored > allowed or plan.runtime_seconds > 30)
                 foresight = f"{worth.value:,.0f} ± {worth.standard_error:,.0f}" if worth else ""
                 costs = f"{scored:,.0f}", f"{scored / lowest - 1:+.2%}", f"{plan.expected_cost:,.0f}"
-                yield path.stem, method, *costs, foresight, f"{plan.runtime_seconds:.1f}"
+                yield name, method, *costs, foresight, f"{plan.runtime_seconds:.1f}"
 
     header = (
         "instance",
@@ -112,8 +130,44 @@ def _one_change(problem: ImportProblem, plan: ImportPlan) -> Iterator[tuple[str,
     return ((name, problem.model_copy(update=change)) for name, change in changes.items())
 
 
-def _instances(family: str, options: argparse.Namespace, pattern: str = "*") -> list[Path]:
-    return sorted(data("instances", family).glob(f"{options.instances or pattern}.json"))
+def _lowest_baseline(problem: round_trip.RoundTripProblem) -> float:
+    with native_output_discarded():
+        plans = [round_trip.solve(problem, method=m, time_limit=REFERENCE_SECONDS) for m in ("expected-value", "sp")]
+    return min(_expected_cost(problem, plan) for plan in plans)
+
+
+def _expected_cost(
+    problem: round_trip.RoundTripProblem, plan: round_trip.RoundTripPlan, path: Path | None = None
+) -> float:
+    """On scenarios that no method has seen, and the same for all."""
+    if path and HAS_SCORER:
+        return float(score("round-trip", path, plan)["expected_cost"])
+    with native_output_discarded():
+        return round_trip.follow_up(problem, plan, time_limit=None, seed=SCORING_SEED).expected_cost
+
+
+def _weeks(options: argparse.Namespace, pattern: str = "*") -> Iterator[tuple[str, ImportProblem, Path | None]]:
+    drawn = {f"{size}-{seed}": partial(synthetic_week, size, seed) for seed, size in WEEK_SIZES_BY_SEED.items()}
+    return _instances("barge", options.instances or pattern, read, drawn)
+
+
+def _trips(options: argparse.Namespace) -> Iterator[tuple[str, round_trip.RoundTripProblem, Path | None]]:
+    drawn = {}
+    for size, (containers, barges, terminals, mean) in TRIP_SIZES.items():
+        for kind in ("poisson", "geometric", "open_closed"):
+            moves = Moves.model_validate({"kind": kind, "mean": mean})
+            granted = {f"T{number + 1:02}": moves for number in range(terminals)}
+            drawn[f"{size}-{kind}"] = partial(synthetic_trip, containers, 1, granted, barges=barges)
+    return _instances("round-trip", options.instances or "*", round_trip.read, drawn)
+
+
+def _instances(
+    family: str, pattern: str, reader: Callable[[Path], Problem], drawn: Mapping[str, Callable[[], Problem]]
+) -> Iterator[tuple[str, Problem, Path | None]]:
+    """The stored instances with their files, or else those that are drawn from seeds."""
+    if stored := stored_instances(family):
+        return ((path.stem, reader(path), path) for path in stored if fnmatch(path.stem, pattern))
+    return ((name, draw(), None) for name, draw in drawn.items() if fnmatch(name, pattern))
 
 
 def _plan(problem: ImportProblem, **options: Any) -> ImportPlan:

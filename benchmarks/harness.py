@@ -15,6 +15,8 @@ from typing import Any
 from pydantic import BaseModel
 
 DATA = Path(os.environ.get("HINTERLAND_DATA", Path(__file__).parents[2] / "shared" / "data")).resolve()
+"""Stored instances, which are no part of the repository. Without them, benchmarks draw their own from seeds."""
+HAS_SCORER = (DATA.parent / "tools" / "score").exists()
 
 
 def data(*parts: str) -> Path:
@@ -26,6 +28,11 @@ def data(*parts: str) -> Path:
 
 def references(family: str) -> Any:
     return json.loads(data("instances", f"{family}.reference.json").read_text())
+
+
+def stored_instances(family: str) -> list[Path]:
+    """There are none without the folder of data."""
+    return sorted(DATA.glob(f"instances/{family}/*.json"), key=lambda path: (len(path.stem), path.stem))
 
 
 def score(kind: str, problem: Path, plan: BaseModel) -> Any:

@@ -11,7 +11,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.harness import DATA, data, peak_megabytes, print_machine, print_table, print_target, references, score
+from benchmarks.harness import (
+    DATA,
+    HAS_SCORER,
+    data,
+    peak_megabytes,
+    print_machine,
+    print_table,
+    print_target,
+    references,
+    score,
+)
 from benchmarks.matcher_quotes import quote_times
 from hinterland.solving.quiet import native_output_discarded
 from hinterland_matcher import Hedging, MatchPlan, MatchProblem, Policy, TimeLimitWarning, read, solve
@@ -69,7 +79,7 @@ class Week:
 
 
 def check_score(path: Path, plan: MatchPlan) -> None:
-    if abs((scored := score("match", path, plan)["cost"]) - plan.cost) > 0.02:
+    if HAS_SCORER and abs((scored := score("match", path, plan)["cost"]) - plan.cost) > 0.02:
         raise SystemExit(f"{path.name}, {plan.policy}: the plan says {plan.cost}, and the scorer {scored}")
 
 

@@ -1,7 +1,6 @@
 """The router beside the plain search, at scale, and beside its heuristics. `make bench-router ARGS=PART` runs one."""
 
 import argparse
-import importlib
 import json
 import os
 import statistics
@@ -10,13 +9,15 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
-from benchmarks.harness import DATA, print_machine, print_table, print_target, references, score
+from benchmarks.harness import HAS_SCORER, print_machine, print_table, print_target, score, stored_instances
+from benchmarks.router_plain import plain_front
 from hinterland_router import Method, RoutePlan, RouteProblem, least_time_limit, read, solve
 from hinterland_router.synthetic import synthetic_problem
 
@@ -26,6 +27,7 @@ SHORT_LIMIT = 2
 DEADLINE_FACTORS = (2, 3, 4, 5)
 REQUIRED = (0.5, 0.75, 0.9, 0.95, 0.975, 0.99)
 NETWORKS_PER_FACTOR = 100
+PLACES_BY_SEED = {1: 50, 2: 50, 3: 50, 4: 250}
 
 
 def limits() -> None:
@@ -55,7 +57,8 @@ def _extreme_networks() -> dict[str, dict[str, Any]]:
 
 def scale() -> None:
     """The whole command. This part runs first, for a child's peak memory is never below its parent's."""
-    rows = [_command(path.stem, path) for path in _instances()]
+    with _instances() as paths:
+        rows = [_command(path.stem, path) for path in paths]
     with TemporaryDirectory() as folder, ProcessPoolExecutor(1) as elsewhere:
         path = Path(folder, "problem.json")
         elsewhere.submit(_write_synthetic, path, 1_000).result()
@@ -65,8 +68,8 @@ def scale() -> None:
     print_target("1,000 nodes in 300 MB", f"{rows[-1][-1]} MB", rows[-1][-1] <= 300)
 
 
-def _write_synthetic(path: Path, places: int) -> None:
-    path.write_text(json.dumps(synthetic_problem(places, 4, seed=1), separators=(",", ":")))
+def _write_synthetic(path: Path, places: int, seed: int = 1) -> None:
+    path.write_text(json.dumps(synthetic_problem(places, 4, seed), separators=(",", ":")))
 
 
 def _command(name: str, path: Path) -> tuple[str, int, bool, str, str, int]:
@@ -81,20 +84,19 @@ def _command(name: str, path: Path) -> tuple[str, int, bool, str, str, int]:
 
 
 def exact() -> None:
-    if not _instances():
-        print("\nThe plain search and its reference fronts come with the benchmark data; see `heuristics` instead.")
-        return
-    sys.path.insert(0, str(DATA.parent / "tools"))
-    plain_search = importlib.import_module("scoring.route").exact_front
+    with _instances() as paths:
+        _beside_plain_search(paths)
+
+
+def _beside_plain_search(paths: Sequence[Path]) -> None:
     rows, missing, small, speedups = [], 0, [], []
-    for path in _instances():
+    for path in paths:
         problem, reading = _timed(partial(read, path))
-        _, plain = _timed(partial(plain_search, json.loads(path.read_text())))
+        front, plain = _timed(partial(plain_front, json.loads(path.read_text())))
         runs = [_timed(partial(solve, problem)) for _ in range(1 + REPEATS)][1:]
         plan, seconds = runs[0][0], statistics.median(seconds for _, seconds in runs)
-        front = references("route")[path.stem]["front"]
         found = sum(_has(plan, cost, probability) for cost, probability in front)
-        missing += len(front) - found + score("route", path, plan)["missing"]
+        missing += len(front) - found + (score("route", path, plan)["missing"] if HAS_SCORER else 0)
         if path.stem.startswith("50-"):
             small.append(seconds)
         else:
@@ -103,7 +105,7 @@ def exact() -> None:
         rows.append((path.stem, len(problem.legs), f"{found} of {len(front)}", *times, f"{plain / seconds:.0f}"))
     header = ("Network", "Legs", "Front found", "Reading, ms", "Solving, ms", "Plain search, ms", "Times faster")
     print_table(f"The exact method, warm, median of {REPEATS}", header, rows)
-    print_target("the whole reference front", f"{missing} missing", missing == 0)
+    print_target("the plain search's whole front", f"{missing} missing", missing == 0)
     print_target("ten times faster than the plain search on 250 nodes", f"{min(speedups):.0f}", min(speedups) >= 10)
     print_target("at most 50 ms on 50 nodes", f"{1000 * max(small):.0f} ms", max(small) <= 0.05)
 
@@ -147,8 +149,17 @@ def _quality(method: Method, gaps: Sequence[float | None], seconds: Sequence[flo
     return method, f"{len(found) / len(gaps):.1%}", f"{statistics.mean(found):.1%}", *times
 
 
-def _instances() -> list[Path]:
-    return sorted(DATA.glob("instances/route/*.json"), key=lambda path: (len(path.stem), path.stem))
+@contextmanager
+def _instances() -> Iterator[list[Path]]:
+    """The stored networks, or else synthetic ones of the same sizes."""
+    if stored := stored_instances("route"):
+        yield stored
+        return
+    with TemporaryDirectory() as folder:
+        paths = {seed: Path(folder, f"{places}-nodes-{seed}.json") for seed, places in PLACES_BY_SEED.items()}
+        for seed, path in paths.items():
+            _write_synthetic(path, PLACES_BY_SEED[seed], seed)
+        yield list(paths.values())
 
 
 def _timed(work: Callable[[], T]) -> tuple[T, float]:

@@ -19,8 +19,8 @@ from hinterland_yard.methods.relocations import minmax_relocations
 T = TypeVar("T")
 Result = dict[str, Any]
 QUICK_STEP = 15
-HAS_DATA = (harness.DATA / "yard").is_dir() and (harness.DATA.parent / "tools").is_dir()
-"""Without the published bays, synthetic ones of the same sizes stand in, and the package scores its own plans."""
+HAS_DATA = (harness.DATA / "yard").is_dir()
+"""Without the published bays, synthetic ones of the same sizes stand in."""
 
 
 class Run:
@@ -82,14 +82,14 @@ def _scorer() -> Any:
 
 
 def bays_after(yard: YardProblem, plan: YardPlan) -> dict[str, list[list[int]]]:
-    if not HAS_DATA:
+    if not harness.HAS_SCORER:
         bays = after_moves(yard, plan.moves).bays
         return {bay.id: [[container.turn for container in stack] for stack in bay.stacks] for bay in bays}
     return dict(_scorer().after_moves(yard.model_dump(), plan.model_dump()))
 
 
 def minmax(stacks: list[list[int]], height: int) -> float:
-    if not HAS_DATA:
+    if not harness.HAS_SCORER:
         return minmax_relocations(Layout(tuple(map(tuple, stacks)), height), seed=1, runs=2_000)
     return float(_scorer().simulated(stacks, height))
 
