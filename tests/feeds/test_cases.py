@@ -9,7 +9,7 @@ from hinterland_gateway.feeds.config import read_config
 from hinterland_gateway.feeds.convert import convert
 from hinterland_gateway.feeds.knowledge import Knowledge
 from hinterland_matcher.service import Matcher
-from hinterland_matcher.service.requests import open_requests
+from hinterland_matcher.service.requests import cancel_by_alias, open_requests
 from tests.feeds.helpers import Reports, converted, counts, events, said, sightings, warnings
 from tests.support.scope import Scope
 
@@ -175,7 +175,8 @@ def test_booking_is_cancelled_by_either_of_its_references(reference):
         matcher.clock.hour += 1
         for event in events(conversion):
             matcher.apply(event)
-        return list(open_requests(matcher._load((), matcher.planner.kinds), None, matcher.clock.now()).requests)
+        cancel_by_alias(state := matcher._load((), matcher.planner.kinds), matcher.clock.now())
+        return list(open_requests(state, None, matcher.clock.now()).requests)
 
     assert open_after(requested) == ["REQ-1/export"]
     assert open_after(case("16a")) == ["BKG-1/export"]

@@ -85,10 +85,10 @@ class Vessels:
                     values["opens"] = known.call["opens"]
                 if "closes" in known.call and is_news(known, "due", "call_date"):
                     values.update(due=known.call["closes"], call_date=local_day(known.call["closes"], self._zone))
-            if "call_date" not in values and (arrivals := [known.call for known in calls if "eta" in known.call]):
+            if "call_date" not in values and (dated := [known.call for known in calls if "eta" in known.call]):
                 # Without a closing, an export must at least be there when its vessel comes.
-                values["call_date"] = arrivals[-1]["eta"]
-                values.update({"due": arrivals[-1]["arrival"]} if "arrival" in arrivals[-1] else {})
+                values["call_date"] = dated[-1]["eta"]
+                values.update({"due": dated[-1]["arrival"]} if "arrival" in dated[-1] else {})
         elif "discharged" not in values and (arrivals := [known for known in calls if "eta" in known.call]):
             # A feed's estimate never follows its report of the arrival, but a planner may correct either.
             landed = [known for known in arrivals if known.call.get("arrived") or known.moves_free_time]

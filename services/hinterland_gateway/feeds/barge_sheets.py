@@ -42,7 +42,8 @@ def convert_containers(tables: Sequence[Table], out: Conversion) -> None:
 
 def _container(row: ContainerRow, out: Conversion) -> None:
     """A row that has a terminal or a direction books a container. Any other changes one."""
-    fields, direction = {"id": row.id} | row.fields, row.direction
+    fields: Values = {"id": row.id} | row.fields
+    direction = row.direction
     if row.history:
         titles = {name: row.table.header[row.table.positions[name]] for name in row.history}
         fields[REFERENCES] = fields.get(REFERENCES, {}) | {titles[name]: str(v) for name, v in row.history.items()}

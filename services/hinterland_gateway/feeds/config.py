@@ -89,7 +89,7 @@ class FeedConfig(Model):
     def at(self, site: Site) -> "FeedConfig":
         """With a site's time zone and its terminals. Spellings such as NLRTM/DELTA count as configured codes."""
         places = {"sea": dict(self.sea_terminals), "inland": dict(self.inland_terminals)}
-        spellings = {}
+        spellings: dict[str, tuple[str, str]] = {}
         for terminal in site.terminals:
             spellings |= {plain(text): (terminal.id, terminal.kind) for text in (terminal.id, *terminal.spellings)}
             codes = (

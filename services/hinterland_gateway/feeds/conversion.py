@@ -34,6 +34,7 @@ from hinterland_gateway.feeds.knowledge import Knowledge, Series
 
 SOURCE = "hinterland/feeds"
 MAX_WARNINGS = 1_000
+PayloadType = type[Payload]
 _ENVELOPE_BYTES = 2_000
 _CONTAINER_NUMBER = re.compile(r"[A-Z]{4}[0-9]{7}")
 _CHARACTER_VALUES = bytes.maketrans((digits + ascii_uppercase).encode(), bytes(n for n in range(39) if n % 11 or not n))
@@ -77,7 +78,7 @@ class Draft(NamedTuple):
     @classmethod
     def of(
         cls,
-        kind: type[Payload],
+        kind: PayloadType,
         data: Any,
         scope: str,
         time: datetime | None = None,

@@ -138,7 +138,8 @@ def _derived() -> list[Column]:
 
 
 def _extra(field: str, kind: Kind, aliases: tuple[str, ...], **options: Any) -> Column:
-    return Column(field, kind, aliases, **{"required": False, "telling": False, "forgiving": True} | options)
+    usual: dict[str, Any] = {"required": False, "telling": False, "forgiving": True}
+    return Column(field, kind, aliases, **usual | options)
 
 
 HISTORY = (

@@ -138,7 +138,7 @@ def barge_rows(
 
 def barge_fields(values: Values) -> Values:
     """A barge of the day plan, which knows only the day in port."""
-    fields = {"fixed_cost": BARGE_COST} | known.in_kg(values, "max_weight")
+    fields: Values = {"fixed_cost": BARGE_COST} | known.in_kg(values, "max_weight")
     in_port = fields.get("port_day") or fields.get("in_port")
     if in_port is None and (departs := fields.get("departs")) is not None:
         in_port = departs + (USUAL_SAILING if isinstance(departs, datetime) else timedelta(days=1))
@@ -190,7 +190,7 @@ def sailing_fields(row: BargeRow, time_zone: str, site: Site | None) -> tuple[Va
 
 def _sailing_times(site: Site | None, home: str | None) -> tuple[timedelta, timedelta]:
     """To the nearest sea terminal, and back from the furthest."""
-    home = home or (site and site.home_terminal)
+    home = home or (site.home_terminal if site else None)
     sea = [terminal.id for terminal in site.terminals if terminal.kind == "sea" and terminal.id != home] if site else []
     if site is None or home not in site.sailing_minutes or not sea:
         return USUAL_SAILING, USUAL_SAILING

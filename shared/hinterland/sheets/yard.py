@@ -106,7 +106,7 @@ def appointment_fields(values: Values) -> Values:
 
 
 def _position_fields(values: Values) -> Values:
-    fields = known.in_kg(values, "weight") | {"id": known.container_number(values["id"])}
+    fields: Values = known.in_kg(values, "weight") | {"id": known.container_number(values["id"])}
     fields |= fields.pop("dangerous_goods", {})
     fields.pop("un_number", None)
     if (written := fields.pop("size_type", None)) is not None:

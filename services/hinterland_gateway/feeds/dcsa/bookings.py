@@ -80,7 +80,7 @@ class _Booking:
             for fields in self._numbered()
         ]
         self._report("export", containers, port, vessel, voyage)
-        self._request("export", (receipt, port), ready and start_of(ready, zone), due)
+        self._request("export", (receipt, port), start_of(ready, zone) if ready else None, due)
 
     def plan_import(self, port: Place, delivery: Place) -> None:
         """Numbered containers go to the barge planner. Until there are numbers, the matcher keeps room for them."""
@@ -97,8 +97,9 @@ class _Booking:
             for reference in self.references:
                 self._out.add("matcher", matcher.RequestCancelled, {"id": f"{reference}/import"})
             return
-        due = deliver_by and start_of(deliver_by, zone) + timedelta(days=not isinstance(deliver_by, datetime))
-        self._request("import", (port, delivery), arrives and start_of(arrives, zone), due)
+        rest_of_day = timedelta(days=0 if isinstance(deliver_by, datetime) else 1)
+        due = start_of(deliver_by, zone) + rest_of_day if deliver_by else None
+        self._request("import", (port, delivery), start_of(arrives, zone) if arrives else None, due)
 
     def _numbered(self) -> list[Fields]:
         containers = []

@@ -82,7 +82,7 @@ class Document:
         terminals = self.config.terminals_at(place)
         if voyage is None or arrival is None or not voyage.vessel_names or not terminals:
             return False
-        call = {"vessel": voyage.vessel_names, "voyages": voyage.voyages, "terminals": terminals}
+        call: Fields = {"vessel": voyage.vessel_names, "voyages": voyage.voyages, "terminals": terminals}
         call |= call_fields(self.zone, arrival) | ({"arrived": True} if arrived else {})
         self._calls[*voyage.vessel_names, *terminals] = call
         return True

@@ -112,7 +112,7 @@ def _read_container(document: Document, container: Group, read: Reader) -> None:
     if not eqd.at(2) and document.kind not in _BOOKINGS:
         raise Unusable("it has no container number yet")
     number = eqd.at(2) and out.container(eqd.at(2), f"{out.name}, {eqd.place}")
-    fields = {"id": number} | describe(container, document.goods_in(number))
+    fields: Fields = {"id": number} | describe(container, document.goods_in(number))
     if number:
         document.listed.append(number)
     if "teu" in fields:

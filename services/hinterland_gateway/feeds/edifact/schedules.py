@@ -25,7 +25,7 @@ def read_schedule(document: Document, whole: Group) -> None:
 
 def _calls(voyage: Stage) -> dict[Place, list[Segment]]:
     """A port may be listed twice, for discharge and for loading."""
-    calls = defaultdict(list)
+    calls: dict[Place, list[Segment]] = defaultdict(list)
     for call in voyage.runs("LOC"):
         calls[place_in(call.segments[0])] += call.segments
     return calls
