@@ -36,7 +36,9 @@ def literal_values(kind):
 
 def choices(parameter):
     kind = parameter.type_descriptor.annotation
-    return [member.value for member in kind] if inspect.isclass(kind) and issubclass(kind, Enum) else literal_values(kind)
+    return (
+        [member.value for member in kind] if inspect.isclass(kind) and issubclass(kind, Enum) else literal_values(kind)
+    )
 
 
 def commands(command, path="hinterland"):
@@ -46,8 +48,8 @@ def commands(command, path="hinterland"):
             label = name if name.startswith("-") else f"argument {command.params.index(parameter)}"
             yield f"command {path} : {label}{REQUIRED * parameter.required}"
             yield from (f"command {path} : {label} = {choice}" for choice in choices(parameter))
-    for name, inner in getattr(command, "commands", {}).items():
-        yield from commands(inner, f"{path} {name}")
+    for name in command.list_commands(None) if hasattr(command, "commands") else ():
+        yield from commands(command.get_command(None, name), f"{path} {name}")
 
 
 def fields(owner, schema, definitions, within=()):

@@ -8,7 +8,7 @@ from hinterland_cli.barge import round_trip as barge_round_trip
 from hinterland_cli.barge import voyages as barge_voyages
 from hinterland_cli.barge import what_if as barge_what_if
 
-app = typer.Typer(help="Which container goes on which barge or truck.", no_args_is_help=True)
+app = typer.Typer(help="Which container goes on which barge or truck.", no_args_is_help=True, add_completion=False)
 app.command("voyages")(barge_voyages.voyages)
 app.command("backtest")(backtest.backtest)
 app.command("plan")(barge_plan.plan)

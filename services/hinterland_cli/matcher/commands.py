@@ -29,7 +29,9 @@ from hinterland_matcher.solving import solve
 from hinterland_matcher.summary import explanation, plan_summary
 from hinterland_matcher.synthetic import synthetic_week
 
-app = typer.Typer(help="Which booking goes on which barge, train or truck service.", no_args_is_help=True)
+app = typer.Typer(
+    help="Which booking goes on which barge, train or truck service.", no_args_is_help=True, add_completion=False
+)
 
 
 @app.command()

@@ -16,7 +16,10 @@ from hinterland_router.reading import read
 from hinterland_router.solving import DEFAULT_TIME_LIMIT, Method, solve
 from hinterland_router.summary import plan_summary
 
+app = typer.Typer(add_completion=False)
 
+
+@app.command()
 def route(
     files: Annotated[list[Path], typer.Argument(help="JSON problems: a shipment and the legs it can take.")],
     min_probability: Annotated[

@@ -20,7 +20,9 @@ from hinterland_yard.methods.resources import DEFAULT_MEMORY_MB, LEAST_MEMORY_MB
 from hinterland_yard.plan import Result
 from hinterland_yard.summary import summary_of
 
-app = typer.Typer(help="Which containers to move in the yard, and where to put them.", no_args_is_help=True)
+app = typer.Typer(
+    help="Which containers to move in the yard, and where to put them.", no_args_is_help=True, add_completion=False
+)
 
 R = TypeVar("R", bound=Result)
 _TIMES = CraneTimes()
