@@ -18,12 +18,15 @@ from hinterland_yard.synthetic import container_number
 ZONE = ZoneInfo("Europe/Amsterdam")
 HOME = "Riverside"
 SEA_TERMINALS = ("Canal Dock", "North Quay", "Deep Water", "Ocean Gate")
-BARGES = {"Alfa": 6, "Bravo": 24}
+BARGES = {"Alfa": 6, "Bravo": 12}
 """With the hour from which each is free."""
 VESSELS = ("Aurora", "Borealis", "Cassiopeia", "Dorado", "Electra", "Fornax", "Gemini", "Hydra", "Indus", "Lyra")
 CUSTOMERS = ("Brewery", "Furniture importer", "Grain mill", "Paper works", "Tyre plant")
-CONTAINERS_PER_WEEK, SEASON_WEEKS, SEASON_SEED = 300, 4, 1
+CONTAINERS_PER_WEEK, SEASON_WEEKS, SEASON_SEED = 400, 4, 1
 """The season repeats, with new container numbers."""
+HEAD_START, FIRST_DUE = 7 * DAY, START + 2 * DAY
+"""The demo joins the season after a week, so that the terminal is busy. What was due sooner has gone already."""
+FIRST_READY = START - 2 * DAY
 FIRST_NUMBER = 10_000
 DELAY, DELAY_NOTICE = 36 * HOUR, 12 * HOUR
 _NAMES = {"Inland1": HOME} | {f"Sea{number:02}": name for number, name in enumerate(SEA_TERMINALS, start=1)}
@@ -65,18 +68,23 @@ def fleet() -> Iterator[FleetBargeSet]:
 
 def bookings(week: int) -> list[tuple[datetime, ContainerRegistered]]:
     """Those made in this week, each with its time. The first week starts with the ones made before it."""
-    repeat = week // SEASON_WEEKS
-    return [(booked, box) for booked, box in (*_repeat(repeat), *_repeat(repeat + 1)) if week_of(booked) == week]
+    return [(booked, box) for booked, box in _around(week) if week_of(booked) == week]
 
 
 def late_vessel(week: int) -> LateVessel:
     """Of the vessels that are due from Tuesday noon to Friday, the one with the most imports."""
     first, last = start_of(week) + 1.5 * DAY, start_of(week) + 5 * DAY
-    imports = (box for _, box in _repeat(week // SEASON_WEEKS) if box.direction == "import")
+    imports = (box for _, box in _around(week) if box.direction == "import")
     sizes = Counter((box.vessel, box.voyage, box.ready) for box in imports if box.ready and first <= box.ready < last)
     (vessel, voyage, eta), containers = sizes.most_common(1)[0]
     assert vessel is not None and eta is not None
     return LateVessel(eta - DELAY_NOTICE, VesselChanged(vessel=vessel, voyage=voyage, eta=eta + DELAY), containers)
+
+
+def _around(week: int) -> Iterator[tuple[datetime, ContainerRegistered]]:
+    """The bookings of the repeats that reach into this week."""
+    for repeat in range(week // SEASON_WEEKS, (week + 2) // SEASON_WEEKS + 1):
+        yield from _repeat(repeat)
 
 
 @cache
@@ -87,7 +95,7 @@ def _season() -> Body:
 
 @lru_cache(maxsize=3)
 def _repeat(repeat: int) -> list[tuple[datetime, ContainerRegistered]]:
-    boxes, shift = _season()["containers"], repeat * SEASON_WEEKS * WEEK
+    boxes, shift = _season()["containers"], repeat * SEASON_WEEKS * WEEK - HEAD_START
     calls: dict[tuple[str, datetime | None], int] = {}
     booked = []
     for index, box in enumerate(boxes):
@@ -112,5 +120,6 @@ def _repeat(repeat: int) -> list[tuple[datetime, ContainerRegistered]]:
             free_days=(cargo.free_until - cargo.ready).days if cargo.free_until else None,
             demurrage_per_day=box.get("demurrage_per_day"),
         )
-        booked.append((max(START, datetime.fromisoformat(box["booked"]) + shift), booking))
+        if cargo.ready + shift >= FIRST_READY and (booking.due or FIRST_DUE) >= FIRST_DUE:
+            booked.append((max(START, datetime.fromisoformat(box["booked"]) + shift), booking))
     return booked
