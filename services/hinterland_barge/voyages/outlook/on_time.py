@@ -13,6 +13,10 @@ from hinterland_barge.voyages.outlook.slips import may_slip, on_time_after_slip
 SAMPLES = 1_000
 REPLANNED_AFTER_MINUTES = 1_800.0
 """A round that leaves later is planned again when the delay of the rounds before it is known, and starts afresh."""
+LATER_PLANS_RISK = 0.025
+"""Later plans use up slack for new bookings. In synthetic seasons that made about this share of the containers late."""
+SETTLED_MINUTES, UNSETTLED_MINUTES = 720.0, 2_160.0
+"""That risk grows from nothing to the whole between these times of unloading."""
 
 Times = NDArray[np.float64]
 
@@ -33,7 +37,8 @@ def chances(instance: Instance, routes: Routes) -> tuple[list[list[float]], dict
         of_calls.append([])
         for stop, ends in zip(stops, _ends(instance, run, stops, luck), strict=True):
             dues = [_due(instance, index) + TOLERANCE for index in stop.unload]
-            in_time = (np.searchsorted(np.sort(ends), dues, side="right") / SAMPLES).tolist()
+            shares = np.searchsorted(np.sort(ends), dues, side="right") / SAMPLES
+            in_time = (shares * (1 - _risk_of_later_plans(instance, stop))).tolist()
             of_calls[-1].append(min(in_time, default=1.0))
             of_boxes.update(zip(stop.unload, in_time, strict=True))
             pickups.update(dict.fromkeys(stop.load, stop.start))
@@ -47,6 +52,13 @@ def chances(instance: Instance, routes: Routes) -> tuple[list[list[float]], dict
             pickup = pickups.get(index, last_truck)
             of_boxes[index] = on_time_after_slip(instance, index, as_planned, pickup, last_truck)
     return of_calls, of_boxes
+
+
+def _risk_of_later_plans(instance: Instance, stop: Stop) -> float:
+    forecast = instance.problem.forecast
+    if forecast is None or not (forecast.containers_per_week or forecast.bookings):
+        return 0.0
+    return float(np.interp(stop.start, (SETTLED_MINUTES, UNSETTLED_MINUTES), (0, LATER_PLANS_RISK)))
 
 
 def _due(instance: Instance, index: int) -> float:

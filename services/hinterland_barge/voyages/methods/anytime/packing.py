@@ -13,6 +13,8 @@ from hinterland_barge.voyages.kernels.layout import FAR, INVALID, NEVER, NONE, R
 from hinterland_barge.voyages.methods.anytime.tuning import MoveWeights, Tuning
 
 BOX_NUMBERS = ("origin", "destination", "teu", "weight", "ready", "load_by", "opens", "due", "by_truck", "free_until")
+CHANGE_TIE_BREAK = 0.005
+"""In trucks. Even where change has no price, a container does not change barge for nothing."""
 
 
 class TooLargeError(Exception):
@@ -28,7 +30,7 @@ def pack(instance: Instance, tuning: Tuning, seed: int) -> Search:
     search = new_record(layout.SEARCH)
     search.random = np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64)[0]
     search.place_count, search.route_count = len(instance.places), len(instance.runs)
-    search.late_per_minute, search.change_cost = instance.late_cost_per_minute, instance.change_cost
+    search.late_per_minute = instance.late_cost_per_minute
     search.broken_pin_cost = BROKEN_PIN_COST
     search.outlook.sure_until = FAR
     _pack_places(search, instance)
@@ -77,7 +79,8 @@ def _pack_boxes(search: Search, instance: Instance) -> None:
     boxes["is_bound"] = boxes["by_truck"] >= BROKEN_PIN_COST
     usual = boxes["by_truck"][(boxes["by_truck"] > 0) & (boxes["is_bound"] == 0)]
     search.unit = np.median(usual) if len(usual) else max(1.0, *(place.call_cost for place in instance.places))
-    boxes["by_truck"] += instance.change_cost * ~np.isin(boxes["previous_barge"], (BY_TRUCK, NOT_PLANNED))
+    search.change_cost = instance.change_cost or CHANGE_TIE_BREAK * search.unit
+    boxes["by_truck"] += search.change_cost * ~np.isin(boxes["previous_barge"], (BY_TRUCK, NOT_PLANNED))
     boxes["slip_until"], boxes["aboard"] = -FAR, NONE
     boxes["window_rank"] = _ranks(boxes["due"] - np.maximum(boxes["ready"], 0))
     boxes["due_rank"] = _ranks(boxes["due"])

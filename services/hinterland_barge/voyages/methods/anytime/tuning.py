@@ -51,11 +51,11 @@ class Cooling:
 class OutlookTuning:
     """How waits and forecasts count."""
 
-    late_penalty: float = 1.0
+    late_penalty: float = 4.0
     """For each late container, on top of its hours."""
-    foreseen_worth: float = 0.9
+    foreseen_worth: float = 0.8
     """Of a booking still to come, as a share of its truck."""
-    foreseen_hours: float = 144
+    foreseen_hours: float = 120
     """Bookings are foreseen that will be ready within this time."""
     slip_loss: float = 0.5
     """What is lost when a container misses its barge, as a share of its truck."""
