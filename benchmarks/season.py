@@ -16,6 +16,7 @@ from typing import Any
 from benchmarks.harness import DATA, print_machine, print_table, print_target, references
 from hinterland_barge.voyages import Method, VoyagePlan, VoyageProblem, solve
 from hinterland_barge.voyages.backtest import Outcome, Season, play
+from hinterland_barge.voyages.backtest.player import Planner
 from hinterland_barge.voyages.solving import load_search
 from hinterland_barge.voyages.synthetic import Shape, synthetic_season
 
@@ -55,19 +56,20 @@ def reference(seconds: float) -> None:
 
 
 def untuned(seconds: float) -> None:
-    """The plain search here is the product's own, told of no waits and no forecast. It is the stronger baseline."""
-    seasons = []
+    _compare("Synthetic seasons that nothing was tuned on", list(_synthetic_seasons(seconds)), seconds)
+
+
+def _synthetic_seasons(seconds: float) -> Iterator[tuple[str, Json, Json]]:
+    """The plain search here is the product's own, told of no waits and no forecast."""
+    planners: dict[str, Planner] = {
+        "rule": partial(solve, method=Method.RULE_OF_THUMB),
+        "plain_search": lambda problem: solve(_without_outlook(problem), time_limit=seconds),
+    }
     for shape, seed in UNTUNED:
         given = synthetic_season(shape, seed)
-        season = Season.model_validate(given)
-        rule = play(season, partial(solve, method=Method.RULE_OF_THUMB))
-        plain = play(season, lambda problem: solve(_without_outlook(problem), time_limit=seconds))
-        known = {
-            name: {"cost": o.cost, "late_containers": o.late_containers}
-            for name, o in (("rule", rule), ("plain_search", plain))
-        }
-        seasons.append((f"synthetic {shape.containers_per_week}", given, known))
-    _compare("Synthetic seasons that nothing was tuned on", seasons, seconds)
+        outcomes = {name: play(Season.model_validate(given), planner) for name, planner in planners.items()}
+        known = {name: {"cost": o.cost, "late_containers": o.late_containers} for name, o in outcomes.items()}
+        yield f"synthetic {shape.containers_per_week}", given, known
 
 
 def _without_outlook(problem: VoyageProblem) -> VoyageProblem:
@@ -115,17 +117,16 @@ def _print_honesty(results: list[tuple[float, bool]]) -> None:
 
 def forecasts(seconds: float) -> None:
     rows, savings = [], []
-    for name, season, known in _reference_seasons():
+    for name, season, known in _reference_seasons() if SEASONS.exists() else _synthetic_seasons(seconds):
         weekly, plain = season["forecast"]["containers_per_week"], known["plain_search"]["cost"]
         for label, factor in (("half", 0.5), ("double", 2), ("none", None)):
             forecast = factor and season["forecast"] | {"containers_per_week": factor * weekly}
             outcome = Recorder(seconds).play(season | {"forecast": forecast})
             savings.append(1 - outcome.cost / plain)
             rows.append((name, label, f"{outcome.cost:,.0f}", f"{savings[-1]:.1%}", outcome.late_containers))
-    if rows:
-        header = ("Season", "Forecast", "Bill", "Saved on the plain search", "Late")
-        print_table(f"Wrong forecasts, at {seconds:g} s a plan", header, rows)
-        print_target("no dearer than the plain search", f"{min(savings):.1%}", min(savings) >= 0)
+    header = ("Season", "Forecast", "Bill", "Saved on the plain search", "Late")
+    print_table(f"Wrong forecasts, at {seconds:g} s a plan", header, rows)
+    print_target("no dearer than the plain search", f"{min(savings):.1%}", min(savings) >= 0)
 
 
 def tool(seconds: float) -> None:

@@ -30,7 +30,9 @@ def _core(luck: random.Random, most_containers: int) -> Json:
     sea = [f"Sea{n}" for n in range(luck.randint(1, 3))]
     inland = ["Home", "Upriver"] if len(sea) < 3 and luck.random() < 0.25 else ["Home"]
     where = {"Home": 0, "Upriver": -90} | {name: luck.randrange(240, 480, 30) for name in sea}
-    terminals: list[Json] = [{"id": name, "kind": "inland", "call_minutes": 30, "minutes_per_move": 3} for name in inland]
+    terminals: list[Json] = [
+        {"id": name, "kind": "inland", "call_minutes": 30, "minutes_per_move": 3} for name in inland
+    ]
     for name in sea:
         terminal: Json = {"id": name, "kind": "sea", "call_minutes": luck.choice((45, 90)), "minutes_per_move": 4}
         terminal |= {"call_cost": luck.choice((0, 75, 150)), "min_moves": luck.choice((0, 0, 3, 5))}

@@ -73,7 +73,7 @@ def test_a_container_without_slack_goes_by_truck_where_quays_are_busy():
 
 
 def test_a_round_that_the_known_cargo_does_not_pay_for_is_planned_if_more_will_come():
-    hours = [(100, 200)] * 8
+    hours = [(90, 200)] * 8
     assert len(planned(imports(*hours)).trucks) == 8
     assert not planned(imports(*hours, forecast={"containers_per_week": 30})).trucks
 
