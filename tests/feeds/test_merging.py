@@ -139,3 +139,13 @@ def test_edited_row_changes_its_container_and_an_unedited_one_undoes_nothing():
     terminal.feed(sheet.format("2026-03-03"))
     assert terminal.known() == {"A": "2026-03-03", "B": "2026-03-04"}
     assert terminal.known("customs_hold")["A"] == "True"
+
+
+def test_long_message_is_split_and_still_replaced_and_cancelled_as_a_whole(monkeypatch):
+    monkeypatch.setattr("hinterland_gateway.feeds.edifact.document.CONTAINERS_IN_A_REPORT", 2)
+    terminal = Terminal(interchange(discharge(*"ABCDE")))
+    assert terminal.known().keys() == set("ABCDE")
+    terminal.feed(interchange(discharge(*"ACEF", bgm="44+D1+5"), sent="260302:0900"))
+    assert terminal.known().keys() == set("ACEF")
+    terminal.feed(interchange(discharge(bgm="44+D1+1"), sent="260302:1000"))
+    assert terminal.known() == {}

@@ -16,6 +16,9 @@ from hinterland_gateway.feeds.edifact.groups import Group, Parts, Stage
 from hinterland_gateway.feeds.edifact.syntax import Message
 from hinterland_gateway.feeds.edifact.times import read_time
 
+CONTAINERS_IN_A_REPORT = 1_000
+"""A longer message gives several, so that each fits an event."""
+
 
 class Document:
     def __init__(self, message: Message, parts: Parts, out: Conversion) -> None:
@@ -106,13 +109,18 @@ class Document:
     def _report(self, name: str, target: str, sightings: list[reports.Sighting], about: list[str]) -> None:
         is_whole = self.function == codes.CANCELLATION or (self.function == codes.DELETION and not about)
         takes_back = is_whole or self.function == codes.REPLACEMENT
-        if not sightings:
-            if takes_back and (is_whole or not self.listed or name != target):
-                self.out.add("barge", reports.FeedWithdrawn, {"id": target, "about": about or None}, self.sent)
-            return
+        is_long = len(sightings) > CONTAINERS_IN_A_REPORT
+        if takes_back and (is_long or (not sightings and (is_whole or not self.listed or name != target))):
+            withdrawal = {"id": target, "about": about[: reports.MAX_CONTAINERS] or None}
+            self.out.add("barge", reports.FeedWithdrawn, withdrawal, self.sent)
+        for start in range(0, len(sightings), CONTAINERS_IN_A_REPORT):
+            part = sightings[start : start + CONTAINERS_IN_A_REPORT]
+            self._add_report(name, part, replaces=target if takes_back and not is_long else None)
+
+    def _add_report(self, name: str, sightings: list[reports.Sighting], replaces: str | None) -> None:
         content = digest([self.code, *(sighting.model_dump_json() for sighting in sightings), repr(self._calls)])
         report: dict[str, Any] = {"id": f"{name}{reports.SENDER_MARK}{content[:16]}", "containers": sightings}
-        report |= {"calls": list(self._calls.values()), "replaces": target if takes_back else None}
+        report |= {"calls": list(self._calls.values()), "replaces": replaces}
         # RFF+ACW names the earlier message by its BGM or by its UNH. A short UNH number only counts its interchange.
         if len(self._message_number.lstrip("0")) > 3 and self._message_number != self.number:
             report["aliases"] = [self._name(self._message_number)]
