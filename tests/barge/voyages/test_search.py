@@ -7,8 +7,10 @@ from benchmarks.voyages.small import NOW, small_problem
 from hinterland.solving.budget import Budget
 from hinterland_barge.voyages import ImposedCall, Method, VoyageControls, VoyagePin, VoyageProblem, solve
 from hinterland_barge.voyages.audit import audit
+from hinterland_barge.voyages.instance import Stop
 from hinterland_barge.voyages.kernels.annealing import anneal
 from hinterland_barge.voyages.methods.anytime import search, warm_up
+from hinterland_barge.voyages.methods.anytime.joining import with_calls_joined
 from hinterland_barge.voyages.methods.anytime.packing import best_routes, could_sail, pack, pack_routes
 from hinterland_barge.voyages.methods.anytime.tuning import Tuning
 from hinterland_barge.voyages.methods.rule_of_thumb import rule_of_thumb
@@ -110,6 +112,25 @@ def test_a_full_load_waits_for_the_end_of_low_water():
     barge = {"id": "B", "capacity_teu": 40, "cost_per_sailing_hour": 100, "low_water": [low]}
     result = cooled(prepare(shuttle(20, barges=[barge])), 600)
     assert (result.cost, result.routes[0][0].start) == (2_100, 3_600)
+
+
+def test_calls_in_a_row_are_joined_unless_a_container_would_lose_its_slack():
+    instance = prepare(shuttle(2))
+    loading = [Stop(1, 600, (), (0,)), Stop(1, 700, (), (1,))]
+    unloading = [Stop(0, 5_000, (0,), ()), Stop(0, 5_100, (1,), ())]
+    assert with_calls_joined(instance, [loading + unloading]) == [[Stop(1, 697, (), (0, 1)), *unloading]]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_joining_calls_breaks_no_rule_and_costs_nothing(seed):
+    instance = prepare(small_problem(seed, with_options=seed % 2))
+    memory, first = started(instance, seed)
+    memory.tuning.call_weight = -1
+    anneal(memory, 300, 1.0)
+    memory.best_cost = math.inf
+    anneal(memory, 0, 0.0)
+    routes = best_routes(memory, first)
+    assert audit(instance, with_calls_joined(instance, routes)).objective <= audit(instance, routes).objective + 1e-6
 
 
 def test_without_any_time_cargo_on_board_is_still_delivered():

@@ -29,6 +29,9 @@ def pack_risks(search: Search, instance: Instance, tuning: OutlookTuning) -> Non
         if (wait := terminal.wait) is not None and wait.share * wait.mean_minutes > 0:
             search.places[index].wait_share, search.places[index].wait_minutes = wait.share, wait.mean_minutes
             outlook.has_waits, outlook.late_penalty = True, tuning.late_penalty * search.unit
+    if outlook.has_waits or problem.forecast is not None:
+        fees = search.places["call_cost"]
+        np.maximum(fees, tuning.least_call_cost * search.unit, out=fees)
     if problem.forecast is not None and (uncertain := np.flatnonzero(may_slip(instance))).size:
         least, most = (60 * hours for hours in problem.forecast.late_vessel_hours)
         outlook.slip_minutes = max(most - least, 1.0)

@@ -7,6 +7,7 @@ from hinterland_barge.voyages.kernels.annealing import anneal
 from hinterland_barge.voyages.kernels.layout import SEARCH
 from hinterland_barge.voyages.methods.anytime.cooling import Coolings
 from hinterland_barge.voyages.methods.anytime.foresight import pack_risks, with_foreseen_boxes, without_foreseen_boxes
+from hinterland_barge.voyages.methods.anytime.joining import with_calls_joined
 from hinterland_barge.voyages.methods.anytime.packing import TooLargeError, pack
 from hinterland_barge.voyages.methods.anytime.tuning import Tuning
 from hinterland_barge.voyages.methods.rule_of_thumb import rule_of_thumb
@@ -45,4 +46,4 @@ def search(
         best = Coolings(memory, widened, tuning).run(first, budget, is_replan=start is not None)
     except TooLargeError:
         return rule_of_thumb(instance, budget)
-    return without_foreseen_boxes(instance, best)
+    return with_calls_joined(instance, without_foreseen_boxes(instance, best))

@@ -59,6 +59,8 @@ class OutlookTuning:
     """Bookings are foreseen that will be ready within this time."""
     slip_loss: float = 0.5
     """What is lost when a container misses its barge, as a share of its truck."""
+    least_call_cost: float = 0.25
+    """Of any call. Otherwise free calls inland are split again and again, for a few minutes of slack each."""
     sure_hours: float = 30
     """Calls within this time count on booked containers alone for their least moves."""
 
