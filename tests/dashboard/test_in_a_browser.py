@@ -110,7 +110,7 @@ def test_planner_pins_by_keyboard_and_finds_it_in_the_containers_history(page):
     page.keyboard.press("Enter")
     expect(row).to_contain_text(re.compile("truck.*Pinned", re.DOTALL))
     expect(page.locator("#changes")).to_contain_text("barge B1")
-    expect(row.get_by_role("button")).to_be_focused()
+    expect(row.get_by_role("button", name="Unpin")).to_be_focused()
     page.keyboard.press("Enter")
     expect(row).to_contain_text("barge B1")
     row.get_by_role("link").click()
@@ -147,7 +147,7 @@ def test_booking_clerk_gets_a_quote(page):
     expect(page.locator(".timeline")).to_contain_text("40%")
     page.locator("select[name=origin]").select_option("A")
     page.locator("select[name=destination]").select_option("B")
-    page.get_by_label("Due").fill("2026-03-04T12:00")
+    page.get_by_label("Due", exact=True).fill("2026-03-04T12:00")
     press(page, "Get a quote")
     expect(page.locator("#offers")).to_contain_text("barge-1")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import groupby
 from random import Random
 
 from hinterland.contracts.catalog import INCOMING
@@ -43,7 +44,7 @@ class BargeAct(Act):
         stages = {voyage.id: voyage.stage for voyage in board.voyages}
         for voyage in board.voyages:
             if voyage.stage in ("accepted", "done") and self._voyage_stages.get(voyage.id) != voyage.stage:
-                calls = " > ".join(call.terminal for call in voyage.calls)
+                calls = " > ".join(place for place, _ in groupby(call.terminal for call in voyage.calls))
                 yield f"{voyage.id} {voyage.stage}: {calls}; {voyage.teu_out} TEU out, {voyage.teu_back} back"
                 if voyage.stage == "done":
                     yield headline(board)

@@ -72,8 +72,8 @@ def bookings(week: int) -> list[tuple[datetime, ContainerRegistered]]:
 
 
 def late_vessel(week: int) -> LateVessel:
-    """Of the vessels that are due from Tuesday noon to Friday, the one with the most imports."""
-    first, last = start_of(week) + 1.5 * DAY, start_of(week) + 5 * DAY
+    """Of the vessels that are due from Tuesday to Thursday, the one with the most imports."""
+    first, last = start_of(week) + DAY, start_of(week) + 4 * DAY
     imports = (box for _, box in _around(week) if box.direction == "import")
     sizes = Counter((box.vessel, box.voyage, box.ready) for box in imports if box.ready and first <= box.ready < last)
     (vessel, voyage, eta), containers = sizes.most_common(1)[0]

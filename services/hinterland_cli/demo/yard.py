@@ -16,7 +16,7 @@ from hinterland_yard.synthetic import container_number, random_layout
 
 BAYS: dict[str, yard.Feet] = {f"A{number:02}": 40 if number <= 6 else 20 for number in range(1, 10)}
 STACKS, HEIGHT = 6, 4
-FIRST_STOCK, FIRST_STOCK_DAYS = 9, 4
+FIRST_STOCK, FIRST_STOCK_DAYS = 14, 8
 """The containers in each bay at the start, and the days over which they leave."""
 RULES = yard.StackingRules(max_heavier_kg=None, nearby_bays=0)
 Stacks = tuple[tuple[str, ...], ...]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from typing import cast
 from urllib.parse import urlencode
 from zoneinfo import ZoneInfo
 
@@ -46,6 +47,10 @@ class Digest:
             what = one if len(found) == 1 else many
             self.concerns.append(Concern(len(found), what, self.scope, found[:3], self.link(**query), urgent))
 
+    def add(self, **figures: float) -> None:
+        """A Counter adds up money as well as counts, though its type says otherwise."""
+        self.totals.update(cast(dict[str, int], figures))
+
     def is_due(self, moments: Iterable[datetime], after: timedelta = timedelta()) -> None:
         first = min(moments, default=None)
         self.stale_from = first and first + after + OVERDUE
@@ -71,9 +76,8 @@ def digest_of(body: Body) -> Digest:
 def _barge(plan: plans.LatestBargePlan, digest: Digest) -> None:
     cargo, saving = plan.assignments, plan.saving
     digest.flag((a.container for a in cargo if a.late), "container is late", "containers are late", show="late")
-    digest.flag(
-        (c.cause for c in plan.conflicts), "of your decisions cannot be kept", "of your decisions cannot be kept"
-    )
+    causes = (conflict.cause for conflict in plan.conflicts)
+    digest.flag(causes, "conflict with a pin, load or rule", "conflicts with pins, loads or rules")
     demurrage = f"up {Locale(ZoneInfo('UTC')).money(plan.waiting.demurrage)} of demurrage"
     one, many = f"waiting container will run {demurrage}", f"waiting containers will run {demurrage}"
     digest.flag(plan.waiting.by_container, one, many, urgent=plan.waiting.demurrage_so_far > 0, show="demurrage")
@@ -86,8 +90,8 @@ def _barge(plan: plans.LatestBargePlan, digest: Digest) -> None:
         link = f"/round-trips?{urlencode({'scope': digest.scope})}"
         digest.concerns.append(Concern(len(stranded), what, digest.scope, stranded[:3], link, is_urgent=True))
     digest.totals.update({mode: sum(a.teu or 0 for a in cargo if a.mode == mode) for mode in ("barge", "truck")})
-    digest.totals.update(saved=saving.money, usual=saving.rule_of_thumb_money, moved=saving.more_containers_moved)
-    digest.totals.update(barge_plans=1, saved_in_all=saving.cost)
+    digest.add(saved=saving.money, usual=saving.rule_of_thumb_money, moved=saving.more_containers_moved)
+    digest.add(barge_plans=1, saved_in_all=saving.cost)
     digest.headline = f"{counted(len(cargo), 'container')}, {sum(a.mode == 'barge' for a in cargo):,} by barge"
     digest.is_due([plan.decided_at] if cargo else (), timedelta(days=1))
 
@@ -118,7 +122,8 @@ def _matcher(plan: plans.LatestMatchPlan, digest: Digest) -> None:
     digest.flag((entry.request for entry in plan.unmatched), "request is unmatched", "requests are unmatched")
     late = (match.request for match in matches if match.late_hours > 0)
     digest.flag(late, "shipment will be late", "shipments will be late", show="late")
-    digest.totals.update(summary.teu_by_mode, matcher_plans=1, co2=summary.co2_kg, co2_saved=summary.co2_saved_kg)
+    digest.totals.update({str(mode): teu for mode, teu in summary.teu_by_mode.items()})
+    digest.add(matcher_plans=1, co2=summary.co2_kg, co2_saved=summary.co2_saved_kg)
     digest.headline = (
         f"{counted(len(matches), 'shipment')}, {sum(m.status == 'committed' for m in matches):,} committed"
     )

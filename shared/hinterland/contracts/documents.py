@@ -39,7 +39,8 @@ def plan_components(
     plans: Mapping[str, type[BaseModel]], reference: str = REFERENCE
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """A reference for each service, and the schemas. Their names start with the service's, so that none clash."""
-    references, schemas = {}, {}
+    references: dict[str, Any] = {}
+    schemas: dict[str, Any] = {}
     for service, model in plans.items():
         template = reference.format(model=f"{service}.{{model}}")
         found, schema = models_json_schema([(model, "validation")], ref_template=template)
