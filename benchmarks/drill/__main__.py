@@ -7,13 +7,16 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.drill.running import Run, breaches, deployed_run, embedded_run
+from benchmarks.drill.checks import breaches
+from benchmarks.drill.running import Run, deployed_run, embedded_run, short_run
 from benchmarks.drill.sabotage import SAFEGUARDS
 from benchmarks.rig import servers
 
 SHOWN = 5
+NEED_REPLICAS_OR_A_BROKER = {"outbox", "version-check"}
 
 
 def main() -> int:
@@ -25,12 +28,8 @@ def main() -> int:
     totals: Counter[str] = Counter()
     found: Counter[str] = Counter()
     try:
-        if options.only != "embedded":
-            print("On Kafka and MongoDB" + (f", without the {options.without}" if options.without else ""), flush=True)
-            _judge(deployed_run(folder, options.seed, options.without), folder, totals, found)
-        if options.only != "deployed" and not options.without:
-            print("Embedded", flush=True)
-            _judge(embedded_run(folder, options.seed, options.kills), folder, totals, found)
+        for run in _runs(options, folder):
+            _judge(run, totals, found)
     except* (TimeoutError, AssertionError) as errors:
         print(f"  unrecovered: {errors.exceptions[0]}")
         found["unrecovered"] += 1
@@ -43,33 +42,53 @@ def main() -> int:
     return 1 if found.total() else 0
 
 
+def _runs(options: argparse.Namespace, folder: Path) -> Iterator[Run]:
+    seed, without = options.seed, options.without
+    sabotage = f", without: {', '.join(without)}" if without else ""
+    if options.only != "embedded":
+        print(f"On Kafka and MongoDB{sabotage}", flush=True)
+        with servers.started_servers(folder) as started:
+            if options.only == "short":
+                yield short_run(folder, started.settings(), seed, without)
+            else:
+                yield deployed_run(folder, started, seed, without)
+    if options.only == "embedded" or not (options.only or without):
+        print(f"Embedded{sabotage}", flush=True)
+        yield embedded_run(folder, seed, options.kills, without)
+
+
 def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="make drill ARGS=...", description=__doc__)
     parser.add_argument("--seed", type=int, default=1, help="of the events, and of the pauses between kills")
-    parser.add_argument("--only", choices=("deployed", "embedded"))
+    parser.add_argument("--only", choices=("deployed", "embedded", "short"), help="one half, or the form that CI runs")
     parser.add_argument("--kills", type=int, default=3, help="of the embedded platform")
-    parser.add_argument("--without", choices=SAFEGUARDS, help="disable a safeguard: the drill must then fail")
+    parser.add_argument(
+        "--without", choices=SAFEGUARDS, nargs="+", default=[], help="disable safeguards: the drill must then fail"
+    )
     options = parser.parse_args()
-    if options.without and options.only == "embedded":
-        parser.error("--without needs the faults of the deployed drill")
+    if (named := set(options.without) & NEED_REPLICAS_OR_A_BROKER) and options.only in ("embedded", "short"):
+        parser.error(f"--without {min(named)} needs the faults of the deployed drill")
     if options.only != "embedded" and not servers.are_installed():
         parser.error(servers.NOT_INSTALLED)
     return options
 
 
-def _judge(run: Run, folder: Path, totals: Counter[str], found: Counter[str]) -> None:
-    sent = run.sent
+def _judge(run: Run, totals: Counter[str], found: Counter[str]) -> None:
+    sent, decisions = run.sent, run.outcome.counts()
+    print(f"  The clock stopped at {run.outcome.now:%a %H:%M}. Decisions:")
+    print("\n".join(f"  {number:6} {kind}" for kind, number in sorted(decisions.items())), flush=True)
     totals.update(
         {
             "faults": run.faults,
             "events acknowledged": len(sent.valid) + len(sent.refusable) + len(sent.malformed),
             "repeated": sent.duplicates,
             "reordered": sent.reordered,
+            "from other producers": sent.by_codec.total(),
             "dead-lettered": len(run.outcome.refused),
-            "decisions published": len({(event["source"], event["id"]) for event in run.outcome.decisions}),
+            "decisions published": decisions.total(),
         }
     )
-    for name, lines in breaches(run, folder).items():
+    for name, lines in breaches(sent, run.outcome, run.undisturbed).items():
         found[name] += len(lines)
         for line in lines[:SHOWN]:
             print(f"  {name}: {line[:300]}", flush=True)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from random import Random
 
-from benchmarks.drill.fleet import EMBEDDED, Fleet
+from benchmarks.drill.fleet import PLATFORM, Fleet
 from benchmarks.rig.processes import Process
 from benchmarks.rig.servers import Servers
 from benchmarks.rig.waiting import wait_for
@@ -31,17 +31,21 @@ def deployed_faults(fleet: Fleet, servers: Servers, random: Random) -> Iterator[
     yield _remove_replicas(fleet)
 
 
-def embedded_faults(fleet: Fleet, random: Random, kills: int) -> Iterator[str]:
-    platform = fleet.first(EMBEDDED)
+def platform_faults(fleet: Fleet, random: Random, kills: int) -> Iterator[str]:
+    platform = fleet.first(PLATFORM)
     for _ in range(kills):
-        time.sleep(random.uniform(1, WORK_SECONDS))
+        time.sleep(random.uniform(WORK_SECONDS, 2 * WORK_SECONDS))
         platform.kill()
         platform.start()
         platform.ready()
         yield "killed and restarted the platform"
     yield _kill_worker(platform)
-    second = fleet.add(EMBEDDED)
-    fleet.replicas[EMBEDDED].remove(second)
+
+
+def embedded_faults(fleet: Fleet, random: Random, kills: int) -> Iterator[str]:
+    yield from platform_faults(fleet, random, kills)
+    second = fleet.add(PLATFORM)
+    fleet.replicas[PLATFORM].remove(second)
     wait_for(second.has_ended, "a second process on the data folder to be refused")
     assert second.popen.returncode == 1, second.log.read_text()
     assert "another Hinterland process is using" in second.log.read_text()

@@ -1,35 +1,36 @@
 """The processes under test."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from benchmarks.drill.stream import PARTITIONS, START
-from benchmarks.rig.processes import Process
+from benchmarks.drill.clock import DrillClock
+from benchmarks.rig.processes import START_SECONDS, Process
 from benchmarks.rig.waiting import wait_for
 
-EMBEDDED = "up"
+PLATFORM = "up"
+"""All services in one process."""
+PARTITIONS = 4
 _SETTINGS = {
-    "clock_start": START.isoformat(),
-    "clock_speed": 0,
     "partitions": PARTITIONS,
     "workers": 1,
-    "solve_seconds": 1,
+    "solve_seconds": 0.5,
     "max_wait_seconds": 2,
     "settle_seconds": 0.5,
 }
 
 
 class Fleet(ExitStack):
-    def __init__(self, folder: Path, settings: dict[str, Any], without: str | None = None) -> None:
+    def __init__(self, folder: Path, settings: dict[str, Any], clock: DrillClock, without: Sequence[str] = ()) -> None:
         super().__init__()
         self.settings: dict[str, Any] = _SETTINGS | settings
         self.replicas: dict[str, list[Process]] = {}
-        self._folder = folder
-        self._module = ("benchmarks.drill.sabotage", without) if without else ("hinterland_cli",)
+        self.clock, self.without, self._folder = clock, without, folder
+        self._module = ("benchmarks.drill.launch", str(clock.file), " ".join(without))
 
     def add(self, name: str) -> Process:
-        arguments = (EMBEDDED,) if name == EMBEDDED else ("serve", name)
+        arguments = (PLATFORM,) if name == PLATFORM else ("serve", name)
         process = Process(self._folder, *arguments, port=None, module=self._module, **self.settings)
         self.callback(process.close)
         self.replicas.setdefault(name, []).append(process)
@@ -43,8 +44,14 @@ class Fleet(ExitStack):
         for name, replicas in self.replicas.items():
             for replica in replicas:
                 replica.ready()
-            if name != EMBEDDED:
+            if name != PLATFORM:
                 self.await_owners(name, replicas)
+
+    def warm(self) -> None:
+        """Wait until it is ready and its solvers are compiled."""
+        self.ready()
+        every = [replica for replicas in self.replicas.values() for replica in replicas]
+        wait_for(lambda: not any(p.metric("hinterland_warming_up") for p in every), "the solvers", START_SECONDS)
 
     def await_owners(self, name: str, replicas: list[Process]) -> None:
         def have_all() -> bool:

@@ -4,12 +4,13 @@ import asyncio
 import base64
 import json
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import aclosing
 from dataclasses import dataclass, field
+from datetime import datetime
 
-from benchmarks.drill.stream import START, Json
+from benchmarks.drill.stories.author import Json, kind_of
 from hinterland.backend import Backend
 from hinterland.backup.saving import Readers
 from hinterland.contracts.payload import Topic
@@ -17,16 +18,19 @@ from hinterland.runtime.scopes import ARCHIVE, OUTBOX, SCOPES, Head
 from hinterland.runtime.stored_plans import PATCHES, PLANS, StoredPlan
 from hinterland.storage import Address, Store
 
-SETTLE_SECONDS = 60
+SETTLE_SECONDS = 300
 
 
 @dataclass
 class Outcome:
+    now: datetime
+    """Where the clock has stopped."""
     records: dict[tuple[str, str], dict[Address, Json]] = field(default_factory=lambda: defaultdict(dict))
     """By service and collection. An archived document is in the collection of its kind."""
     decisions: list[Json] = field(default_factory=list)
     """With their repeats, in the order of each partition."""
-    refused: set[bytes] = field(default_factory=set)
+    refused: dict[bytes, str] = field(default_factory=dict)
+    """Each message that became a dead letter, with the reason."""
     has_settled: bool = False
 
     def heads(self, service: str) -> dict[str, Head]:
@@ -37,22 +41,40 @@ class Outcome:
         patch = self.records[service, PATCHES].get((scope, ""), {}).get("patch")
         return defaultdict(list, json.loads(StoredPlan(stored["plan"], patch).text()) if stored else {})
 
+    def distinct_decisions(self) -> list[Json]:
+        first: dict[tuple[str, str], Json] = {}
+        for event in self.decisions:
+            first.setdefault((event["source"], event["id"]), event)
+        return list(first.values())
 
-async def settled_outcome(backend: Backend, services: Readers) -> Outcome:
+    def counts(self) -> Counter[str]:
+        """How many decisions there are of each kind."""
+        return Counter(map(kind_of, self.distinct_decisions()))
+
+    def published_plans(self) -> dict[tuple[str, str], list[Json]]:
+        """The data of `plan.published`, by service and scope."""
+        plans = defaultdict(list)
+        for event in self.distinct_decisions():
+            if kind_of(event) == "plan.published":
+                plans[event["data"]["service"], event["subject"]].append(event["data"])
+        return plans
+
+
+async def settled_outcome(backend: Backend, services: Readers, now: datetime) -> Outcome:
     """Waits until there is nothing left to read, plan or publish."""
     stores = {name: backend.store_for(name) for name in services}
     has_settled, deadline, earlier = False, time.monotonic() + SETTLE_SECONDS, None
     while not has_settled and time.monotonic() < deadline:
         await asyncio.sleep(1)
         # One service's last act can be another's work, so all must be found idle twice, in the same state.
-        heads = [await _heads_if_idle(store) for store in stores.values()]
+        heads = [await _heads_if_idle(store, now) for store in stores.values()]
         has_settled = None not in heads and heads == earlier and await _all_read(backend, services)
         earlier = heads
-    return await read_outcome(backend, services, has_settled=has_settled)
+    return await _read_outcome(backend, services, now, has_settled=has_settled)
 
 
-async def read_outcome(backend: Backend, services: Iterable[str], *, has_settled: bool) -> Outcome:
-    outcome = Outcome(has_settled=has_settled)
+async def _read_outcome(backend: Backend, services: Iterable[str], now: datetime, *, has_settled: bool) -> Outcome:
+    outcome = Outcome(now, has_settled=has_settled)
     for name in services:
         async for collection, record in backend.store_for(name).dump():
             kind, key = record.key.split("/", 1) if collection == ARCHIVE else (collection, record.key)
@@ -63,15 +85,15 @@ async def read_outcome(backend: Backend, services: Iterable[str], *, has_settled
             outcome.decisions.append(event)
         else:
             text, encoded = event["data"]["original"], event["data"]["original_base64"]
-            outcome.refused.add(base64.b64decode(encoded) if text is None else text.encode())
+            outcome.refused[base64.b64decode(encoded) if text is None else text.encode()] = event["data"]["reason"]
     return outcome
 
 
-async def _heads_if_idle(store: Store) -> list[Head] | None:
+async def _heads_if_idle(store: Store, now: datetime) -> list[Head] | None:
     async with store.transaction(write=False) as transaction:
         heads = [Head(**record.body) for record in await transaction.scan(SCOPES)]
-        is_busy = await transaction.scan(OUTBOX, limit=1) or any(head.needs_plan(START.timestamp()) for head in heads)
-    return None if is_busy else heads
+        has_messages = bool(await transaction.scan(OUTBOX, limit=1))
+    return None if has_messages or any(head.needs_plan(now.timestamp()) for head in heads) else heads
 
 
 async def _all_read(backend: Backend, services: Readers) -> bool:

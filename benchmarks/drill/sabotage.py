@@ -1,11 +1,13 @@
-"""Runs `hinterland` without one of its safeguards, to show that the drill notices. It is in no wheel or image."""
+"""Ways to run `hinterland` without one of its safeguards, to show that the drill notices. None is in a wheel."""
 
-import sys
-from collections.abc import Collection, Sequence
-from typing import cast
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any, cast
 
+from hinterland.contracts.envelope import Event
+from hinterland.contracts.matcher import MatchCommitted
 from hinterland.messaging import Bus, Message
-from hinterland.runtime import decide, outbox, planning
+from hinterland.runtime import outbox
+from hinterland.state import Body
 from hinterland.storage import Store
 
 
@@ -22,15 +24,21 @@ async def _publish_from_memory(store: Store, bus: Bus, partitions: Collection[in
     return len(messages)
 
 
-SAFEGUARDS = {
-    "outbox": (planning, "relay", _publish_from_memory),
-    "version-check": (decide, "is_overtaken", lambda *_: False),
+def _drop_commitments(events: Iterable[Event], *rest: Any) -> list[Body]:
+    return outbox.outbox_bodies((event for event in events if not isinstance(event.payload, MatchCommitted)), *rest)
+
+
+def _room_of_empty_services(network: Any, *_: object) -> object:
+    from hinterland_matcher.evaluate import room_beside
+
+    return room_beside(network, [], [])
+
+
+SAFEGUARDS: dict[str, tuple[str, Callable[..., object]]] = {
+    "outbox": ("hinterland.runtime.planning.relay", _publish_from_memory),
+    "version-check": ("hinterland.runtime.decide.is_overtaken", lambda *_: False),
+    "announcements": ("hinterland.runtime.decide.outbox_bodies", _drop_commitments),
+    "reservations": ("hinterland_matcher.service.rolling.room_beside", _room_of_empty_services),
+    "timers": ("hinterland.runtime.scopes.Head.is_due", lambda *_: False),
 }
-
-if __name__ == "__main__":
-    from hinterland_cli.main import app
-
-    module, name, replacement = SAFEGUARDS[sys.argv.pop(1)]
-    assert hasattr(module, name)
-    setattr(module, name, replacement)
-    app()
+"""For each, what is replaced and by what."""

@@ -1,22 +1,27 @@
-"""Sends the stream as a careless client would: out of order, some of it twice, and again until it is acknowledged."""
+"""Sends the stream as careless clients would: out of order, some of it twice, and again until it is acknowledged."""
 
 import asyncio
 import time
+from collections import Counter
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
-from itertools import islice
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count, cycle, islice
 from random import Random
 
 import httpx
 
-from benchmarks.drill.stream import TERMINALS, Json, Story, Stream
+from benchmarks.drill.clock import DrillClock
+from benchmarks.drill.producers import CODECS, Producers
+from benchmarks.drill.stories.author import Json, Story
+from benchmarks.drill.stories.terminals import WRONG_TIME
+from benchmarks.drill.stream import Stream
 from hinterland.backend import OUTAGES
-from hinterland.contracts.payload import Topic
-from hinterland.messaging import Bus, Message
+from hinterland.settings import Settings
 
-PAUSE_SECONDS, STORIES_AT_ONCE = 0.25, 3
-PATIENCE_SECONDS = 120
-HELD_BACK, REPEATED = 0.3, 0.3
+PAUSE_SECONDS, STORIES_AT_ONCE, BATCHES_BETWEEN_LOOKS = 0.3, 3, 4
+PATIENCE_SECONDS = 180
+HELD_BACK, REPEATED, PAST_THE_GATEWAY = 0.3, 0.3, 0.3
 _FAILURES: tuple[type[Exception], ...] = (httpx.TransportError, *OUTAGES)
 
 
@@ -26,25 +31,49 @@ class Sent(Story):
 
     duplicates: int = 0
     reordered: int = 0
+    by_codec: Counter[str] = field(default_factory=Counter)
+    """The events that other producers wrote to Kafka."""
+    dated_ahead: list[Json] = field(default_factory=list)
+    """Those of them that are due a notice. The gateway gives its own in its reply."""
+    stacks: dict[str, list[list[str]]] = field(default_factory=dict)
+    """What the lifts have left in the block's bays."""
 
 
 class Sender:
-    def __init__(self, gateway: str, bus: Bus | None, seed: int) -> None:
-        """Without a bus, no malformed messages are sent."""
-        self.sent = Sent()
+    def __init__(self, gateway: str, settings: Settings, clock: DrillClock, seed: int) -> None:
+        """Without Kafka everything goes through the gateway, and no malformed messages are sent."""
+        self._gateway, self._clock = gateway, clock
+        self._stream, self._random = Stream(seed, clock), Random(seed)
+        self._producers = Producers(settings, self._random) if settings.kafka_servers else None
+        self._codecs = cycle(CODECS)
         self._held: list[Json] = []
-        self._gateway, self._bus = gateway, bus
-        self._stream, self._random = Stream(seed), Random(seed)
+        self._malformed: list[bytes] = []
+        self.sent = Sent(stacks=self._stream.block.stacks)
 
-    async def send_until(self, done: Callable[[], bool]) -> None:
+    async def send_until(self, done: Callable[[], Awaitable[bool]]) -> None:
+        """The clock runs for as long as this does."""
         async with httpx.AsyncClient(base_url=self._gateway, timeout=30, trust_env=False) as self._http:
             self.sent.valid += self._stream.setting()
             await self._post(self.sent.valid)
+            self._clock.start()
             stories = self._stream.stories()
-            while not done():
+            for batch in count(1):
                 await self._send(list(islice(stories, STORIES_AT_ONCE)))
                 await asyncio.sleep(PAUSE_SECONDS)
+                if batch % BATCHES_BETWEEN_LOOKS == 0:
+                    await self._send(await self._reactions())
+                    if await done():
+                        break
             await self._post(self._held)
+            await asyncio.to_thread(self._clock.stop)
+
+    async def _reactions(self) -> list[Story]:
+        stories: list[Story] = []
+        for (service, scope), react in self._stream.reactions.items():
+            with suppress(httpx.TransportError):
+                reply = await self._http.get(f"/api/v1/plans/{service}/{scope}")
+                stories += react(reply.json()) if reply.is_success else ()
+        return stories
 
     async def _send(self, stories: list[Story]) -> None:
         sent, random = self.sent, self._random
@@ -53,16 +82,20 @@ class Sender:
             batch.append(random.choice(sent.valid))
             sent.duplicates += 1
         for story in stories:
-            first, *later = events = story.valid or story.refusable
-            if later and random.random() < HELD_BACK:
-                self._held.append(first)
+            events = story.valid
+            if len(events) > 1 and random.random() < HELD_BACK:
+                self._held.append(events[0])
                 sent.reordered += 1
-                events = later
-            batch += events
+                events = events[1:]
+            batch += events + story.refusable
             sent.valid += story.valid
             sent.refusable += story.refusable
-            await self._write(story.malformed)
-        await self._post(batch)
+            self._malformed += story.malformed
+        if self._producers and random.random() < PAST_THE_GATEWAY:
+            await self._produce(self._producers, batch)
+            sent.dated_ahead += [event for story in stories for event in story.valid if event["time"] == WRONG_TIME]
+        else:
+            await self._post(batch)
 
     async def _post(self, events: list[Json]) -> None:
         async def attempt() -> None:
@@ -71,13 +104,14 @@ class Sender:
                 raise ConnectionError
             assert reply.status_code == httpx.codes.ACCEPTED, reply.text
 
-        await _until_acknowledged(attempt)
+        if events:
+            await _until_acknowledged(attempt)
 
-    async def _write(self, values: list[bytes]) -> None:
-        if values and (bus := self._bus):
-            messages = [Message(Topic.SHIPMENTS, self._random.choice(TERMINALS), value) for value in values]
-            await _until_acknowledged(lambda: bus.publish(messages))
-            self.sent.malformed += values
+    async def _produce(self, producers: Producers, events: list[Json]) -> None:
+        codec, malformed, self._malformed = next(self._codecs), self._malformed, []
+        await _until_acknowledged(lambda: producers.send(codec, events, malformed))
+        self.sent.malformed += malformed
+        self.sent.by_codec[codec] += len(events)
 
 
 async def _until_acknowledged(attempt: Callable[[], Awaitable[None]]) -> None:
