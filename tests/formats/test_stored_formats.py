@@ -19,8 +19,8 @@ from hinterland.settings import Settings
 from hinterland.storage import FORMAT
 from hinterland_cli.roster import all_readers
 from hinterland_gateway.dashboard.digest import PAGES, digest_of
-from tests.support.builders import SetClock
-from tests.support.steps import Stepped
+from tests.formats.helpers import Platform
+from tests.formats.later_events import check_later_events
 
 FORMATS = sorted(Path(__file__).parent.glob("format-*"))
 
@@ -49,8 +49,8 @@ def covered(planner, plan):
     return planner.describe(plan).keys()
 
 
-async def check_that_work_goes_on(backend, folder):
-    platform = await Stepped(backend, SetClock()).open()
+async def check_that_work_goes_on(settings, backend, folder):
+    platform = await Platform(settings, backend).open()
     messages = [entry for entry in entries(folder / "backup.jsonl.gz") if isinstance(entry, Message)]
     again = [
         Delivery(m.topic, 0, offset, 0, m.value) for offset, m in enumerate(messages) if b'"teu": -1' not in m.value
@@ -71,6 +71,7 @@ async def check_that_work_goes_on(backend, folder):
             decision = planner.decide(job.state, job.now, json.loads(job.previous_plan.text()), job.time_limit)
             assert job.head.version == stored["version"]
             assert covered(planner, decision.plan) == covered(planner, stored), (name, scope)
+    await check_later_events(platform, int(folder.name.removeprefix("format-")))
 
 
 def test_the_current_format_has_its_fixtures():
@@ -81,7 +82,7 @@ def test_the_current_format_has_its_fixtures():
 async def test_stored_data_opens_and_planning_goes_on(settings, folder):
     lay_out(settings, folder)
     async with open_backend(settings) as backend:
-        await check_that_work_goes_on(backend, folder)
+        await check_that_work_goes_on(settings, backend, folder)
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
@@ -89,7 +90,7 @@ async def test_a_stored_backup_restores_and_planning_goes_on(tmp_path, folder):
     settings = Settings(data_dir=tmp_path)
     async with open_backend(settings) as backend:
         await restore(backend, all_readers(settings), folder / "backup.jsonl.gz")
-        await check_that_work_goes_on(backend, folder)
+        await check_that_work_goes_on(settings, backend, folder)
 
 
 async def test_a_database_of_a_newer_format_is_refused_by_name(deployed):

@@ -8,36 +8,47 @@ import gzip
 import json
 import sqlite3
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from unittest.mock import patch
 
+from benchmarks.drill.stories.voyages import HOME
+from benchmarks.drill.stream import START, Stream
 from benchmarks.rig.servers import started_servers
 from hinterland.backend import open_backend
 from hinterland.backup.restoring import restore
 from hinterland.backup.saving import back_up
-from hinterland.runtime.outbox import messages_of
 from hinterland.settings import Settings
 from hinterland.storage import FORMAT
-from hinterland_cli.demo import script
 from hinterland_cli.roster import all_readers
-from tests.support.builders import SetClock, container, event
-from tests.support.running import publish
-from tests.support.steps import Stepped
+from tests.formats.helpers import SHEET_ROWS, TOKEN, Platform
+from tests.gateway.helpers import ADMIN
+from tests.support.builders import container, event
 
 FOLDER = Path(__file__).parent / f"format-{FORMAT}"
-HOURS = (0, 20, 60)
+HOURS, STORIES_AN_HOUR = 9, 15
+
+
+async def fill(platform):
+    """The drill's first night, a dead letter, a named token, and a sheet that was imported with it."""
+    clock, stream = platform.clock, Stream(seed=1, clock=platform.clock)
+    clock.hour, stories = START.hour, stream.stories()
+    await platform.send([*stream.setting(), event("container.booked", container(teu=-1))])
+    with patch("hinterland_gateway.accounts._new_secret", return_value=TOKEN):
+        await platform.gateway.token("planner", "plan", HOME)
+    await platform.import_sheet(HOME, SHEET_ROWS)
+    for _ in range(HOURS):
+        clock.hour += 1
+        told = []
+        for (service, scope), react in stream.reactions.items():
+            told += react(await platform.plan(service, scope))
+        await platform.send(e for story in (*told, *islice(stories, STORIES_AN_HOUR)) for e in story.valid)
 
 
 async def write_embedded(settings):
-    """The demo's first days and a dead letter."""
-    clock, events = SetClock(), script.week_of_events(script.cast())
     async with open_backend(settings) as backend:
-        platform = await Stepped(backend, clock).open()
-        await publish(backend.bus, event("container.booked", container(teu=-1)))
-        for clock.hour in HOURS:
-            await backend.bus.publish(messages_of(e for e in events if e.time <= clock.now()))
-            events = [e for e in events if e.time > clock.now()]
-            await platform.settle()
+        await fill(await Platform(settings, backend).open())
         # Without the decisions, what the gateway shows can only come from its own stored data.
         with closing(sqlite3.connect(settings.data_dir / "hinterland.db")) as file, file:
             file.execute("DELETE FROM messages WHERE topic IN ('decisions', 'dead-letters')")
@@ -63,5 +74,5 @@ def save(name, text):
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     with TemporaryDirectory() as scratch, started_servers(Path(scratch)) as started:
-        asyncio.run(write_embedded(Settings(data_dir=Path(scratch) / "embedded")))
+        asyncio.run(write_embedded(Settings(data_dir=Path(scratch) / "embedded", admin_tokens=ADMIN)))
         asyncio.run(write_mongodb(started))
