@@ -18,7 +18,7 @@ def mentions(data: Body) -> dict[str, Body]:
     These count: the event's `id`, whatever stands under a field whose name ends in "container" or "containers", and
     any text that has the form of a container number.
     """
-    found = [*_within(data, "", {}), (data.get("id"), data)]
+    found: list[tuple[Any, Body]] = [*_within(data, "", {}), (data.get("id"), data)]
     return {name: facts for name, facts in found if is_name(name)}
 
 

@@ -101,6 +101,9 @@ if (form) {
       forAllGone = target.value;
       receipt.querySelectorAll("#gone [data-answer]").forEach((list) => answers.delete(list.dataset.answer));
     }
+    if (target.id === "all-doubts") {
+      receipt.querySelectorAll("#doubts [data-answer]").forEach((list) => answers.set(list.dataset.answer, target.value));
+    }
     if (target.dataset.answer) answers.set(target.dataset.answer, target.value);
     showAnswers();
     if (target.dataset.column) {

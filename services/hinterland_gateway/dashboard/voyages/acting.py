@@ -85,7 +85,7 @@ def acting_routes(site: Site) -> APIRouter:
         form, view = await site.form(request), await _latest(site, caller, scope)
         query = dict(parse_qsl(form.text("about"))) if form.has("about") else {}
         if query.pop("matching", None):
-            query = {"ids": "\n".join(container.id for container in listed(view, query))}
+            query = {"ids": "\n".join(row.container.id for row in listed(view, query))}
         dialog = DIALOGS[name](Asked(view, query, site.now()))
         is_overtaken = unplanned.touch(view, dialog.revisions)
         if is_overtaken:

@@ -1,10 +1,13 @@
 """A terminal's published board, read through its contract and kept ready for the pages."""
 
 import asyncio
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
+from itertools import chain
+from operator import itemgetter
 from zoneinfo import ZoneInfo
 
 from hinterland.contracts.barge import WhatIfAnswered
@@ -18,7 +21,7 @@ from hinterland.state import Body
 from hinterland_gateway.dashboard.plans import MAX_KEPT, Plans
 from hinterland_gateway.dashboard.rendering import USUAL_CURRENCY, Locale
 from hinterland_gateway.dashboard.voyages.rows import Row
-from hinterland_gateway.dashboard.voyages.vessels import VesselCall, vessel_calls
+from hinterland_gateway.dashboard.voyages.vessels import VesselCall, VesselsByTime, vessel_calls, vessels_by_time
 from hinterland_gateway.view import DecisionView
 
 
@@ -32,6 +35,12 @@ class BoardView:
     locale: Locale
     board: Board
     rows: Mapping[str, Row]
+    """By id."""
+    counts: Counter[str]
+    """How many rows each filter shows."""
+    vessels: list[VesselCall]
+    arrivals: VesselsByTime
+    closings: VesselsByTime
     plan: PublishedVoyagePlan
     """Its figures only: the calls and containers are on the board."""
     what_ifs: Mapping[str, WhatIfAnswered]
@@ -46,9 +55,10 @@ class BoardView:
         locale = Locale(ZoneInfo(board.site.time_zone), board.site.currency or USUAL_CURRENCY)
         known = earlier.rows if earlier is not None and earlier.locale == locale else {}
         rows = {}
-        for published in body["board"].get("containers", ()):
+        for published in sorted(body["board"].get("containers", ()), key=itemgetter("id")):
             row = known.get(published["id"])
             rows[published["id"]] = row if row and row.published == published else Row.of(published, locale)
+        containers = tuple(row.container for row in rows.values())
         answers = map(WhatIfAnswered.model_validate, body.get("what_ifs", ()))
         without_lists = dict.fromkeys(("barges", "trucks", "containers", "changed"), ())
         return cls(
@@ -57,8 +67,12 @@ class BoardView:
             revision=body["revision"],
             decided_at=datetime.fromisoformat(body["decided_at"]),
             locale=locale,
-            board=board.model_copy(update={"containers": tuple(row.container for row in rows.values())}),
+            board=board.model_copy(update={"containers": containers}),
             rows=rows,
+            counts=Counter(chain.from_iterable(row.filters for row in rows.values())),
+            vessels=vessel_calls(containers),
+            arrivals=vessels_by_time((row.container for row in rows.values() if "imports" in row.filters), "ready"),
+            closings=vessels_by_time((row.container for row in rows.values() if "exports" in row.filters), "due"),
             plan=PublishedVoyagePlan.model_validate(body["voyages"] | without_lists),
             what_ifs={answer.id: answer for answer in answers},
             is_warming_up=body.get("warming_up", False),
@@ -77,10 +91,6 @@ class BoardView:
     @cached_property
     def voyages(self) -> dict[str, BoardVoyage]:
         return {voyage.id: voyage for voyage in self.board.voyages}
-
-    @cached_property
-    def vessels(self) -> list[VesselCall]:
-        return vessel_calls(self.board.containers)
 
     @cached_property
     def sea_terminals(self) -> list[str]:

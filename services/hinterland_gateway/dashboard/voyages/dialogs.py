@@ -100,6 +100,7 @@ class Dialog:
     """Of each thing that it changes, as the dialog shows it."""
     containers: Sequence[BoardContainer] = ()
     is_priced: bool = True
+    warning: str = ""
 
     @property
     def seen(self) -> str:

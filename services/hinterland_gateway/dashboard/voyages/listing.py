@@ -1,34 +1,19 @@
 """Which containers a page's query asks for, and in what order. The table, its downloads and bulk actions share it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from operator import itemgetter
 
-from hinterland.contracts.voyage_board import BoardContainer
 from hinterland_gateway.dashboard.rendering import Query
 from hinterland_gateway.dashboard.voyages.boards import BoardView
-from hinterland_gateway.dashboard.voyages.rows import COLUMNS, ENDED, Row
+from hinterland_gateway.dashboard.voyages.rows import COLUMNS, FILTERS, USUAL_ORDER, Row
 
 MAX_SEARCH_LENGTH, MAX_SEARCH_WORDS = 200, 8
-FILTERS: dict[str, tuple[str, Callable[[BoardContainer], object]]] = {
-    "": ("All open", lambda c: c.stage not in ENDED),
-    "imports": ("Imports", lambda c: c.stage not in ENDED and c.direction != "export"),
-    "exports": ("Exports", lambda c: c.stage not in ENDED and c.direction == "export"),
-    "barge": ("By barge", lambda c: c.stage not in ENDED and c.mode == "barge"),
-    "to-order": ("Truck to order", lambda c: c.mode == "truck" and c.stage == "proposed"),
-    "ordered": ("Truck ordered", lambda c: c.mode == "truck" and c.stage in ("ordered", "under_way")),
-    "trucked": ("Gone by truck", lambda c: c.mode == "truck" and c.stage == "done"),
-    "late": ("Late", lambda c: c.stage not in ENDED and c.late_hours),
-    "demurrage": ("With demurrage", lambda c: c.stage not in ENDED and c.demurrage),
-    "pinned": ("Pinned", lambda c: c.pinned),
-    "unplanned": ("Held or not planned", lambda c: c.stage in ("held", "set_aside")),
-    "ended": ("Done or cancelled", lambda c: c.stage in ENDED),
-    "all": ("Open and ended", lambda c: True),
-}
 
 
-def listed(view: BoardView, query: Query) -> list[BoardContainer]:
+def listed(view: BoardView, query: Query) -> list[Row]:
     """By `show`, `voyage`, `item` (of attention), `q` and `sort`, a column's name that a minus reverses."""
-    _, is_shown = FILTERS.get(query.get("show", ""), FILTERS[""])
-    rows = [row for row in view.rows.values() if is_shown(row.container)]
+    show = query["show"] if query.get("show") in FILTERS else ""
+    rows = [row for row in view.rows.values() if show in row.filters]
     if voyage := query.get("voyage"):
         rows = [row for row in rows if row.container.barge_voyage == voyage]
     if item := query.get("item"):
@@ -36,7 +21,7 @@ def listed(view: BoardView, query: Query) -> list[BoardContainer]:
         rows = [row for row in rows if row.container.id in names]
     if wanted := query.get("q", "")[:MAX_SEARCH_LENGTH].strip().casefold():
         rows = _found(rows, wanted)
-    return _sorted(view, [row.container for row in rows], query.get("sort", ""))
+    return _sorted(view, rows, query.get("sort", ""))
 
 
 def _found(rows: Sequence[Row], wanted: str) -> list[Row]:
@@ -50,12 +35,9 @@ def _found(rows: Sequence[Row], wanted: str) -> list[Row]:
     return found
 
 
-def _sorted(view: BoardView, containers: Sequence[BoardContainer], sort: str) -> list[BoardContainer]:
+def _sorted(view: BoardView, rows: Sequence[Row], sort: str) -> list[Row]:
     """Empty cells come last either way."""
-    column = COLUMNS.get(sort.removeprefix("-"), COLUMNS["due"])
-    keys = [column.order(container, view.locale) for container in containers]
-    filled = [
-        (key, container.id, container) for key, container in zip(keys, containers, strict=True) if key is not None
-    ]
-    filled.sort(key=lambda entry: entry[:2], reverse=sort.startswith("-"))
-    return [entry[2] for entry in filled] + [c for key, c in zip(keys, containers, strict=True) if key is None]
+    column = name if (name := sort.removeprefix("-")) in COLUMNS else USUAL_ORDER
+    keyed = [(row.order(column, view.locale), row) for row in rows]
+    filled = sorted((pair for pair in keyed if pair[0] is not None), key=itemgetter(0), reverse=sort.startswith("-"))
+    return [row for _, row in filled] + [row for key, row in keyed if key is None]

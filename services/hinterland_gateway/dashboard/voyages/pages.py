@@ -17,8 +17,8 @@ from hinterland_gateway.dashboard.site import Site
 from hinterland_gateway.dashboard.voyages import handouts
 from hinterland_gateway.dashboard.voyages.boards import BoardView
 from hinterland_gateway.dashboard.voyages.container_dialogs import dialogs_for
-from hinterland_gateway.dashboard.voyages.listing import FILTERS, listed
-from hinterland_gateway.dashboard.voyages.rows import COLUMNS, ON_BOARD, STAGES
+from hinterland_gateway.dashboard.voyages.listing import listed
+from hinterland_gateway.dashboard.voyages.rows import COLUMNS, FILTERS, ON_BOARD, STAGES, USUAL_ORDER
 from hinterland_gateway.dashboard.voyages.site_dialogs import truck_prices
 from hinterland_gateway.dashboard.voyages.start import BARGE_COLUMNS, start_fields
 from hinterland_gateway.dashboard.voyages.timeline import Timeline
@@ -35,13 +35,13 @@ Content = Callable[[BoardView, Query, datetime], Body]
 
 def _table(view: BoardView, query: Query, columns: tuple[str, ...], **usual: str) -> Body:
     """`usual` is the page's own filter and order, which its query may overrule."""
-    asked = {"sort": "due"} | usual | {name: value for name, value in query.items() if value}
-    containers = listed(view, asked)
+    asked = {"sort": USUAL_ORDER} | usual | {name: value for name, value in query.items() if value}
+    rows = listed(view, asked)
     return {
-        "containers": paged(containers, query, size=ROWS_PER_PAGE),
+        "containers": paged(rows, query, size=ROWS_PER_PAGE),
         "columns": {name: COLUMNS[name] for name in columns},
         "asked": {name: value for name, value in asked.items() if name not in ("page", "days")},
-        "offered": dialogs_for(containers),
+        "offered": dialogs_for(list({row.state: row.container for row in rows}.values())),
     }
 
 
@@ -61,10 +61,9 @@ def _voyage(view: BoardView, query: Query, now: datetime) -> Body:
 
 
 def _trucks(view: BoardView, query: Query, now: datetime) -> Body:
-    counts = {name: sum(bool(FILTERS[name][1](c)) for c in view.board.containers) for name in _TRUCK_FILTERS}
     show = query["show"] if query.get("show") in _TRUCK_FILTERS else _TRUCK_FILTERS[0]
     columns = tuple(name for name in _OF_TRUCKS if name != ("haulier" if show == "to-order" else "reason"))
-    return _table(view, {**query, "show": show}, columns, sort="leaves") | {"counts": counts}
+    return _table(view, {**query, "show": show}, columns, sort="leaves")
 
 
 def _card(view: BoardView, query: Query, now: datetime) -> Body:
@@ -75,7 +74,7 @@ def _card(view: BoardView, query: Query, now: datetime) -> Body:
 def _handouts(view: BoardView, query: Query) -> list[handouts.Handout]:
     if query.get("list") == "calls":
         return handouts.call_lists(view, view.voyage(query.get("voyage", "")), query.get("call", ""))
-    containers = listed(view, query)
+    containers = [row.container for row in listed(view, query)]
     return (
         handouts.truck_orders(view, containers)
         if query.get("list") == "trucks"

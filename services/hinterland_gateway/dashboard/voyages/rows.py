@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import lru_cache
+from typing import Any
 
 from hinterland.contracts.voyage_board import BoardContainer
 from hinterland.state import Body
@@ -138,17 +139,53 @@ ON_BOARD = (
     "reference",
 )
 _SEARCHED = [COLUMNS[name] for name in (*ON_BOARD, "booking", "remarks", "haulier")]
+USUAL_ORDER = "due"
+FILTERS: dict[str, tuple[str, Callable[[BoardContainer], object]]] = {
+    "": ("All open", lambda c: c.stage not in ENDED),
+    "imports": ("Imports", lambda c: c.stage not in ENDED and c.direction != "export"),
+    "exports": ("Exports", lambda c: c.stage not in ENDED and c.direction == "export"),
+    "barge": ("By barge", lambda c: c.stage not in ENDED and c.mode == "barge"),
+    "to-order": ("Truck to order", lambda c: c.mode == "truck" and c.stage == "proposed"),
+    "ordered": ("Truck ordered", lambda c: c.mode == "truck" and c.stage in ("ordered", "under_way")),
+    "trucked": ("Gone by truck", lambda c: c.mode == "truck" and c.stage == "done"),
+    "late": ("Late", lambda c: c.stage not in ENDED and c.late_hours),
+    "demurrage": ("With demurrage", lambda c: c.stage not in ENDED and c.demurrage),
+    "pinned": ("Pinned", lambda c: c.pinned),
+    "unplanned": ("Held or not planned", lambda c: c.stage in ("held", "set_aside")),
+    "ended": ("Done or cancelled", lambda c: c.stage in ENDED),
+    "all": ("Open and ended", lambda c: True),
+}
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
+    """What pages need of each container is worked out once, and lasts while the container is unchanged."""
+
     published: Body
     container: BoardContainer
     text: str
     """What a search looks through."""
+    filters: frozenset[str]
+    """Those that show it."""
+    state: str
+    """The same for containers that the same dialogs fit."""
+    orders: dict[str, str | float | None]
+    """By column, for those that have been sorted on."""
 
     @classmethod
     def of(cls, published: Body, locale: Locale) -> "Row":
-        container = BoardContainer.model_validate(published)
-        cells = [column.text(container, locale) for column in _SEARCHED]
-        return cls(published, container, "\n".join([*cells, *(container.references or {}).values()]).casefold())
+        box = BoardContainer.model_validate(published)
+        cells = [*(column.text(box, locale) for column in _SEARCHED), *(box.references or {}).values()]
+        return cls(
+            published,
+            box,
+            text="\n".join(cells).casefold(),
+            filters=frozenset(name for name, (_, is_shown) in FILTERS.items() if is_shown(box)),
+            state=f"{box.stage} {box.mode} {box.pinned} {box.presumed} {box.customs_hold}",
+            orders={USUAL_ORDER: COLUMNS[USUAL_ORDER].order(box, locale)},
+        )
+
+    def order(self, column: str, locale: Locale) -> Any:
+        if column not in self.orders:
+            self.orders[column] = COLUMNS[column].order(self.container, locale)
+        return self.orders[column]

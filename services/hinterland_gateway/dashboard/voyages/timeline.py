@@ -1,7 +1,5 @@
 """Where a week's voyages, arrivals and closings lie on the board. Positions are percentages of its width."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 
@@ -9,11 +7,11 @@ from hinterland.contracts.voyage_board import BoardVoyage
 from hinterland.contracts.voyages import Sailing
 from hinterland_gateway.dashboard.rendering import counted
 from hinterland_gateway.dashboard.voyages.boards import BoardView
-from hinterland_gateway.dashboard.voyages.rows import ENDED
+from hinterland_gateway.dashboard.voyages.vessels import VesselsByTime
 
 DAYS = 7
 LABEL_LINES = 2
-WIDTH_PER_LETTER = 0.78
+WIDTH_PER_LETTER = 0.8
 """Of a mark's label, on the narrowest screen that the board is drawn for."""
 MAX_MARKS = 200
 
@@ -63,22 +61,17 @@ class Timeline:
         return list(lanes.values())
 
     def arrivals(self) -> list[Mark]:
-        imports = (c for c in self._view.board.containers if c.direction != "export" and c.stage not in ENDED)
-        return self._marks(((c.ready, c.vessel or c.terminal or "") for c in imports if c.ready), "import")
+        return self._marks(self._view.arrivals, "import")
 
     def closings(self) -> list[Mark]:
-        exports = (c for c in self._view.board.containers if c.direction == "export" and c.stage not in ENDED)
-        return self._marks(((c.due, c.vessel or c.terminal or "") for c in exports if c.due), "export")
+        return self._marks(self._view.closings, "export")
 
-    def _marks(self, containers: Iterable[tuple[datetime, str]], noun: str) -> list[Mark]:
-        vessels = defaultdict(list)
-        for moment, vessel in containers:
-            vessels[moment].append(vessel)
+    def _marks(self, moments: VesselsByTime, noun: str) -> list[Mark]:
         marks, line_ends = [], [0.0] * LABEL_LINES
-        for moment in sorted(moment for moment in vessels if 0 <= self.at(moment) < 100)[:MAX_MARKS]:
-            names, at, when = sorted(set(vessels[moment])), self.at(moment), self._view.locale.moment(moment)
-            count = counted(len(vessels[moment]), noun)
-            label = f"{names[0][:24].title()} ({len(vessels[moment])})" if len(names) == 1 else count
+        for moment, vessels in [entry for entry in moments if 0 <= self.at(entry[0]) < 100][:MAX_MARKS]:
+            names, at, when = sorted(vessels), self.at(moment), self._view.locale.moment(moment)
+            count = counted(vessels.total(), noun)
+            label = f"{names[0][:24]} ({vessels.total()})" if len(names) == 1 else count
             end = at + WIDTH_PER_LETTER * (len(label) + 3)
             line = next((line for line, taken in enumerate(line_ends) if taken <= at), None)
             if line is not None:

@@ -1,12 +1,17 @@
 """The sea vessels that the open containers come or go with."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from operator import itemgetter
+from typing import Literal
 
 from hinterland.contracts.voyage_board import BoardContainer
 from hinterland_gateway.dashboard.voyages.rows import ENDED
+
+VesselsByTime = list[tuple[datetime, Counter[str]]]
+"""In the order of time: how many containers each vessel has at that moment."""
 
 
 @dataclass(frozen=True)
@@ -34,3 +39,12 @@ def vessel_calls(containers: Iterable[BoardContainer]) -> list[VesselCall]:
         closes = min((container.due for container in exports if container.due), default=None)
         calls.append(VesselCall(vessel, voyage, terminal, len(group) - len(exports), len(exports), arrives, closes))
     return sorted(calls, key=lambda call: first.timestamp() if (first := call.arrives or call.closes) else float("inf"))
+
+
+def vessels_by_time(containers: Iterable[BoardContainer], field: Literal["ready", "due"]) -> VesselsByTime:
+    """A container without a vessel counts under its terminal."""
+    found: dict[datetime, Counter[str]] = defaultdict(Counter)
+    for container in containers:
+        if (moment := getattr(container, field)) is not None:
+            found[moment][container.vessel or container.terminal or ""] += 1
+    return sorted(found.items(), key=itemgetter(0))

@@ -104,9 +104,10 @@ def _tick_off(asked: Asked) -> Dialog:
     intro = f"It was to unload {len(call.unload)} and load {len(call.load)}. What stayed behind is planned again."
     if any(earlier.stage != "done" for earlier in voyage.calls[: voyage.calls.index(call)]):
         intro += " The calls before it are ticked off with it."
-    if call.start > asked.now:
-        intro += f" Mind that it is only planned for {view.locale.moment(call.start)}."
-    return Dialog(f"Tick off {voyage.barge} at {call.terminal}", "Tick off", events, intro, fields, _revision(voyage))
+    planned = view.locale.moment(call.start)
+    warning = f"This call is only planned for {planned}. Has it really taken place?" if call.start > asked.now else ""
+    title = f"Tick off {voyage.barge} at {call.terminal}"
+    return Dialog(title, "Tick off", events, intro, fields, _revision(voyage), warning=warning)
 
 
 def _untick(asked: Asked) -> Dialog:
