@@ -1,0 +1,316 @@
+"""A planner's first two days, by clicking alone, from an empty `hinterland up`."""
+
+import io
+import re
+from collections import Counter
+from pathlib import Path
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from benchmarks.rig.waiting import wait_for
+from hinterland.contracts.barge_plan import BargePlan
+from tests.dashboard.browsing import planners
+from tests.support.processes import Process
+
+WORKBOOKS = Path(__file__).parents[1] / "feeds" / "first-week"
+MONDAY, TUESDAY = "2026-03-02T07:00+01:00", "2026-03-03T11:00+01:00"
+COMPILE_SECONDS = 600
+ALFA = "Alfa, Mon 2 Mar 18:00"
+TARIFFS = {
+    "Truck for 20 ft": "230",
+    "Truck for 40 ft": "285",
+    "A call at a sea terminal": "75",
+    "A late container, per hour": "20",
+    "Demurrage for 20 ft, per day": "40",
+    "Demurrage for 40 ft, per day": "60",
+    "Free days after discharge": "5",
+}
+
+
+class Install:
+    """Its clock stands still. The night passes while it is switched off, so it must also keep everything."""
+
+    def __init__(self, folder):
+        self.folder, self.process = folder, None
+
+    def start(self, clock):
+        port = self.process and self.process.port
+        self.close()
+        settings = {"clock_start": clock, "clock_speed": 0, "workers": 1, "solve_seconds": 1}
+        self.process = Process(self.folder, "up", port=port, **settings).ready()
+        # On a cold cache the plan would be replaced by a better one under the planner's hands.
+        wait_for(self.is_warm, "the barge planner to be compiled", COMPILE_SECONDS)
+
+    def is_warm(self):
+        return "barge" not in self.process.http.get("/api/v1/status").json()["warming_up"]
+
+    def close(self):
+        if self.process:
+            self.process.close()
+
+    def board(self, since=""):
+        """Checks that each booking has one way: no container is planned twice, and none is forgotten."""
+        body = self.process.plan("barge", "Tilburg", lambda plan: since <= plan["decided_at"])
+        board = BargePlan.model_validate(body).board
+        loads, unloads = (
+            Counter(name for voyage in board.voyages for call in voyage.calls for name in getattr(call, move))
+            for move in ("load", "unload")
+        )
+        assert loads == unloads == Counter(c.id for c in board.containers if c.mode == "barge")
+        assert sorted(c.id for c in board.containers) == sorted(numbers_in((WORKBOOKS / "monday.xlsx").read_bytes()))
+        assert all(c.customs_hold or c.stage in ("done", "cancelled") for c in board.containers if c.mode is None)
+        return board
+
+
+@pytest.fixture
+def install(tmp_path):
+    install = Install(tmp_path)
+    try:
+        install.start(MONDAY)
+        yield install
+    finally:
+        install.close()
+
+
+def numbers_in(workbook):
+    sheets = openpyxl.load_workbook(io.BytesIO(workbook))
+    return [cell for sheet in sheets for row in sheet.values for cell in row if str(cell).startswith("HNTU")]
+
+
+def carried(voyage):
+    return {name for call in voyage.calls for name in call.load}
+
+
+def test_planner_runs_monday_and_tuesday_by_clicking_alone(install):
+    with planners(install.process.address) as window:
+        planner = window()
+        set_up_tilburg(planner)
+        import_monday(planner)
+        assert Counter(c.stage for c in install.board().containers) == {"proposed": 176, "held": 4}
+
+        pin_an_import_of_the_vessel_that_will_be_late(planner)
+        pin_an_export(planner)
+        alfa = accept_and_print(planner, install)
+        delayed = import_and_settle_the_delay(planner, install)
+        tick_off_the_loading_at_home(planner)
+
+        install.start(TUESDAY)
+        install.board(since="2026-03-03")
+        left = report_the_night(planner, install)
+        import_tuesday(planner, install)
+        ordered = order_trucks(planner, install)
+
+        board = install.board()
+        ways = {container.id: container for container in board.containers}
+        sailed = next(voyage for voyage in board.voyages if voyage.id == alfa.id)
+        ended = {name for name, container in ways.items() if container.stage == "cancelled"}
+        assert carried(sailed) - ended == carried(alfa) - delayed - ended - {left}
+        assert sailed.under_way
+        assert ways[left].barge_voyage != alfa.id
+        assert {name for name, c in ways.items() if c.mode == "truck" and c.stage != "proposed"} >= ordered
+        assert not [c for c in board.containers if c.mode == "truck" and c.stage == "proposed"]
+        look_around(planner)
+        edit_one_container_at_once(planner, window())
+
+
+def set_up_tilburg(planner):
+    page = planner.page
+    page.goto("/")
+    planner.look("welcome")
+    planner.go("Set up your terminal")
+    planner.fill({"Name": "Tilburg", **TARIFFS})
+    planner.fill({"Name of barge 1": "Alfa", "Capacity, TEU of barge 1": "60"})
+    for terminal in ("ECT Delta", "Euromax", "APMT2", "RWG", "Hutchison Delta II"):
+        page.get_by_label(terminal, exact=True).check()
+    planner.press("Set up the terminal")
+    expect(page.locator("#verdict")).to_have_text("Hours to Rotterdam: is empty")
+    planner.fill({"Hours to Rotterdam": "12"})
+    planner.look("set-up")
+    planner.press("Set up the terminal")
+    page.wait_for_url("**/import?scope=Tilburg")
+
+
+def import_monday(planner):
+    page = planner.page
+    planner.choose_file(WORKBOOKS / "monday.xlsx")
+    expect(page.locator("#receipt .figure").first).to_have_text(re.compile(r"New\s*189"))
+    expect(page.get_by_role("row").filter(has_text="Zeeterminal").first).to_contain_text("ECT Delta")
+    expect(page.get_by_label("Read Zeeterminal as").first).to_have_value("terminal")
+    for field in ("Keep as a note", "Reference"):
+        with page.expect_response("**/dashboard/import?*"):
+            page.get_by_label("Read Dossier as").first.select_option(field)
+        expect(page.locator("#receipt")).not_to_have_attribute("aria-busy", "true")
+    planner.look("import-preview")
+    planner.send_file()
+    planner.go("See the plan")
+    expect(page.locator("#count")).to_have_text("Containers 180")
+    planner.look("board")
+    planner.press("Add a container")
+    expect(planner.dialog).to_be_visible()
+    planner.look("add")
+    planner.press("Not now")
+
+
+def pin_an_import_of_the_vessel_that_will_be_late(planner):
+    page = planner.page
+    page.get_by_label("Search the containers").fill("cape 027w")
+    expect(page.locator("#count")).to_have_text("Containers 15")
+    planner.go("Due or closing")
+    expect(page.locator("th[aria-sort=descending]")).to_have_text("Due or closing")
+    assert len(numbers_in(planner.download("Excel"))) == 15
+    page.get_by_role("row").filter(has_text="Proposed").first.get_by_role("link").first.click()
+    planner.look("container")
+    planner.press("Pin", planner.dialog)
+    planner.dialog.get_by_label("Pin to").select_option(ALFA)
+    planner.price()
+    planner.look("pin")
+    planner.confirm()
+    expect(page.get_by_role("row").filter(has_text="Pinned")).to_contain_text("Alfa Mon")
+
+
+def pin_an_export(planner):
+    planner.page.get_by_label("Search the containers").fill("D2000")
+    expect(planner.page.locator("#count")).to_have_text("Containers 1")
+    planner.page.get_by_label("Choose HNTU1040005").check()
+    planner.press("Pin")
+    planner.dialog.get_by_label("Pin to").select_option(ALFA)
+    planner.price()
+    planner.confirm()
+
+
+def accept_and_print(planner, install):
+    planner.go(ALFA)
+    planner.press("Accept")
+    planner.price()
+    planner.confirm()
+    expect(planner.page.locator("#voyage h2")).to_contain_text("Accepted")
+    planner.look("voyage")
+    (voyage,) = (voyage for voyage in install.board().voyages if voyage.stage == "accepted")
+    assert Counter(numbers_in(planner.download("Excel"))) == dict.fromkeys(carried(voyage), 2)
+    message = planner.download("COPRAR").decode("latin-1")
+    assert set(re.findall(r"EQD\+CN\+(\w+)", message)) == carried(voyage)
+    planner.go("Print the lists")
+    assert Counter(planner.page.locator(".paper td.code").all_inner_texts()) == dict.fromkeys(carried(voyage), 2)
+    planner.look("load-list")
+    assert planner.page.pdf().startswith(b"%PDF")
+    planner.go("Back")
+    return voyage
+
+
+def import_and_settle_the_delay(planner, install):
+    page = planner.page
+    before = {container.id: container.ready for container in install.board().containers}
+    planner.go("Import a file")
+    planner.choose_file(WORKBOOKS / "vessel-delay.xlsx")
+    planner.look("import-delay")
+    planner.send_file()
+    planner.go("See the plan")
+    delayed = {container.id for container in install.board().containers if container.ready != before[container.id]}
+    assert len(delayed) == 15
+    planner.go("Attention")
+    planner.look("attention")
+    broken = page.locator(".item:is(.missed, .conflict)")
+    assert broken.count()
+    while broken.count():
+        broken.first.get_by_role("button").first.click()
+        planner.price()
+        planner.confirm()
+    board = install.board()
+    assert all(c.pickup >= c.ready for c in board.containers if c.id in delayed and c.mode == "barge")
+    return delayed
+
+
+def tick_off_the_loading_at_home(planner):
+    planner.go("Board")
+    planner.go(ALFA)
+    planner.press("Tick off")
+    planner.price()
+    planner.confirm()
+    expect(planner.page.locator("#calls tbody tr").first).to_contain_text("Done")
+
+
+def report_the_night(planner, install):
+    """One container stayed behind at the first call that loads in port. The other calls went as planned."""
+    calls = install.board().voyages[0].calls
+    call = next(call for call in calls if call.stage != "done" and call.load)
+    planner.page.reload()
+    planner.press("Tick off", planner.page.locator("#calls tbody tr").nth(calls.index(call)))
+    planner.dialog.get_by_label(call.load[0]).check()
+    planner.price()
+    planner.look("tick-off")
+    planner.confirm()
+    expect(planner.page.locator("#calls")).to_contain_text(f"Stayed behind: {call.load[0]}")
+    planner.go("Attention")
+    planner.look("attention-tuesday")
+    while (unreported := planner.page.locator(".item.unreported")).count():
+        planner.press("It went as planned", unreported.last)
+        planner.price()
+        planner.confirm()
+    return call.load[0]
+
+
+def import_tuesday(planner, install):
+    page = planner.page
+    planner.go("Import a file")
+    planner.choose_file(WORKBOOKS / "tuesday.xlsx")
+    listed = numbers_in((WORKBOOKS / "tuesday.xlsx").read_bytes())
+    gone = [container for container in install.board().containers if container.id not in listed]
+    assert len(gone) == 3
+    # Nobody is asked about a container that has sailed.
+    asked = sorted(container.id for container in gone if container.stage not in ("under_way", "done"))
+    assert sorted(page.locator("#gone .code").all_inner_texts()) == asked
+    expect(page.locator(".question").last).to_contain_text("2025")
+    if asked:
+        page.get_by_label("The answer for all that are gone").select_option("Cancelled")
+    planner.look("import-questions")
+    page.get_by_label("The answer for all these cells").select_option("Leave the cell out")
+    planner.send_file()
+    planner.go("See the plan")
+    assert sorted(c.id for c in install.board().containers if c.stage == "cancelled") == asked
+    planner.look("board-tuesday")
+
+
+def order_trucks(planner, install):
+    page = planner.page
+    wanted = {c.id for c in install.board().containers if c.mode == "truck" and c.stage == "proposed"}
+    planner.go("Trucks")
+    page.get_by_label("Choose all on this page").check()
+    if len(wanted) > page.locator("[data-pick]").count():
+        page.locator("#pick-matching").click()
+    planner.look("trucks")
+    planner.press("Order trucks")
+    planner.fill({"Haulier": "Haulier A"})
+    planner.price()
+    planner.confirm()
+    planner.go("Ordered")
+    planner.go("Print the orders")
+    expect(page.locator(".paper h1")).to_have_text("Truck order for Haulier A")
+    assert set(page.locator(".paper td.code").all_inner_texts()) == set(numbers_in(planner.download("Excel"))) == wanted
+    planner.look("truck-order")
+    planner.go("Back")
+    return wanted
+
+
+def look_around(planner):
+    for name in ("Vessels", "Settings", "Overview"):
+        planner.go(name)
+        planner.look(name.lower())
+    expect(planner.page.locator(".terminal")).to_contain_text(re.compile(r"Still to come.*€\d", re.DOTALL))
+
+
+def edit_one_container_at_once(first, second):
+    for planner in (first, second):
+        planner.page.goto("/voyages?scope=Tilburg&q=D1119")
+        planner.page.locator("[data-card]").click()
+        planner.press("Edit")
+    second.fill({"Customer": "Second", "Booking or B/L": "BL2"})
+    first.fill({"Customer": "First"})
+    first.price()
+    first.confirm()
+    second.press("Show the cost")
+    expect(second.dialog).to_contain_text("Changed meanwhile; you had Second")
+    expect(second.dialog.get_by_label("Customer")).to_have_value("First")
+    expect(second.dialog.get_by_label("Booking or B/L")).to_have_value("BL2")
+    second.look("overtaken")
