@@ -34,7 +34,10 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
     stop = stop_on_signals()
     async with open_backend(settings) as backend:
         context = Context(settings, backend, demo.clock if demo else settings.clock(), Metrics())
-        services: list[Service] = [PlanningService(planner, context) for planner in planners]
+        planning = [PlanningService(planner, context) for planner in planners]
+        if demo is not None:
+            demo.put_the_terminal_first(planning)
+        services: list[Service] = [*planning]
         access = await _access(settings, backend) if GATEWAY in names else None
         if access is None:
             app = FastAPI(openapi_url=None)
@@ -47,14 +50,16 @@ async def run_services(names: Sequence[str], settings: Settings, demo: Demo | No
         async def once_ready(address: str) -> None:
             await until_ready(services)
             say(f"Hinterland is ready at {address} ({', '.join(names)}). Ctrl-C stops it.", "bold")
-            if demo is not None:
-                await demo.play(view, address)
-                if demo.exit_when_done:
-                    stop.set()
             await asyncio.Event().wait()
 
+        async def play(address: str) -> None:
+            if demo is not None:
+                await until_ready([view])
+                await demo.play(view, address)
+                stop.set()
+
         async def beside(address: str) -> None:
-            await asyncio.gather(once_ready(address), *([access.watch_accounts()] if access else []))
+            await asyncio.gather(once_ready(address), play(address), *([access.watch_accounts()] if access else []))
 
         with listen(settings.host, port) as listener:
             await host(services, app, listener, stop, beside(address_of(listener)))

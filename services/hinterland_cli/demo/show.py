@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from collections.abc import Iterable
 from datetime import datetime
 from itertools import count
 
@@ -10,6 +11,7 @@ from hinterland.contracts.envelope import Event
 from hinterland.contracts.payload import Payload
 from hinterland.contracts.plans import PlanHeader, read_latest
 from hinterland.runtime.outbox import messages_of
+from hinterland.runtime.planning import PlanningService
 from hinterland.settings import Settings
 from hinterland_cli.demo import script, terminal
 from hinterland_cli.demo.act import DAY, HOUR, START, Stage, start_of, week_of
@@ -19,6 +21,8 @@ from hinterland_cli.output import say
 from hinterland_gateway.view import DecisionView, flattened
 
 STEP_SECONDS = 0.1
+HEAD_START_SECONDS = 15
+"""The other planners wait at most so long for the terminal's first plan."""
 FASTEST_FOLLOWED = 10_000
 """At a higher speed, voyages leave before the planners can answer."""
 USUAL_CAPTION = "A synthetic terminal, whose planner accepts each voyage and orders each truck as advised."
@@ -33,11 +37,21 @@ class Demo:
         self._acts = {act.service: act for act in script.cast()}
         self._stage = Stage()
         self._coming: list[Event] = []
+        self._has_opened = asyncio.Event()
 
     def adjusted(self, settings: Settings) -> Settings:
         """Quiet logs and short solves, unless the environment asks for others."""
         wishes = {"log_level": "warning", "log_format": "text", "solve_seconds": 1, "max_wait_seconds": 0.5}
         return settings.model_copy(update={k: v for k, v in wishes.items() if k not in settings.model_fields_set})
+
+    def put_the_terminal_first(self, services: Iterable[PlanningService]) -> None:
+        """Five planners that load their solvers at once would keep the first plan from the page."""
+        for service in services:
+            if service.name == "barge":
+                service.launch_worker()
+            else:
+                service.hold_workers(until=self._has_opened)
+        asyncio.get_running_loop().call_later(HEAD_START_SECONDS, self._has_opened.set)
 
     async def play(self, view: DecisionView, address: str) -> None:
         """Returns at the end of a week if `exit_when_done`, and otherwise never."""
@@ -67,6 +81,7 @@ class Demo:
                 plan = read_latest(json.loads(raw))
                 setattr(self._stage, act.service, plan)
                 start = max(start, plan.decided_at)
+                self._has_opened.set()
         return start
 
     async def _add_week(self, view: DecisionView, week: int) -> None:
@@ -78,8 +93,8 @@ class Demo:
 
     async def _until_warm(self) -> None:
         """Voyages that the rule of thumb had planned would save nothing against it."""
-        while (plan := self._stage.barge) is None or plan.warming_up:
-            if plan is not None and self.clock.caption != WAITING_CAPTION:
+        while (plan := self._stage.barge) is None or plan.warming_up or not all(vars(self._stage).values()):
+            if plan is not None and plan.warming_up and self.clock.caption != WAITING_CAPTION:
                 self.clock.caption = WAITING_CAPTION
                 say(WAITING_CAPTION)
             await asyncio.sleep(STEP_SECONDS)
@@ -98,7 +113,7 @@ class Demo:
             if not self.clock.is_paused:
                 reactions = [event for act in self._acts.values() for event in act.reactions(self._stage, now)]
                 await _send(view, [*reactions, *self._take_due(now)])
-                if now >= end and await view.persist("demo", lambda: self._has_settled(view)):
+                if now >= end and await view.persist("demo", lambda: self._has_settled(view, end)):
                     return
             await asyncio.sleep(STEP_SECONDS)
 
@@ -107,11 +122,11 @@ class Demo:
         del self._coming[: len(due)]
         return due
 
-    async def _has_settled(self, view: DecisionView) -> bool:
-        """Whether every planner has a plan, and the terminal gets no new one for a while."""
+    async def _has_settled(self, view: DecisionView, end: datetime) -> bool:
+        """Whether the terminal has a plan of the week's last day, and gets no new one for a while."""
         before = self._stage.barge
         await asyncio.sleep(2 * view.context.settings.solve_seconds + view.context.settings.max_wait_seconds)
-        return all(vars(self._stage).values()) and before is self._stage.barge
+        return before is not None and before is self._stage.barge and before.decided_at >= end - DAY
 
     def _hear(self, news: Payload) -> None:
         if isinstance(news, EventRefused):
@@ -119,6 +134,7 @@ class Demo:
         elif isinstance(news, PlanPublished) and (act := self._acts.get(news.service)) and act.scope == news.scope:
             plan: PlanHeader = read_latest(flattened(news))
             setattr(self._stage, act.service, plan)
+            self._has_opened.set()
             for line in act.lines(self._stage):
                 _tell(plan.decided_at, act.service, line, act.style)
 

@@ -20,6 +20,7 @@ HOME = "Riverside"
 SEA_TERMINALS = ("Canal Dock", "North Quay", "Deep Water", "Ocean Gate")
 BARGES = {"Alfa": 6, "Bravo": 12}
 """With the hour from which each is free."""
+CALL_COSTS = {"inland": 100, "sea": 150}
 VESSELS = ("Aurora", "Borealis", "Cassiopeia", "Dorado", "Electra", "Fornax", "Gemini", "Hydra", "Indus", "Lyra")
 CUSTOMERS = ("Brewery", "Furniture importer", "Grain mill", "Paper works", "Tyre plant")
 CONTAINERS_PER_WEEK, SEASON_WEEKS, SEASON_SEED = 400, 4, 1
@@ -40,7 +41,7 @@ class LateVessel:
 
 
 def site() -> SiteSet:
-    """Its quays make no barge wait. The rule of thumb in the ledger meets no waits either, so the two are alike."""
+    """It has no waits at the quays and no forecast. The rule of thumb has neither, so the two plan for the same."""
     season = _season()
     return SiteSet.model_validate(
         {
@@ -50,12 +51,14 @@ def site() -> SiteSet:
             "currency": "EUR",
             "late_cost_per_hour": season["late_cost_per_hour"],
             "truck_cost": {"1": 140, "2": 200},
-            "terminals": [terminal | {"id": _NAMES[terminal["id"]], "wait": None} for terminal in season["terminals"]],
+            "terminals": [
+                terminal | {"id": _NAMES[terminal["id"]], "wait": None, "call_cost": CALL_COSTS[terminal["kind"]]}
+                for terminal in season["terminals"]
+            ],
             "sailing_minutes": {
                 _NAMES[origin]: {_NAMES[destination]: minutes for destination, minutes in row.items()}
                 for origin, row in season["sailing_minutes"].items()
             },
-            "forecast": season["forecast"] | {"until": None, "late_vessel_share": 0.1},
         }
     )
 

@@ -29,7 +29,17 @@ class PlanningService(Service):
         self._planner = planner
         self._agenda = Agenda(context.settings.settle_seconds, context.settings.max_wait_seconds)
         self._outbox_filled = asyncio.Event()
+        self._workers = [Worker(planner) for _ in range(context.settings.workers)]
+        self._held_until: asyncio.Event | None = None
         self._register_metrics()
+
+    def launch_worker(self) -> None:
+        """Lets the first worker load its solvers while this process is still setting up."""
+        self._workers[0].launch()
+
+    def hold_workers(self, until: asyncio.Event) -> None:
+        """Leaves the processors to a service whose first plan is more pressing."""
+        self._held_until = until
 
     async def handle(self, batch: Sequence[Delivery]) -> Counter[str]:
         clock = self.context.clock
@@ -77,9 +87,11 @@ class PlanningService(Service):
             self._agenda.note(record.scope, Head(**record.body), time.monotonic())
 
     async def _plan(self) -> None:
-        first, *others = workers = [Worker(self._planner) for _ in range(self.context.settings.workers)]
+        first, *others = workers = self._workers
         idle = [first]
         try:
+            if self._held_until is not None:
+                await self._held_until.wait()
             await self.persist("planner", first.start)
             self.health.is_warming_up = not first.is_warm
             async with asyncio.TaskGroup() as tasks:

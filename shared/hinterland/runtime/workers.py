@@ -28,6 +28,7 @@ class Worker:
         self._planner = planner
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="worker")
         self._process: multiprocessing.process.BaseProcess | None = None
+        self._has_answered = False
 
     @property
     def is_warm(self) -> bool:
@@ -36,6 +37,13 @@ class Worker:
 
     async def start(self) -> None:
         """Have a process that can plan, if only with a quick method. One that died is replaced."""
+        self.launch()
+        if not self._has_answered:
+            await self._exchange(None, START_SECONDS)
+            self._has_answered = True
+
+    def launch(self) -> None:
+        """Begin a process if none runs, without waiting for it."""
         if self._process is not None and self._process.is_alive():
             return
         self.kill()
@@ -47,7 +55,7 @@ class Worker:
         self._process = process
         far_end.close()
         far_signal.close()
-        await self._exchange(None, START_SECONDS)
+        self._has_answered = False
 
     async def solve(self, job: Job, deadline_seconds: float) -> Answer:
         await self.start()
