@@ -45,7 +45,9 @@ def dialogs_for(containers: Sequence[BoardContainer]) -> set[str]:
 
 def _fields(asked: Asked, container: BoardContainer | None) -> list[Field]:
     view = asked.view
-    terminals = dict.fromkeys([*view.sea_terminals, *filter(None, [container and container.terminal])])
+    terminals = dict.fromkeys(
+        [*view.sea_terminals, *([container.terminal] if container and container.terminal else [])]
+    )
     vessels = same(sorted({call.vessel for call in view.vessels})[:200])
     fields = [
         Field("terminal", "Sea terminal", "choice", required=True, choices=same(terminals)),
@@ -69,6 +71,8 @@ def _fields(asked: Asked, container: BoardContainer | None) -> list[Field]:
         Field("demurrage_per_day", f"Own demurrage, {view.locale.sign} a day", "number"),
         Field("truck_cost", f"Own truck price, {view.locale.sign}", "number"),
     ]
+    if len(inland := [terminal.id for terminal in view.site.terminals if terminal.kind == "inland"]) > 1:
+        fields.insert(1, Field("inland_terminal", "Inland terminal", "choice", hint="Else home", choices=same(inland)))
     if container is None:
         return fields
     days = {"ready": container.eta, "due": container.call_date}
