@@ -13,7 +13,7 @@ from hinterland_barge.voyages.outlook.slips import may_slip, on_time_after_slip
 SAMPLES = 1_000
 REPLANNED_AFTER_MINUTES = 1_800.0
 """A round that leaves later is planned again when the delay of the rounds before it is known, and starts afresh."""
-LATER_PLANS_RISK = 0.025
+LATER_PLANS_RISK = 0.01
 """Later plans use up slack for new bookings. In synthetic seasons that made about this share of the containers late."""
 SETTLED_MINUTES, UNSETTLED_MINUTES = 720.0, 2_160.0
 """That risk grows from nothing to the whole between these times of unloading."""

@@ -51,7 +51,7 @@ class Cooling:
 class OutlookTuning:
     """How waits and forecasts count."""
 
-    late_penalty: float = 4.0
+    late_penalty: float = 3.0
     """For each late container, on top of its hours."""
     foreseen_worth: float = 0.8
     """Of a booking still to come, as a share of its truck."""
