@@ -1,4 +1,4 @@
-# One machine, one broker and one database node. docs/operations.md says how to start it.
+# One machine, one broker and one database node. docs/operator/operations.md says how to start it.
 x-environment: &environment
   HINTERLAND_KAFKA_SERVERS: kafka:9092
   HINTERLAND_MONGODB_URI: mongodb://mongodb:27017/?replicaSet=rs0

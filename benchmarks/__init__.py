@@ -1,1 +1,1 @@
-"""Speed, memory and quality measurements. `make bench-NAME` runs one; docs/benchmarks.md says how to read them."""
+"""Speed, memory and quality measurements. `make bench-NAME` runs one; docs/contributor/benchmarks.md has the figures."""

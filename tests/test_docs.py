@@ -1,5 +1,7 @@
-"""The manual's examples run, its links lead somewhere, and it names every event type and setting."""
+"""The manual's examples run, its links lead somewhere, and it names every event type, setting and function."""
 
+import importlib
+import inspect
 import re
 import shlex
 import shutil
@@ -10,9 +12,12 @@ from typer.testing import CliRunner
 from hinterland.contracts.documents import TYPES
 from hinterland.settings import Settings
 from hinterland_cli.main import app
+from tests.releases.surface import PACKAGES
 from tests.support.servers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLE_FOLDERS = ("examples", "tests/feeds/first-week")
 
 
 def blocks(page, language):
@@ -21,7 +26,8 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh") or blocks(p, "python")], ids=lambda p: p.name)
 def test_examples_run(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for folder in EXAMPLE_FOLDERS:
+        shutil.copytree(ROOT / folder, tmp_path / folder)
     monkeypatch.chdir(tmp_path)
     for line in "".join(blocks(page, "sh")).replace("\\\n", " ").splitlines():
         command, _, target = line.partition(" > ")
@@ -49,3 +55,30 @@ def test_every_event_type_and_setting_is_described():
     manual = "".join(page.read_text() for page in PAGES)
     names = [kind.removeprefix("hinterland.").removesuffix(".v1") for kind in TYPES]
     assert [name for name in [*names, *map(str.upper, Settings.model_fields)] if name not in manual] == []
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_the_python_reference_has_every_public_function(package):
+    reference = (ROOT / "docs" / "integrator" / "python.md").read_text()
+    module = importlib.import_module(f"hinterland_{package}")
+    functions = [name for name in module.__all__ if inspect.isfunction(getattr(module, name))]
+    assert functions
+    assert [name for name in functions if not re.search(rf"`{name}[(`]", reference)] == []
+
+
+def test_the_readme_leads_to_every_page():
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in README.read_text()] == []
+
+
+def test_pages_that_the_source_names_exist():
+    folders = ("shared", "services", "benchmarks", "deploy", "examples")
+    files = [
+        path for folder in folders for kind in ("py", "yml", "html") for path in (ROOT / folder).rglob(f"*.{kind}")
+    ]
+    named = {
+        page
+        for path in (*files, ROOT / "docker-compose.yml")
+        for page in re.findall(r"\bdocs/[\w/-]+\.md", path.read_text())
+    }
+    assert named
+    assert [page for page in sorted(named) if not (ROOT / page).exists()] == []

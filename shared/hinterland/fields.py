@@ -1,4 +1,4 @@
-"""Field types of problems and events. Their bounds are the limits in docs/limits.md."""
+"""Field types of problems and events. Their bounds are the limits in docs/integrator/events.md."""
 
 from datetime import date, datetime
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""The codes that are read and written, by their UN/EDIFACT list. docs/feeds.md says which were checked."""
+"""The codes that are read and written, by their UN/EDIFACT list. docs/integrator/feeds.md says which were checked."""
 
 # 1225, the message's function.
 CANCELLATION, DELETION, REPLACEMENT, TEST = "1", "3", "5", "53"
