@@ -18,8 +18,6 @@ from hinterland.runtime.scopes import ARCHIVE, OUTBOX, SCOPES, Head
 from hinterland.runtime.stored_plans import PATCHES, PLANS, StoredPlan
 from hinterland.storage import Address, Store
 
-SETTLE_SECONDS = 300
-
 
 @dataclass
 class Outcome:
@@ -60,10 +58,10 @@ class Outcome:
         return plans
 
 
-async def settled_outcome(backend: Backend, services: Readers, now: datetime) -> Outcome:
-    """Waits until there is nothing left to read, plan or publish."""
+async def settled_outcome(backend: Backend, services: Readers, now: datetime, seconds: float) -> Outcome:
+    """Waits, for so many seconds at most, until there is nothing left to read, plan or publish."""
     stores = {name: backend.store_for(name) for name in services}
-    has_settled, deadline, earlier = False, time.monotonic() + SETTLE_SECONDS, None
+    has_settled, deadline, earlier = False, time.monotonic() + seconds, None
     while not has_settled and time.monotonic() < deadline:
         await asyncio.sleep(1)
         # One service's last act can be another's work, so all must be found idle twice, in the same state.

@@ -25,6 +25,7 @@ from hinterland_cli.roster import GATEWAY, PORTS, all_readers
 
 OVERTIME_SECONDS, OVERTIME_UNDER_SABOTAGE = 240, 40
 """For how long after the last fault the stream goes on, if something has not been tried yet."""
+SETTLE_SECONDS, SETTLE_UNDER_SABOTAGE = 300, 20
 _EVENTS_AT_ONCE = 500
 
 
@@ -111,6 +112,6 @@ def _inflict(faults: Iterable[str]) -> tuple[int, float]:
 
 
 async def _outcome(fleet: Fleet) -> Outcome:
-    settings = Settings(**fleet.settings)
+    settings, seconds = Settings(**fleet.settings), SETTLE_UNDER_SABOTAGE if fleet.without else SETTLE_SECONDS
     async with open_backend(settings, read_only=True) as backend:
-        return await settled_outcome(backend, all_readers(settings), fleet.clock.now())
+        return await settled_outcome(backend, all_readers(settings), fleet.clock.now(), seconds)
