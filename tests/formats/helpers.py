@@ -7,7 +7,7 @@ from hinterland.messaging import Message
 from tests.gateway.helpers import Gateway, bearer
 from tests.support.steps import Stepped
 
-TOKEN = "hl_only-for-the-stored-fixtures"
+TOKEN = "hlt_only-for-the-stored-fixtures"
 """From format 2 on, the secret of the named token `planner`."""
 SHEET_ROWS = ("HNTU1000002", "HNTU1000018")
 

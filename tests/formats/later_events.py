@@ -11,7 +11,7 @@ from tests.support.builders import MONDAY, event
 
 SCOPES = {
     1: ("demo-linked-terminal", "demo-linked-block", "demo-block-a", "demo-rotterdam", "demo-corridor"),
-    2: ("Tilburg", "linked-block", "block", "Meuse", "corridor"),
+    2: ("Tilburg", "linked-block", "block", "Rhine", "corridor"),
 }
 """For each format: a terminal and its linked block, a block with stock, a network and a corridor."""
 
@@ -116,4 +116,4 @@ async def the_token_and_the_sheet(platform):
     assert (await platform.gateway.get("/api/v1/plans/barge/Tilburg", headers=bearer(TOKEN))).status_code == 403
     receipt = await platform.import_sheet(HOME, SHEET_ROWS[:1])
     assert receipt["events"] == {}
-    assert [SHEET_ROWS[1] in row["id"] for row in receipt["gone"]] == [True]
+    assert [row["subject"] for row in receipt["gone"]] == [SHEET_ROWS[1]]

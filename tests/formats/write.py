@@ -73,6 +73,7 @@ def save(name, text):
 
 if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
-    with TemporaryDirectory() as scratch, started_servers(Path(scratch)) as started:
+    with TemporaryDirectory() as scratch:
         asyncio.run(write_embedded(Settings(data_dir=Path(scratch) / "embedded", admin_tokens=ADMIN)))
-        asyncio.run(write_mongodb(started))
+        with started_servers(Path(scratch)) as started:
+            asyncio.run(write_mongodb(started))
