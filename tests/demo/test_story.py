@@ -68,7 +68,7 @@ def test_crane_follows_the_plans_without_a_discrepancy():
 
 
 def test_matcher_has_bookings_to_come_into_the_third_week():
-    for plan, _ in played(MatcherAct(), Matcher(), hours=360, step=24):
+    for plan, _ in played(MatcherAct(), Matcher().while_warming_up(), hours=360, step=24):
         assert any(match.delivered > plan.decided_at for match in plan.matches)
         assert (plan.unmatched, plan.incomplete) == ((), ())
 
