@@ -33,7 +33,9 @@ class Scope:
         if hour is not None:
             self.clock.hour = hour
         state = self._load((), self.planner.kinds)
-        self.decision = self.planner.decide(state, self.clock.now(), self.decision and self.decision.plan, self.time_limit)
+        self.decision = self.planner.decide(
+            state, self.clock.now(), self.decision and self.decision.plan, self.time_limit
+        )
         self._save(state)
         return self.decision.plan
 
