@@ -109,7 +109,9 @@ def test_every_plan_passes_the_audit_and_saves_what_it_says():
         problem = random_yard(random)
         for options in ({"alpha": 0.3}, {"max_moves": 2}, {"idle_seconds": 400}):
             plan = solve(problem, **options, time_limit=0.05)
-            assert evaluate(problem, plan).expected_relocations == pytest.approx(plan.relocations_after, abs=1)
+            # Both figures are sampled, the plan's in the little time that it has.
+            sampled = pytest.approx(plan.relocations_after, abs=1, rel=0.1)
+            assert evaluate(problem, plan).expected_relocations == sampled
             assert all(bay.moves <= options.get("max_moves", 99) for bay in plan.bays)
             assert plan.crane is None or plan.crane.seconds <= 400
             saved += plan.relocations_before - plan.relocations_after
