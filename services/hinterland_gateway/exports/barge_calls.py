@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from hinterland.contracts.barge_plan import Assignment, BargePlan, SailedContainer
 from hinterland.contracts.containers import ContainerFields
 from hinterland.contracts.voyage_board import Board
 from hinterland.contracts.voyage_plan import PublishedVoyagePlan
-from hinterland.state import Body
 
 
 class CarriedContainer(ContainerFields):
@@ -59,14 +59,15 @@ def voyage_calls(plan: PublishedVoyagePlan) -> Iterator[BargeCall]:
             yield BargeCall(barge.id, call.voyage, name, call.terminal, call.start, unload, load)
 
 
-def day_plan_calls(plan: Body, home: str) -> Iterator[BargeCall]:
+def day_plan_calls(plan: BargePlan, home: str) -> Iterator[BargeCall]:
     """A barge of the day plan makes one voyage, which is named by its day in the port."""
-    details = plan.get("details") or {}
     loads: dict[tuple[str, str], dict[str, list[CarriedContainer]]] = defaultdict(lambda: defaultdict(list))
-    for row in (*(a for a in plan["assignments"] if a["mode"] == "barge"), *plan.get("sailed", ())):
-        fields = {"id": row["container"], "inland_terminal": home or None}
-        container = _carried(row | details.get(row["container"], {}) | fields)
-        loads[row["day"], row["barge"]][row.get("terminal", "")].append(container)
+    rows: list[Assignment | SailedContainer] = [*plan.assignments, *plan.sailed]
+    for row in rows:
+        if row.barge is not None and row.day is not None:
+            details = plan.details[row.container].model_dump() if row.container in plan.details else {}
+            container = _carried(row.model_dump() | details | {"id": row.container, "inland_terminal": home or None})
+            loads[row.day.isoformat(), row.barge][container.terminal or ""].append(container)
     for (day, barge), by_terminal in sorted(loads.items()):
         for terminal in sorted(filter(None, by_terminal)):
             yield BargeCall(barge, day, terminal, terminal, date.fromisoformat(day), load=tuple(by_terminal[terminal]))

@@ -9,8 +9,8 @@ from pydifact.control import Characters
 from pydifact.segments import Segment
 from pydifact.serializer import Serializer
 
+from hinterland.contracts.barge_plan import BargePlan
 from hinterland.contracts.envelope import digest
-from hinterland.contracts.voyage_board import Board
 from hinterland.contracts.voyage_plan import PublishedVoyagePlan
 from hinterland.equipment import equipment_fields, iso_code
 from hinterland.errors import InputError, quoted
@@ -22,6 +22,7 @@ from hinterland_gateway.exports.barge_calls import (
     day_plan_calls,
     voyage_calls,
 )
+from hinterland_gateway.exports.lists import read_any_plan
 from hinterland_gateway.feeds.config import FeedConfig
 from hinterland_gateway.feeds.edifact import codes
 
@@ -47,18 +48,15 @@ def edifact(
     `loading` for a day plan and `coprar` for voyages. Calls that are done are left out, unless `voyage` or `call`
     asks for them. Raises InputError if it is no barge plan, or nothing is moved at the chosen calls.
     """
-    if plan.get("board"):
-        board = Board.model_validate(plan["board"])
-        calls, config = board_calls(board), config.at(board.site)
-    elif "horizon_end" in plan:
+    typed = read_any_plan(plan)
+    if isinstance(typed, BargePlan) and typed.board is not None:
+        calls, config = board_calls(typed.board), config.at(typed.board.site)
+    elif isinstance(typed, BargePlan):
         inland = set(config.inland_terminals.values())
-        calls, message = day_plan_calls(plan, inland.pop() if len(inland) == 1 else ""), message or "loading"
-    elif "trucks" in plan and "barges" in plan:
-        voyages = PublishedVoyagePlan.model_validate(
-            {n: plan[n] for n in PublishedVoyagePlan.model_fields if n in plan}
-        )
-        zone = config.time_zone if voyages.time_zone == "UTC" else voyages.time_zone
-        calls, config = voyage_calls(voyages), config.model_copy(update={"time_zone": zone})
+        calls, message = day_plan_calls(typed, inland.pop() if len(inland) == 1 else ""), message or "loading"
+    elif isinstance(typed, PublishedVoyagePlan):
+        zone = config.time_zone if typed.time_zone == "UTC" else typed.time_zone
+        calls, config = voyage_calls(typed), config.model_copy(update={"time_zone": zone})
     else:
         raise InputError.at("", "only a barge plan has load lists")
     chosen = [
