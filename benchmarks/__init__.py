@@ -1,1 +1,1 @@
-"""Speed, memory and quality measurements. `make bench-NAME` runs one; docs/contributor/benchmarks.md has the figures."""
+"""Speed, memory and quality measurements. `make bench-NAME` runs one; see docs/contributor/benchmarks.md."""
