@@ -9,6 +9,7 @@ from hinterland.messaging import Bus, Message
 from hinterland.runtime import outbox
 from hinterland.state import Body
 from hinterland.storage import Store
+from hinterland_matcher.evaluate import room_left
 
 
 class _Memory(list[Message]):
@@ -29,16 +30,15 @@ def _drop_commitments(events: Iterable[Event], *rest: Any) -> list[Body]:
 
 
 def _room_of_empty_services(network: Any, *_: object) -> object:
-    from hinterland_matcher.evaluate import room_beside
-
-    return room_beside(network, [], [])
+    """The plan's own totals are then wrong too, so neither they nor the matcher's own check show any overbooking."""
+    return room_left(network, ())
 
 
 SAFEGUARDS: dict[str, tuple[str, Callable[..., object]]] = {
     "outbox": ("hinterland.runtime.planning.relay", _publish_from_memory),
     "version-check": ("hinterland.runtime.decide.is_overtaken", lambda *_: False),
     "announcements": ("hinterland.runtime.decide.outbox_bodies", _drop_commitments),
-    "reservations": ("hinterland_matcher.service.rolling.room_beside", _room_of_empty_services),
+    "reservations": ("hinterland_matcher.evaluate.room_left", _room_of_empty_services),
     "timers": ("hinterland.runtime.scopes.Head.is_due", lambda *_: False),
 }
 """For each, what is replaced and by what."""

@@ -21,7 +21,6 @@ async def check_later_events(platform, number):
     plans = [await platform.plan(listed["service"], listed["scope"]) for listed in await platform.view.plans()]
     last_plan = max(datetime.fromisoformat(plan["decided_at"]) for plan in plans)
     platform.clock.hour = (last_plan - MONDAY) / timedelta(hours=1) + 0.1
-    letters = await platform.view.dead_letters("", 100)
     checks = [
         a_terminal(platform, terminal, linked_block),
         a_block(platform, block),
@@ -32,7 +31,9 @@ async def check_later_events(platform, number):
     # One round of planning serves them all: each yields its events, and goes on once they are planned.
     said = [one for check in checks for one in await anext(check)]
     await platform.send([event(kind, data, scope=scope, hour=platform.clock.hour) for kind, scope, data in said])
-    assert await platform.view.dead_letters("", 100) == letters
+    # The fixture's own bad event is refused once more after a restore, which gives it a new place in the log.
+    letters = await platform.view.dead_letters("", 100)
+    assert [letter["reason"] for letter in letters if "(got -1)" not in letter["reason"]] == []
     for check in checks:
         await anext(check, None)
     if number >= 2:

@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.drill.checks import breaches
 from benchmarks.drill.checks.decisions import ABOUT, unannounced
+from benchmarks.drill.checks.loads import overbooked
 from benchmarks.drill.running import short_run
 from benchmarks.drill.stories.author import kind_of
 from benchmarks.drill.stories.voyages import HOME
@@ -35,12 +36,6 @@ def decision(run, kind):
 
 def lose(run, event):
     run.outcome.decisions = [other for other in run.outcome.decisions if other != event]
-
-
-def enlarge(run, kind):
-    """The plans' own totals stay as they are."""
-    for _, booking in run.sent.data_of(kind):
-        booking["teu"] *= 30
 
 
 def commit_again(run):
@@ -87,9 +82,6 @@ def test_the_loss_of_any_kind_of_decision_is_noticed(run, kind):
         (lambda run: run.outcome.decisions.reverse(), "unpublished", "out of order"),
         (lambda run: lose(run, decision(run, "match.committed")), "unannounced", "published 0 times, and due 1"),
         (commit_again, "unannounced", "published 2 times, and due 1"),
-        (lambda run: enlarge(run, "request.announced"), "overbooked", "what was committed in"),
-        (lambda run: enlarge(run, "container.booked"), "overbooked", "TEU on B"),
-        (lambda run: enlarge(run, "container.registered"), "overbooked", "TEU on V"),
         (let_a_day_pass, "outdated", "the plan of quiet-terminal is that of"),
         (lambda run: run.sent.stacks["A"].append([]), "outdated", "the lifts left"),
         (revive, "outdated", "had ended, and is proposed"),
@@ -100,3 +92,13 @@ def test_the_loss_of_any_kind_of_decision_is_noticed(run, kind):
 def test_harm_is_noticed(run, harm, count, words):
     harm(run)
     assert any(words in line for line in found(run)[count])
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [("request.announced", "what was committed in"), ("container.booked", "on B"), ("container.registered", "on V")],
+)
+def test_loads_are_summed_from_the_bookings_whatever_the_plans_say(run, kind, words):
+    for _, booking in run.sent.data_of(kind):
+        booking["teu"] *= 30
+    assert any(words in line for line in overbooked(run.sent, run.outcome))

@@ -61,7 +61,8 @@ def _due_with_plans(outcome: Outcome) -> Iterator[tuple[str, str, str]]:
     between: dict[str, Callable[[Json, Json], Due]] = {"matcher": _of_matcher, "yard": _of_yard, "router": _of_router}
     for (service, scope), published in outcome.published_plans().items():
         if service in between:
-            for before, after in pairwise([defaultdict(list), *(event["plan"] for event in published)]):
+            plans: list[Json] = [defaultdict(list), *(event["plan"] for event in published)]
+            for before, after in pairwise(plans):
                 yield from ((kind, scope, name) for kind, name in between[service](before, after))
 
 

@@ -30,7 +30,8 @@ class Terminals:
                 barge = {"id": f"B{number}", "port_day": day(number), "capacity_teu": 20, "fixed_cost": 0}
                 yield self._event("barge.scheduled", scope, **barge)
         yield self._event("container.booked", QUIET_TERMINAL, **self._booking("Q", 0))
-        bays = [{"id": f"A{feet}", "length_ft": feet, "max_height": 3, "stacks": [[], [], []]} for feet in (20, 40)]
+        empty_bay: Json = {"max_height": 3, "stacks": [[], [], []]}
+        bays = [empty_bay | {"id": f"A{feet}", "length_ft": feet} for feet in (20, 40)]
         yield self._event("block.surveyed", LINKED_BLOCK, bays=bays)
         yield self._event("link.terminal-linked", LINKED_TERMINAL, block=LINKED_BLOCK)
 
