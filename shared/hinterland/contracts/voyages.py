@@ -125,7 +125,7 @@ class DemurrageTerms(Model):
 
 
 class Co2Factors(Model):
-    """Kilograms of CO2. Left out, the factors in docs/voyages.md count."""
+    """Kilograms of CO2. Left out, the factors in docs/planner/voyages.md count."""
 
     barge_kg_per_teu_km: Amount | None = None
     truck_kg_per_teu_km: Amount | None = None

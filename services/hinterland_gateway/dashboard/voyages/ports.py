@@ -1,6 +1,6 @@
 """The container terminals that a new site can tick, with the spellings that sheets use for them.
 
-Case, spaces and punctuation never matter in a spelling. docs/dashboard.md names the sources.
+Case, spaces and punctuation never matter in a spelling. docs/planner/dashboard.md names the sources.
 """
 
 PORTS: dict[str, dict[str, tuple[str, ...]]] = {

@@ -1,4 +1,4 @@
-"""The default method: a compiled search over the barges' calls. docs/voyage-methods.md describes it."""
+"""The default method: a compiled search over the barges' calls. docs/contributor/methods.md describes it."""
 
 from hinterland_barge.voyages.methods.anytime.searching import search, warm_up
 
