@@ -6,8 +6,10 @@ import pytest
 
 from hinterland.backend import open_backend
 from hinterland.settings import PREFIX, Settings
+from hinterland_cli.roster import all_planners
 from tests.support.servers import ROOT, server_settings
 
+FEW_TESTS = 100
 DATA = Path(os.environ.get("HINTERLAND_DATA", ROOT.parent / "shared" / "data")).resolve()
 
 
@@ -48,3 +50,11 @@ def settings(request, tmp_path):
 async def backend(settings):
     async with open_backend(settings) as opened:
         yield opened
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_kernels(request):
+    """On a fresh install, a test that waits for a service would otherwise wait for the compiler too."""
+    if request.session.testscollected > FEW_TESTS:
+        for planner in all_planners(Settings.model_construct()):
+            planner.warm_up()

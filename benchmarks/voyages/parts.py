@@ -113,7 +113,8 @@ def scale(share: float) -> None:
 
 def exact(share: float) -> None:
     """Problems are drawn until enough are proven. On the others the search is set beside the program's best plan."""
-    wanted, proven, unproven, rows = round(SMALL_PROBLEMS * share), [], [], []
+    wanted, rows = round(SMALL_PROBLEMS * share), []
+    proven, unproven = list[bool](), list[bool]()
     seed = 0
     while len(proven) < wanted:
         problem = small_problem(seed)

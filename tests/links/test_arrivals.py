@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from hinterland.errors import InputError
+from hinterland.facts import Facts
 from tests.support.builders import TARIFFS, at, barge, container, day
 
 ANNOUNCED, WITHDRAWN = "container.announced", ["container.announcement-cancelled", "appointment.cancelled"]
@@ -31,7 +32,7 @@ def kinds(sent):
 
 
 def slot(linked, name="C1"):
-    return linked.yard.documents["visits", name].body["values"]["slot"]
+    return Facts.of(linked.yard.documents["visits", name].body).values["slot"]
 
 
 def test_an_unlinked_terminal_is_silent_and_a_later_link_works_at_once(terminal):
