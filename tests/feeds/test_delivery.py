@@ -65,7 +65,9 @@ def test_watched_folder_is_delivered_and_put_away(platform, tmp_path):
     (tmp_path / "order.edi").write_bytes((EXAMPLES / "discharge-order.edi").read_bytes())
     (tmp_path / "cut.edi").write_bytes((EXAMPLES / "discharge-order.edi").read_bytes()[:-30])
     command = [sys.executable, "-m", "hinterland_cli", "send", "--watch", tmp_path, "--quiet-seconds", "0"]
-    with subprocess.Popen([*command, "--url", platform.address, "--token", TOKEN, "--scope", "watched"]) as watcher:
+    command += ["--url", platform.address, "--token", TOKEN, "--scope", "watched"]
+    # A run in the background ignores Ctrl-C, and would pass that on.
+    with subprocess.Popen(command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as watcher:
         try:
             wait_for(lambda: len([*tmp_path.glob("[dr]*/*")]) == 4, "both files and their receipts")
         finally:
