@@ -23,7 +23,7 @@ SMALL = Sampling(scenarios=5, replications=3, validation=50)
 def _small_samples(monkeypatch):
     monkeypatch.setattr(solving, "ESTIMATE_SCENARIOS", 400)
     monkeypatch.setattr(solving, "FORESIGHT_SCENARIOS", 60)
-    monkeypatch.setattr("hinterland_barge.round_trip.anytime.MOST_SCENARIOS", 256)
+    monkeypatch.setattr("hinterland_barge.round_trip.methods.anytime.MOST_SCENARIOS", 256)
 
 
 def tiny_trip(seed, certain):
