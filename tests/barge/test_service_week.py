@@ -34,6 +34,9 @@ def test_no_container_is_planned_twice_or_forgotten():
     on_the_late_vessel = next(r for r in board.containers if r.voyage == "027W" and r.stage == "proposed")
     pin = {"mode": "barge", "barge": "Bravo", "voyage": board.sailings[1].id}
     terminal.send("container.pinned", {"id": on_the_late_vessel.id, **pin})
+    # Whether Monday's sailing pays is a close call, and the story needs it.
+    first_sailing = {"mode": "barge", "barge": "Alfa", "voyage": board.sailings[0].id}
+    terminal.send("container.pinned", {"id": "HNTU1040005", **first_sailing})
     board = terminal.board()
     assert (len(board.containers), sum(row.stage == "held" for row in board.containers)) == (180, 4)
     assert not [row for row in board.containers if row.stage == "set_aside"]

@@ -3,12 +3,13 @@
 import os
 import time
 
+from hinterland.facts import Facts
 from hinterland_barge.service import BargePlanner
 
 
 class FaultyPlanner(BargePlanner):
     def decide(self, state, now, previous, time_limit):
-        names = state.live("containers")
+        names = [name for name, facts in Facts.live(state, "containers").items() if facts.status == "open"]
         if "die" in names:
             os._exit(1)
         if "hang" in names:

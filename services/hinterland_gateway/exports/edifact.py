@@ -11,6 +11,7 @@ from pydifact.serializer import Serializer
 
 from hinterland.contracts.barge_plan import BargePlan
 from hinterland.contracts.envelope import digest
+from hinterland.contracts.voyage_board import Board
 from hinterland.contracts.voyage_plan import PublishedVoyagePlan
 from hinterland.equipment import equipment_fields, iso_code
 from hinterland.errors import InputError, quoted
@@ -32,7 +33,7 @@ _SEPARATORS = Characters.from_str("UNA:+.? '")
 
 
 def edifact(
-    plan: Body,
+    plan: Body | Board,
     config: FeedConfig,
     now: datetime,
     *,
@@ -42,15 +43,15 @@ def edifact(
     voyage: str | None = None,
     call: str | None = None,
 ) -> bytes:
-    """One interchange with the messages for the chosen calls of a day plan or a voyage plan, given as its JSON.
+    """One interchange with the messages for the chosen calls of a barge plan, given as its JSON or its board.
 
     `message` is `loading` or `discharge` for those COPRAR orders, `coprar` for both, or `copino`. Left out, it is
     `loading` for a day plan and `coprar` for voyages. Calls that are done are left out, unless `voyage` or `call`
     asks for them. Raises InputError if it is no barge plan, or nothing is moved at the chosen calls.
     """
-    typed = read_any_plan(plan)
-    if isinstance(typed, BargePlan) and typed.board is not None:
-        calls, config = board_calls(typed.board), config.at(typed.board.site)
+    typed = plan if isinstance(plan, Board) else read_any_plan(plan)
+    if isinstance(board := typed.board if isinstance(typed, BargePlan) else typed, Board):
+        calls, config = board_calls(board), config.at(board.site)
     elif isinstance(typed, BargePlan):
         inland = set(config.inland_terminals.values())
         calls, message = day_plan_calls(typed, inland.pop() if len(inland) == 1 else ""), message or "loading"

@@ -144,7 +144,7 @@ def voyage_page_routes(site: Site) -> APIRouter:
     @router.get("/voyages/message")
     async def message(caller: Reader, scope: str, voyage: str, kind: MessageKind, call: str | None = None) -> Response:
         view = await board_of(caller, scope)
-        plan = {"board": view.board}
+        plan = view.board
         try:
             chosen = {"voyage": voyage, "call": call}
             content = await asyncio.to_thread(edifact, plan, site.importer.config, site.now(), message=kind, **chosen)
