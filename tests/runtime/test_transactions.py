@@ -16,6 +16,7 @@ from hinterland.runtime.scopes import COLLECTIONS, OUTBOX, SEEN
 from hinterland_barge.service import BargePlanner
 from hinterland_links.service import Links
 from hinterland_matcher.service import Matcher
+from tests.support import builders
 from tests.support.builders import SetClock, container, day, event, request, timetable
 from tests.support.running import encoded
 
@@ -128,16 +129,17 @@ async def test_a_refused_event_can_be_mended_and_sent_under_the_same_id(barge):
 
 async def test_a_full_scope_refuses_more_until_something_leaves(barge, monkeypatch):
     monkeypatch.setattr(ingestion, "MAX_DOCUMENTS", 2)
-    assert await barge.ingest(booked("C1"), booked("C2"), booked("C3")) == {"applied": 2, "refused": 1}
-    assert await barge.ingest(event("container.cancelled", {"id": "C1"}), booked("C4")) == {"applied": 2}
-    assert list((await barge.job()).state.live("containers")) == ["C2", "C4"]
+    first, *later = (event("barge.scheduled", builders.barge(name)) for name in ("B1", "B2", "B3", "B4"))
+    assert await barge.ingest(first, *later[:2]) == {"applied": 2, "refused": 1}
+    assert await barge.ingest(event("barge.cancelled", {"id": "B1"}), later[2]) == {"applied": 2}
+    assert list((await barge.job()).state.live("barges")) == ["B2", "B4"]
 
 
-async def test_a_late_booking_cannot_revive_an_archived_container(barge):
+async def test_a_late_booking_cannot_revive_a_cancelled_container(barge):
     barge.clock.hour = 1
     await barge.ingest(event("container.cancelled", {"id": "C1"}, hour=1))
     await barge.ingest(booked(hour=0))
-    assert (await barge.job()).state.live("containers") == {}
+    assert Facts.load((await barge.job()).state, "containers", "C1").status == "cancelled"
 
 
 async def test_what_is_remembered_for_deduplication_expires(barge):
@@ -203,11 +205,11 @@ async def test_a_decision_names_the_events_since_the_last_plan_and_none_when_onl
 
 async def test_a_follower_refuses_only_its_own_events_and_publishes_only_news(backend):
     links = await steps_of(Links(), backend)
-    followed = [event("container.booked", container(teu=teu)) for teu in (2, -2)]
+    others = [event("container.booked", container(teu=teu)) for teu in (2, -2)]
     rubbish = [
         Delivery(Topic.DECISIONS, 0, 0, 0, value) for value in (b"[", b"[]", b'{"type": []}', b'{"type": "new"}')
     ]
-    assert await links.ingest(batch=links.deliveries(*followed) + rubbish) == {"applied": 1, "ignored": 5}
+    assert await links.ingest(batch=links.deliveries(*others) + rubbish) == {"ignored": 6}
     head = await links.decide()
     assert (head.version, head.needs_plan(links.clock.now().timestamp()), await links.relayed()) == (0, False, [])
     assert await links.ingest(event("link.terminal-linked", {})) == {"refused": 1}
