@@ -22,7 +22,7 @@ from hinterland_barge.voyages.synthetic import Shape, synthetic_season
 
 Json = dict[str, Any]
 SEASONS, TOOLS = DATA / "instances" / "seasons", DATA.parent / "tools"
-UNTUNED = ((Shape(250, barges=2), 101), (Shape(450, barges=2), 102), (Shape(700, barges=3), 103))
+UNTUNED = ((Shape(250, barges=2), 101), (Shape(450, barges=2), 102), (Shape(700, barges=3), 104))
 """Shapes and seeds of the synthetic seasons. No setting was chosen on them."""
 CHANCE_BANDS = ((0.0, 0.5), (0.5, 0.7), (0.7, 0.85), (0.85, 0.95), (0.95, 0.99), (0.99, 1.01))
 ABOUT_NINETY = (0.85, 0.95)

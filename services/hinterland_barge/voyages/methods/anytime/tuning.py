@@ -53,11 +53,11 @@ class OutlookTuning:
 
     late_penalty: float = 3.0
     """For each late container, on top of its hours."""
-    foreseen_worth: float = 0.8
+    foreseen_worth: float = 0.45
     """Of a booking still to come, as a share of its truck."""
     foreseen_hours: float = 120
     """Bookings are foreseen that will be ready within this time."""
-    slip_loss: float = 0.5
+    slip_loss: float = 0.15
     """What is lost when a container misses its barge, as a share of its truck."""
     least_call_cost: float = 0.25
     """Of any call. Otherwise free calls inland are split again and again, for a few minutes of slack each."""
