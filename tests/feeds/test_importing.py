@@ -15,7 +15,7 @@ HEADER = "Container,Terminal,Type,ETA,Call date,Free until\n"
 
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
-    settings = {"clock_start": "2026-03-02T06:00:00Z", "clock_speed": 0, "workers": 1}
+    settings = {"clock_start": "2026-03-02T06:00:00Z", "workers": 1}
     process = Process(tmp_path_factory.mktemp("importing"), "up", **settings)
     try:
         yield process.ready()
@@ -97,6 +97,22 @@ def test_a_cell_that_disagrees_with_a_later_report_counts_only_if_the_user_says_
     assert (query["field"], "a later report has 2026-03-25" in query["cause"], events) == ("call_date", True, {})
     post(platform, "later", sheet(A=20), answer=f"{query['id']}=use")
     until_planned(platform, "later", A=20)
+
+
+def test_a_sheet_that_has_missed_a_vessels_delay_draws_one_question(platform):
+    def until_ready(wanted):
+        platform.plan("barge", "vessel", lambda plan: plan.get("board") and wanted(plan["board"]["containers"]))
+
+    for name in ("site.json", "monday.xlsx"):
+        post(platform, "vessel", WEEK / name)
+    until_ready(lambda containers: len(containers) == 180)
+    before = {c["id"]: c["ready"] for c in platform.plan("barge", "vessel")["board"]["containers"]}
+    post(platform, "vessel", WEEK / "vessel-delay.xlsx")
+    until_ready(lambda containers: sum(c["ready"] != before[c["id"]] for c in containers) == 15)
+    questions = post(platform, "vessel", WEEK / "monday.xlsx")["suspicious"]
+    assert (len(questions), len({question["id"] for question in questions})) == (15, 1)
+    post(platform, "vessel", WEEK / "monday.xlsx", answer=f"{questions[0]['id']}=use")
+    until_ready(lambda containers: all(c["ready"] == before[c["id"]] for c in containers))
 
 
 def test_a_refused_row_is_not_gone_and_a_stale_preview_is_not_confirmed(platform):

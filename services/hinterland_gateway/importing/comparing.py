@@ -21,6 +21,7 @@ _CONTAINERS = ("import", "export")
 _IN_BARGE_PLAN = (*_CONTAINERS, "sailing")
 _COMPARED = (("ready", "eta"), ("due", "call_date"), ("terminal",), ("customs_hold",), ("free_until",), ("teu",))
 """The cells that are held against later facts. Of each group, the first that the sheet gives counts."""
+_OF_VESSEL = ("ready", "eta", "free_until")
 _NEEDED_BY_DAY_PLAN = {"eta", "free_until", "demurrage_per_day"}
 """A day plan does not show these, so they can be neither restored from it nor cleared."""
 _FIELDS = ContainerFields.model_fields.keys()
@@ -179,9 +180,10 @@ class Comparison:
                 continue
             mine, theirs = (self._in_words(values[name]) for values in (cells, known))
             cause = f"the sheet still has {mine} as {name} of {row.id}, and a later report has {theirs}"
-            if self._is_used(
-                Query(query_id(key, name, mine, theirs), row.id, name, mine, row.place, cause, (SKIP, USE))
-            ):
+            # One answer holds for all the containers of a vessel.
+            about = f"vessel:{cells['vessel']}" if name in _OF_VESSEL and cells.get("vessel") else key
+            question = query_id(about, name, mine, theirs)
+            if self._is_used(Query(question, row.id, name, mine, row.place, cause, (SKIP, USE))):
                 scope = row.drafts[0].scope
                 self.drafts += events.container_change(key, scope, {n: cells[n] for n in group if n in cells})
                 self.undoing += events.container_change(key, scope, {n: known[n] for n in group if n in known})
