@@ -28,7 +28,9 @@ class Filled(HTMLParser):
     def handle_starttag(self, tag, attributes):
         found = dict(attributes)
         if tag == "input" and "name" in found and (found.get("type") != "checkbox" or "checked" in found):
-            self.values[found["name"]] = found.get("value", "on" if "checked" in found else "")
+            name, value = found["name"], found.get("value", "on" if "checked" in found else "")
+            is_one_of_several = found.get("type") == "checkbox" and "value" in found
+            self.values[name] = [*self.values.get(name, []), value] if is_one_of_several else value
         if tag == "select":
             self._list = found.get("name")
         if tag == "option" and "selected" in found:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
@@ -214,6 +215,56 @@ async def test_settings_change_what_they_show_and_keep_the_rest(desk):
     await desk.do("tariffs", truck_1="200")
     await desk.do("place", currency="EUR")
     assert "€200 for 20 ft, €300 for 40 ft" in words(await desk.page("/settings"))
+
+
+async def test_opening_hours_move_a_call_and_are_taken_away_again(desk):
+    before, delta = desk.board.site, {"terminal": "Delta"}
+    assert list(await desk.faults("opening-hours", delta, days_0="tue", start_0="06:00")) == ["end_0"]
+    assert list(await desk.faults("opening-hours", delta, start_0="06:00", end_0="9h")) == ["end_0"]
+    assert list(await desk.faults("opening-hours", delta, start_0="06:00", end_0="09:00")) == ["start_0"]
+    await desk.do("opening-hours", delta, days_0=["tue", "wed"], start_0="03:00", end_0="09:00")
+    await desk.do("opening-hours", delta)
+    assert "Open Tue, Wed 03:00 to 09:00" in words(await desk.page("/settings"))
+    starts = [call.start for voyage in desk.board.voyages for call in voyage.calls if call.terminal == "Delta"]
+    assert f"{starts[0].astimezone(ZoneInfo(before.time_zone)):%a %H:%M}" == "Tue 03:00"
+    await desk.do("opening-hours", delta, days_0=[])
+    assert desk.board.site == before
+
+
+async def test_low_water_takes_cargo_off_a_barge_which_keeps_its_rest(desk):
+    def by_barge():
+        return sum(container.mode == "barge" for container in desk.board.containers)
+
+    alfa, low = {"barge": "Alfa"}, {"start_0": "2026-03-02T00:00", "end_0": "2026-03-09T00:00"}
+    await desk.do("barge", alfa, capacity_teu="40")
+    await desk.do("rest", alfa, days_0="sun", start_0="00:00", end_0="00:00")
+    assert by_barge() == 3
+    assert list(await desk.faults("low-water", alfa, **low)) == ["capacity_teu_0"]
+    assert list(await desk.faults("low-water", alfa, **low, capacity_teu_0="1.5")) == ["capacity_teu_0"]
+    await desk.do("low-water", alfa, **low, capacity_teu_0="2")
+    assert by_barge() < 3
+    assert "Rests Sun 00:00 to 00:00 ◆ Low water Mon 2 Mar" in words(await desk.page("/settings"))
+    await desk.do("low-water", alfa, start_0="", end_0="", capacity_teu_0="")
+    await desk.do("barge", alfa, is_dangerous="")
+    assert by_barge() == 3
+    assert [(len(barge.rest), barge.dangerous_goods) for barge in desk.board.fleet][0] == (1, False)
+
+
+async def test_stated_estimates_are_shown_as_what_the_plan_expects(desk):
+    before, delta = desk.board.site, {"terminal": "Delta"}
+    assert list(await desk.faults("forecast", late="135")) == ["late"]
+    assert list(await desk.faults("terminal", delta, wait_share="20")) == ["wait_minutes"]
+    await desk.do("forecast", weekly="300", late="35")
+    await desk.do("terminal", delta, wait_share="20", wait_minutes="240")
+    await desk.do("co2", truck_kg_per_teu_km="0.7")
+    shown = words(await desk.page("/settings"))
+    assert "300 containers a week Late vessels 35%, by 6 to 48 hours" in shown
+    assert "Delta: 20% of the calls, for 4 h" in shown
+    assert "By truck 0.7 kg" in shown
+    await desk.do("forecast", weekly="", late="")
+    await desk.do("terminal", delta, wait_share="", wait_minutes="")
+    await desk.do("co2", truck_kg_per_teu_km="")
+    assert desk.board.site == before
 
 
 async def test_set_up_asks_for_every_tariff_and_joins_two_ports(tmp_path):

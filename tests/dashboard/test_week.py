@@ -111,6 +111,7 @@ def test_planner_runs_monday_and_tuesday_by_clicking_alone(install):
         assert ways[left].barge_voyage != alfa.id
         assert {name for name, c in ways.items() if c.mode == "truck" and c.stage != "proposed"} >= ordered
         assert not [c for c in board.containers if c.mode == "truck" and c.stage == "proposed"]
+        state_hours_and_low_water(planner)
         look_around(planner)
         edit_one_container_at_once(planner, window())
 
@@ -291,6 +292,25 @@ def order_trucks(planner, install):
     planner.look("truck-order")
     planner.go("Back")
     return wanted
+
+
+def state_hours_and_low_water(planner):
+    planner.go("Settings")
+    planner.press("Opening hours of RWG")
+    for day in ("Mon", "Tue", "Wed", "Thu", "Fri"):
+        planner.dialog.get_by_label(day).first.check()
+    planner.dialog.get_by_label("From").first.fill("06:00")
+    planner.dialog.get_by_label("Until").first.fill("22:00")
+    planner.price()
+    planner.look("opening-hours")
+    planner.confirm()
+    planner.press("Low water for Alfa")
+    expect(planner.dialog).to_contain_text("Period 1")
+    planner.fill({"From": "2026-03-09T00:00", "Until": "2026-03-16T00:00", "Most TEU": "40"})
+    planner.price()
+    planner.look("low-water")
+    planner.confirm()
+    expect(planner.page.locator("#settings")).to_contain_text(re.compile(r"06:00 to 22:00.*Low water Mon 9", re.DOTALL))
 
 
 def look_around(planner):

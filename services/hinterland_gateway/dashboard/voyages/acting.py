@@ -19,8 +19,10 @@ from hinterland_gateway.callers import Caller
 from hinterland_gateway.dashboard.forms import send_events
 from hinterland_gateway.dashboard.site import UNAVAILABLE, Site
 from hinterland_gateway.dashboard.voyages.boards import BoardView
+from hinterland_gateway.dashboard.voyages.calendar_dialogs import CALENDAR_DIALOGS
 from hinterland_gateway.dashboard.voyages.container_dialogs import CONTAINER_DIALOGS
 from hinterland_gateway.dashboard.voyages.dialogs import Asked, Dialog, Opener, read_fields
+from hinterland_gateway.dashboard.voyages.estimate_dialogs import ESTIMATE_DIALOGS
 from hinterland_gateway.dashboard.voyages.fleet_dialogs import FLEET_DIALOGS
 from hinterland_gateway.dashboard.voyages.listing import listed
 from hinterland_gateway.dashboard.voyages.site_dialogs import SITE_DIALOGS
@@ -29,7 +31,9 @@ from hinterland_gateway.dashboard.voyages.voyage_dialogs import VOYAGE_DIALOGS
 from hinterland_gateway.needs import AnyPlanner, Planner, Reader
 from hinterland_gateway.visible import letters_for
 
-DIALOGS: dict[str, Opener] = CONTAINER_DIALOGS | VOYAGE_DIALOGS | FLEET_DIALOGS | SITE_DIALOGS
+DIALOGS: dict[str, Opener] = (
+    CONTAINER_DIALOGS | VOYAGE_DIALOGS | FLEET_DIALOGS | SITE_DIALOGS | CALENDAR_DIALOGS | ESTIMATE_DIALOGS
+)
 PRICE_SECONDS, CATCH_UP_SECONDS, LOOK_SECONDS = 30, 10, 0.1
 UNPLANNED_SECONDS = 30
 """A change that no plan has shown for this long had no effect."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any, Literal
 
 from hinterland.contracts.envelope import digest
@@ -16,7 +16,7 @@ from hinterland_gateway.dashboard.rendering import Locale, Query
 from hinterland_gateway.dashboard.voyages.boards import BoardView
 
 Values = dict[str, Any]
-Kind = Literal["text", "number", "moment", "day", "check", "choice", "names", "ticks"]
+Kind = Literal["text", "number", "moment", "day", "clock", "check", "choice", "names", "ticks"]
 """`names` is a list that is typed with commas, and `ticks` one that is ticked among the choices."""
 
 
@@ -39,6 +39,8 @@ class Field:
             return ""
         if isinstance(self.value, datetime):
             return f"{self.value.astimezone(locale.zone):%Y-%m-%dT%H:%M}"
+        if isinstance(self.value, time):
+            return f"{self.value:%H:%M}"
         if self.kind == "names":
             return ", ".join(self.value)
         return f"{self.value:.10g}" if isinstance(self.value, float) else str(self.value)
@@ -59,7 +61,9 @@ class Field:
             case "moment":
                 return datetime.fromisoformat(form.time(self.name))
             case "day":
-                return self._day(text)
+                return self._parsed(text, date.fromisoformat, "a date")
+            case "clock":
+                return self._parsed(text, time.fromisoformat, "a time of day")
             case "names":
                 return tuple(dict.fromkeys(filter(None, map(str.strip, text.split(",")))))
         return self._chosen(text) if self.kind == "choice" else text
@@ -69,11 +73,11 @@ class Field:
             raise InputError.at(self.name, f"{quoted(text)} is not among the choices")
         return text
 
-    def _day(self, text: str) -> date:
+    def _parsed(self, text: str, parse: Callable[[str], object], what: str) -> object:
         try:
-            return date.fromisoformat(text)
+            return parse(text)
         except ValueError:
-            raise InputError.at(self.name, f"{quoted(text)} is not a date") from None
+            raise InputError.at(self.name, f"{quoted(text)} is not {what}") from None
 
 
 def read_fields(fields: Iterable[Field], form: Form, locale: Locale) -> Values:
@@ -118,6 +122,9 @@ class Asked:
     def __getitem__(self, name: str) -> str:
         return self.query.get(name, "")
 
+    def revision(self, thing: str) -> dict[str, str]:
+        return {thing: self.view.board.revisions.get(thing, "")}
+
 
 Opener = Callable[[Asked], Dialog]
 
@@ -129,6 +136,18 @@ def draft(kind: type[Payload], **data: Any) -> EventDraft:
 
 def given(values: Values) -> Values:
     return {name: value for name, value in values.items() if value is not None}
+
+
+def period(values: Values, start: str, end: str) -> list[tuple[object, object]]:
+    """The period between two fields, or none if both are empty."""
+    if values[start] is None and values[end] is None:
+        return []
+    for name in (start, end):
+        if values[name] is None:
+            raise InputError.at(name, "is needed too")
+    if values[end] < values[start]:
+        raise InputError.at(end, "lies before the start")
+    return [(values[start], values[end])]
 
 
 def same(names: Iterable[str]) -> list[tuple[str, str]]:

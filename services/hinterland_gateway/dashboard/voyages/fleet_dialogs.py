@@ -4,26 +4,20 @@ import uuid
 
 from hinterland.contracts import voyage_events
 from hinterland.contracts.voyage_events import EventDraft
-from hinterland.contracts.voyages import Sailing
+from hinterland.contracts.voyages import Sailing, VoyageBarge
 from hinterland.errors import InputError, quoted
 from hinterland.validation import validate
-from hinterland_gateway.dashboard.voyages.dialogs import Asked, Dialog, Field, Opener, Values, draft, same
+from hinterland_gateway.dashboard.voyages.dialogs import Asked, Dialog, Field, Opener, Values, draft, period, same
 
 
-def _revision(asked: Asked, thing: str) -> dict[str, str]:
-    return {thing: asked.view.board.revisions.get(thing, "")}
+def known_barge(asked: Asked) -> VoyageBarge:
+    if (barge := next((barge for barge in asked.view.board.fleet if barge.id == asked["barge"]), None)) is None:
+        raise InputError.at("", f"The barge {quoted(asked['barge'])} is no longer in the fleet.")
+    return barge
 
 
-def period(values: Values, start: str, end: str) -> list[tuple[object, object]]:
-    """The period between two fields, or none if both are empty."""
-    if values[start] is None and values[end] is None:
-        return []
-    for name in (start, end):
-        if values[name] is None:
-            raise InputError.at(name, "is needed too")
-    if values[end] < values[start]:
-        raise InputError.at(end, "lies before the start")
-    return [(values[start], values[end])]
+def barge_set(barge: VoyageBarge, changes: Values) -> list[EventDraft]:
+    return [draft(voyage_events.FleetBargeSet, **barge.model_dump(exclude_defaults=True) | changes)]
 
 
 def _barge(asked: Asked) -> Dialog:
@@ -42,7 +36,9 @@ def _barge(asked: Asked) -> Dialog:
     ]
     fields = [] if name else [Field("id", "Name", required=True)]
     fields += [Field(key, label, "number", known.get(key), key == "capacity_teu", hint) for key, label, hint in numbers]
+    dangerous = known.get("dangerous_goods", True)
     fields += [
+        Field("is_dangerous", "May carry dangerous goods", "check", bool(dangerous)),
         Field("stop_from", "From", "moment", stop[0], section="Out of service"),
         Field("stop_until", "Until", "moment", stop[1]),
     ]
@@ -51,6 +47,7 @@ def _barge(asked: Asked) -> Dialog:
         if not name and any(barge.id == values["id"] for barge in board.fleet):
             raise InputError.at("id", "is in the fleet already")
         changed = {key: values[key] for key, _, _ in numbers} | {"id": name or values["id"]}
+        changed["dangerous_goods"] = values["is_dangerous"] and (dangerous or True)
         changed["out_of_service"] = [*period(values, "stop_from", "stop_until"), *stops[1:]]
         return [draft(voyage_events.FleetBargeSet, **known | changed)]
 
@@ -61,7 +58,7 @@ def _barge(asked: Asked) -> Dialog:
         events,
         intro,
         fields,
-        _revision(asked, f"barge/{name}") if name else {},
+        asked.revision(f"barge/{name}") if name else {},
     )
 
 
@@ -72,7 +69,7 @@ def _remove_barge(asked: Asked) -> Dialog:
         "Remove",
         lambda _: [draft(voyage_events.FleetBargeRemoved, id=name)],
         "It gets no new voyages. One that has begun goes on.",
-        revisions=_revision(asked, f"barge/{name}"),
+        revisions=asked.revision(f"barge/{name}"),
     )
 
 
@@ -130,7 +127,7 @@ def _sailing(asked: Asked) -> Dialog:
         return [draft(voyage_events.SailingChanged, id=known["id"], **changed)]
 
     title = f"Edit the sailing of {asked.view.voyage_name(known['id'])}"
-    return Dialog(title, "Save", events, "", _sailing_fields(asked, known), _revision(asked, f"sailing/{known['id']}"))
+    return Dialog(title, "Save", events, "", _sailing_fields(asked, known), asked.revision(f"sailing/{known['id']}"))
 
 
 def _firm(asked: Asked) -> Dialog:
@@ -141,7 +138,7 @@ def _firm(asked: Asked) -> Dialog:
         "Make it optional" if sailing.firm else "Make it firm",
         lambda _: [draft(voyage_events.SailingChanged, id=sailing.id, firm=not sailing.firm)],
         "It sails only if that pays." if sailing.firm else f"It sails, and costs {price}, whatever its load.",
-        revisions=_revision(asked, f"sailing/{sailing.id}"),
+        revisions=asked.revision(f"sailing/{sailing.id}"),
     )
 
 
@@ -152,7 +149,7 @@ def _cancel_sailing(asked: Asked) -> Dialog:
         "Cancel the sailing",
         lambda _: [draft(voyage_events.SailingCancelled, id=sailing.id)],
         "Its containers are planned again, unless a call is done.",
-        revisions=_revision(asked, f"sailing/{sailing.id}"),
+        revisions=asked.revision(f"sailing/{sailing.id}"),
     )
 
 

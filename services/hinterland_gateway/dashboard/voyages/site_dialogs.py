@@ -7,8 +7,17 @@ from hinterland.contracts.voyage_events import EventDraft, SiteSet
 from hinterland.contracts.voyages import DemurrageTerms, Terminal
 from hinterland.errors import InputError, quoted
 from hinterland.validation import validate
-from hinterland_gateway.dashboard.voyages.dialogs import Asked, Dialog, Field, Opener, Values, draft, given, same
-from hinterland_gateway.dashboard.voyages.fleet_dialogs import period
+from hinterland_gateway.dashboard.voyages.dialogs import (
+    Asked,
+    Dialog,
+    Field,
+    Opener,
+    Values,
+    draft,
+    given,
+    period,
+    same,
+)
 from hinterland_gateway.dashboard.voyages.ports import USUAL_SPELLINGS
 
 COUNTRIES = {"NL": "Netherlands", "BE": "Belgium", "DE": "Germany", "FR": "France", "CH": "Switzerland"}
@@ -40,25 +49,30 @@ def minutes(values: Values, name: str, per_unit: int = 60) -> float:
     return float(round(values[name] * per_unit, 3))
 
 
+def share(values: Values, name: str) -> float:
+    """From a field in percent."""
+    if values[name] is None or not 0 <= values[name] <= 100:
+        raise InputError.at(name, "must lie between 0 and 100")
+    return float(round(values[name] / 100, 12))
+
+
 def amount(values: Values, name: str) -> float:
     if values[name] < 0:
         raise InputError.at(name, "must not be negative")
     return float(values[name])
 
 
-def _site(asked: Asked, **changes: object) -> list[EventDraft]:
+def site_set(asked: Asked, **changes: object) -> list[EventDraft]:
     return [draft(SiteSet, **asked.view.site.model_dump(exclude_defaults=True) | changes)]
-
-
-def _revision(asked: Asked) -> dict[str, str]:
-    return {"site": asked.view.board.revisions.get("site", "")}
 
 
 def _place(asked: Asked) -> Dialog:
     view = asked.view
     fields = place_fields(view.name, view.site.time_zone, view.locale.currency, view.site.country)
     intro = "Another currency converts no amount."
-    return Dialog("Your terminal", "Save", lambda values: _site(asked, **values), intro, fields, _revision(asked))
+    return Dialog(
+        "Your terminal", "Save", lambda values: site_set(asked, **values), intro, fields, asked.revision("site")
+    )
 
 
 def truck_prices(site: SiteSet) -> dict[str, float | None]:
@@ -83,9 +97,9 @@ def _tariffs(asked: Asked) -> Dialog:
     def events(values: Values) -> list[EventDraft]:
         stated = prices | {teu: amount(values, f"truck_{teu}") for teu in ("1", "2")}
         others = {name: value for name, value in values.items() if name in SiteSet.model_fields}
-        return _site(asked, **others, truck_cost=site.truck_cost if stated == prices else stated)
+        return site_set(asked, **others, truck_cost=site.truck_cost if stated == prices else stated)
 
-    return Dialog("Trucks and lateness", "Save", events, "", fields, _revision(asked))
+    return Dialog("Trucks and lateness", "Save", events, "", fields, asked.revision("site"))
 
 
 def _terms_at(asked: Asked) -> int:
@@ -132,24 +146,33 @@ def _terms(asked: Asked) -> Dialog:
         stated = {name: value for name, value in values.items() if name in DemurrageTerms.model_fields}
         stated |= {"teu": values["teu"] and int(values["teu"]), "tiers": tiers, "size_type": terms.size_type}
         stated["reefer"] = None if values["reefer"] is None else values["reefer"] == "yes"
-        return _site(asked, demurrage=[*every[:place], validate(DemurrageTerms, given(stated)), *every[place + 1 :]])
+        return site_set(asked, demurrage=[*every[:place], validate(DemurrageTerms, given(stated)), *every[place + 1 :]])
 
     intro = "Day 1 is the first after the free time. Of the terms that fit an import, the most specific count."
-    return Dialog("Demurrage terms", "Save", events, intro, fields, _revision(asked))
+    return Dialog("Demurrage terms", "Save", events, intro, fields, asked.revision("site"))
 
 
 def _remove_terms(asked: Asked) -> Dialog:
     place = _terms_at(asked)
     kept = [terms for n, terms in enumerate(asked.view.site.demurrage) if n != place]
     return Dialog(
-        "Remove these demurrage terms", "Remove", lambda _: _site(asked, demurrage=kept), revisions=_revision(asked)
+        "Remove these demurrage terms",
+        "Remove",
+        lambda _: site_set(asked, demurrage=kept),
+        revisions=asked.revision("site"),
     )
 
 
-def _known_terminal(asked: Asked) -> Terminal:
+def known_terminal(asked: Asked) -> Terminal:
     if (found := next((t for t in asked.view.site.terminals if t.id == asked["terminal"]), None)) is None:
         raise InputError.at("", f"The terminal {quoted(asked['terminal'])} has been removed meanwhile.")
     return found
+
+
+def terminal_set(asked: Asked, terminal: Terminal, changes: Values, **of_site: object) -> list[EventDraft]:
+    changed = validate(Terminal, given(terminal.model_dump(exclude_defaults=True) | changes))
+    terminals = [changed if known.id == terminal.id else known for known in asked.view.site.terminals]
+    return site_set(asked, terminals=terminals, **of_site)
 
 
 def _call_fields(asked: Asked, terminal: Terminal) -> list[Field]:
@@ -160,11 +183,18 @@ def _call_fields(asked: Asked, terminal: Terminal) -> list[Field]:
     ]
 
 
+def _wait(values: Values) -> Values | None:
+    if values["wait_share"] is None and values["wait_minutes"] is None:
+        return None
+    return {"share": share(values, "wait_share"), "mean_minutes": minutes(values, "wait_minutes", per_unit=1)}
+
+
 def _terminal(asked: Asked) -> Dialog:
-    site, terminal = asked.view.site, _known_terminal(asked)
+    site, terminal = asked.view.site, known_terminal(asked)
     others = [other.id for other in site.terminals if other.id != terminal.id]
     closed = sorted(found for found in terminal.closed if found[1] > asked.now)
     start, end = closed[0] if closed else (None, None)
+    wait = terminal.wait
     fields = [
         Field(
             "spellings",
@@ -176,6 +206,8 @@ def _terminal(asked: Asked) -> Dialog:
         *_call_fields(asked, terminal),
         Field("min_moves", "Fewest moves in a call", "number", terminal.min_moves or None),
         Field("max_moves", "Most moves in a call", "number", terminal.max_moves),
+        Field("wait_share", "Calls that wait, %", "number", wait and 100 * wait.share, section="Waiting for the quay"),
+        Field("wait_minutes", "Their wait, minutes", "number", wait and wait.mean_minutes, hint="On average"),
         Field("closed_from", "From", "moment", start, section="Closed"),
         Field("closed_until", "Until", "moment", end),
     ]
@@ -189,17 +221,16 @@ def _terminal(asked: Asked) -> Dialog:
     def events(values: Values) -> list[EventDraft]:
         stated = {name: value for name, value in values.items() if name in Terminal.model_fields}
         stated["closed"] = [*period(values, "closed_from", "closed_until"), *closed[1:]]
-        changed = validate(Terminal, given(terminal.model_dump(exclude_defaults=True) | stated))
-        for spelling in changed.spellings:
+        stated["wait"] = _wait(values)
+        for spelling in values["spellings"] or ():
             if (owner := site.terminal_named(spelling)) not in (None, terminal.id):
                 raise InputError.at("spellings", f"{quoted(spelling)} already means {owner}")
         sailing = {origin: dict(times) for origin, times in site.sailing_minutes.items()}
         for name, (origin, destination) in legs.items():
             sailing[origin][destination] = minutes(values, name, per_unit=1)
-        terminals = [changed if known.id == terminal.id else known for known in site.terminals]
-        return _site(asked, terminals=terminals, sailing_minutes=sailing)
+        return terminal_set(asked, terminal, stated, sailing_minutes=sailing)
 
-    return Dialog(f"Edit {terminal.id}", "Save", events, "", fields, _revision(asked))
+    return Dialog(f"Edit {terminal.id}", "Save", events, "", fields, asked.revision("site"))
 
 
 def _add_terminal(asked: Asked) -> Dialog:
@@ -225,21 +256,21 @@ def _add_terminal(asked: Asked) -> Dialog:
         before = {origin: site.sailing_minutes.get(origin, {}) for origin in known}
         sailing = {origin: times | {name: times.get(near, 0) + distance} for origin, times in before.items()}
         sailing[name] = {other: before[near].get(other, 0) + distance for other in known}
-        return _site(asked, terminals=[*site.terminals, added], sailing_minutes=sailing, home=site.home_terminal)
+        return site_set(asked, terminals=[*site.terminals, added], sailing_minutes=sailing, home=site.home_terminal)
 
     intro = "Its sailing times are the nearest terminal's plus the minutes from there. You can edit them later."
-    return Dialog("Add a terminal", "Add it", events, intro, fields, _revision(asked))
+    return Dialog("Add a terminal", "Add it", events, intro, fields, asked.revision("site"))
 
 
 def _remove_terminal(asked: Asked) -> Dialog:
-    site, name = asked.view.site, _known_terminal(asked).id
+    site, name = asked.view.site, known_terminal(asked).id
 
     def without(table: dict[str, dict[str, float]]) -> dict[str, dict[str, float]]:
         return {a: {b: value for b, value in row.items() if b != name} for a, row in table.items() if a != name}
 
     def events(_: Values) -> list[EventDraft]:
         terminals = [terminal for terminal in site.terminals if terminal.id != name]
-        return _site(
+        return site_set(
             asked,
             terminals=terminals,
             sailing_minutes=without(site.sailing_minutes),
@@ -247,7 +278,7 @@ def _remove_terminal(asked: Asked) -> Dialog:
         )
 
     intro = "Its open containers cannot be planned until you give them another terminal."
-    return Dialog(f"Remove {name}", "Remove", events, intro, revisions=_revision(asked))
+    return Dialog(f"Remove {name}", "Remove", events, intro, revisions=asked.revision("site"))
 
 
 SITE_DIALOGS: dict[str, Opener] = {
