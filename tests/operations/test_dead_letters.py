@@ -56,17 +56,20 @@ def test_letters_are_listed_with_their_reasons_over_all_pages(platform, monkeypa
     )
 
 
-def test_a_retry_after_the_mend_applies_each_event_once(platform):
+def test_a_mend_puts_kept_bookings_in_effect_and_a_retry_applies_none_twice(platform):
     platform.post(event("tariffs.set", {"costs": TARIFFS, "terminals": ["T1", "T2"]}, hour=1))
+    mended = platform.plan("barge", "Tilburg", lambda plan: len(plan["assignments"]) == 2)
     one = listed(platform.address, "--service", "barge")[0]
     assert dead_letters(platform.address, "retry", one["id"]).exit_code == 0
-    platform.plan("barge", "Tilburg", lambda plan: len(plan["assignments"]) == 1)
 
     result = dead_letters(platform.address, "retry", "--all")
     assert result.exit_code == 2
     assert "is still not a valid event" in result.stdout
     assert "Sent 2 of 3 events again" in result.stdout
-    assert platform.plan("barge", "Tilburg", lambda plan: len(plan["assignments"]) == 2)["revision"] == 4
+    platform.post(event("container.booked", container("C3", terminal="T2")))
+    later = platform.plan("barge", "Tilburg", lambda plan: len(plan["assignments"]) == 3)
+    assert later["revision"] == mended["revision"] + 1
+    assert len(listed(platform.address)) == 3
 
 
 @pytest.mark.parametrize(
