@@ -10,7 +10,9 @@ from hinterland_barge.voyages import VoyageProblem
 from hinterland_barge.voyages.audit import audit
 from hinterland_barge.voyages.instance import DAY, Stop
 from hinterland_barge.voyages.methods.anytime import search, warm_up
-from hinterland_barge.voyages.methods.anytime.foresight import without_foreseen_boxes
+from hinterland_barge.voyages.methods.anytime.foresight import with_foreseen_boxes, without_foreseen_boxes
+from hinterland_barge.voyages.methods.anytime.packing import pack
+from hinterland_barge.voyages.methods.anytime.tuning import OutlookTuning, Tuning
 from hinterland_barge.voyages.outlook import chances
 from hinterland_barge.voyages.outlook.bookings import foresee_bookings
 from hinterland_barge.voyages.preparing import prepare
@@ -18,6 +20,7 @@ from hinterland_barge.voyages.synthetic import START, Shape, synthetic_season
 
 HOME, PORT = 0, 1
 WEEK = 7 * DAY
+MORE_TO_COME = {"containers_per_week": 60, "notice_hours": [12, 72]}
 
 
 def imports(*hours, port=None, **fields):
@@ -73,9 +76,16 @@ def test_a_container_without_slack_goes_by_truck_where_quays_are_busy():
 
 
 def test_a_round_that_the_known_cargo_does_not_pay_for_is_planned_if_more_will_come():
-    hours = [(90, 200)] * 8
-    assert len(planned(imports(*hours)).trucks) == 8
-    assert not planned(imports(*hours, forecast={"containers_per_week": 30})).trucks
+    hours = [(60, 200)] * 9
+    assert len(planned(imports(*hours)).trucks) == 9
+    assert not planned(imports(*hours, forecast=MORE_TO_COME)).trucks
+
+
+def test_foreseen_bookings_do_not_lower_the_price_by_which_the_search_is_scaled():
+    instance = imports(*[(60, 200)] * 3, forecast=MORE_TO_COME)
+    widened = with_foreseen_boxes(instance, OutlookTuning())
+    assert len(widened.boxes) > 6
+    assert pack(widened, Tuning(), 0, 3).unit == 200
 
 
 def test_a_call_that_only_foreseen_containers_made_large_enough_is_dropped():

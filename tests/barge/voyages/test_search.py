@@ -25,7 +25,7 @@ def compiled():
 
 
 def started(instance, seed=0):
-    memory = pack(instance, Tuning(), seed)
+    memory = pack(instance, Tuning(), seed, len(instance.boxes))
     first = [discharge_route(instance, run) for run in instance.runs]
     pack_routes(memory, instance, first, could_sail(memory, instance))
     anneal(memory, 0, 0.0)

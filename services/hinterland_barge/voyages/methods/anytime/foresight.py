@@ -23,7 +23,6 @@ def with_foreseen_boxes(instance: Instance, tuning: OutlookTuning) -> Instance:
 def pack_risks(search: Search, instance: Instance, tuning: OutlookTuning) -> None:
     """Add the waits and slips of the instance as it was before any container was foreseen."""
     problem, outlook = instance.problem, search.outlook
-    search.boxes["is_foreseen"][len(instance.boxes) : search.box_count] = True
     outlook.sure_until = 60 * tuning.sure_hours
     for index, terminal in enumerate(problem.terminals):
         if (wait := terminal.wait) is not None and wait.share * wait.mean_minutes > 0:

@@ -21,8 +21,8 @@ class TooLargeError(Exception):
     """The instance does not fit the search's memory."""
 
 
-def pack(instance: Instance, tuning: Tuning, seed: int) -> Search:
-    """A search's memory with this instance, and no routes yet.
+def pack(instance: Instance, tuning: Tuning, seed: int, booked: int) -> Search:
+    """A search's memory with this instance, and no routes yet. Containers after the first `booked` are foreseen.
 
     Raises:
         TooLargeError: if its calendars together have more periods than the memory holds.
@@ -34,7 +34,7 @@ def pack(instance: Instance, tuning: Tuning, seed: int) -> Search:
     search.broken_pin_cost = BROKEN_PIN_COST
     search.outlook.sure_until = FAR
     _pack_places(search, instance)
-    _pack_boxes(search, instance)
+    _pack_boxes(search, instance, booked)
     lists = _Lists()
     for index, run in enumerate(instance.runs):
         _pack_run(search, index, run, lists)
@@ -67,7 +67,7 @@ def _pack_places(search: Search, instance: Instance) -> None:
     places["max_moves"] = [min(place.max_moves, FAR) for place in instance.places]
 
 
-def _pack_boxes(search: Search, instance: Instance) -> None:
+def _pack_boxes(search: Search, instance: Instance, booked: int) -> None:
     given = instance.boxes
     search.box_count = len(given)
     boxes = search.boxes[: len(given)]
@@ -77,7 +77,8 @@ def _pack_boxes(search: Search, instance: Instance) -> None:
     boxes["reefers"] = [box.reefer for box in given]
     boxes["previous_barge"] = [box.previous_barge for box in given]
     boxes["is_bound"] = boxes["by_truck"] >= BROKEN_PIN_COST
-    usual = boxes["by_truck"][(boxes["by_truck"] > 0) & (boxes["is_bound"] == 0)]
+    boxes["is_foreseen"][booked:] = True
+    usual = boxes["by_truck"][(boxes["by_truck"] > 0) & (boxes["is_bound"] == 0) & (boxes["is_foreseen"] == 0)]
     search.unit = np.median(usual) if len(usual) else max(1.0, *(place.call_cost for place in instance.places))
     search.change_cost = instance.change_cost or CHANGE_TIE_BREAK * search.unit
     boxes["by_truck"] += search.change_cost * ~np.isin(boxes["previous_barge"], (BY_TRUCK, NOT_PLANNED))

@@ -41,7 +41,7 @@ def search(
         return first
     widened = with_foreseen_boxes(instance, tuning.outlook)
     try:
-        memory = pack(widened, tuning, seed)
+        memory = pack(widened, tuning, seed, len(instance.boxes))
         pack_risks(memory, instance, tuning.outlook)
         best = Coolings(memory, widened, tuning).run(first, budget, is_replan=start is not None)
     except TooLargeError:

@@ -51,17 +51,17 @@ class Cooling:
 class OutlookTuning:
     """How waits and forecasts count."""
 
-    late_penalty: float = 3.0
+    late_penalty: float = 2.0
     """For each late container, on top of its hours."""
-    foreseen_worth: float = 0.45
+    foreseen_worth: float = 0.2
     """Of a booking still to come, as a share of its truck."""
-    foreseen_hours: float = 120
+    foreseen_hours: float = 72
     """Bookings are foreseen that will be ready within this time."""
-    slip_loss: float = 0.15
+    slip_loss: float = 0.3
     """What is lost when a container misses its barge, as a share of its truck."""
-    least_call_cost: float = 0.25
+    least_call_cost: float = 0.1
     """Of any call. Otherwise free calls inland are split again and again, for a few minutes of slack each."""
-    sure_hours: float = 30
+    sure_hours: float = 24
     """Calls within this time count on booked containers alone for their least moves."""
 
 
