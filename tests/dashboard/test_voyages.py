@@ -13,6 +13,7 @@ from hinterland_gateway.dashboard.voyages import acting
 from hinterland_gateway.dashboard.voyages.ports import USUAL_SPELLINGS
 from tests.barge.service_week import SITE, inbound, outbound, sailing
 from tests.dashboard.desk import SCOPE, Filled, desk_in, words
+from tests.support.builders import TARIFFS, container
 
 MARKUP = "=<img src=x>"
 ALFA = {"voyage": "A1"}
@@ -287,6 +288,21 @@ async def test_set_up_asks_for_every_tariff_and_joins_two_ports(tmp_path):
         assert desk.board.site.sailing_minutes["RWG"] == {SCOPE: 840, "ECT Delta": 30, "MPET": 600}
         assert (desk.board.site.terminal_named("kaai 1742"), desk.board.fleet[0].id) == ("MPET", "Alfa")
         assert await submit(values) == ["name"]
+
+
+async def test_terminal_on_the_day_plan_is_switched_over_with_its_containers(tmp_path):
+    async with desk_in(tmp_path, site=None) as desk:
+        desk.terminal.send("tariffs.set", {"costs": TARIFFS})
+        desk.terminal.send("container.booked", container("C1", terminal="ect delta"))
+        await desk.replan()
+        assert "Switch to voyages" in words(await desk.client.get("/barge", params={"scope": SCOPE}))
+        values = Filled(await desk.client.get("/start", params={"scope": SCOPE})).values
+        values |= dict.fromkeys(("call_cost", "late_cost_per_hour", "demurrage_1", "demurrage_2", "free_days"), "5")
+        values |= {"truck_1": "300", "truck_2": "300", "Rotterdam": "ECT Delta", "to Rotterdam": "10"}
+        values |= {"id 1": "Alfa", "capacity_teu 1": "60", "cost_per_sailing_hour 1": "1"}
+        assert (await desk.client.post("/dashboard/voyages/start", data=values)).status_code == 200
+        await desk.replan()
+        assert (desk.container("C1").barge, await listed(desk)) == ("Alfa", ["C1"])
 
 
 def test_no_spelling_means_two_terminals():
