@@ -14,8 +14,10 @@ from functools import partial
 from typing import Any
 
 from benchmarks.harness import DATA, print_machine, print_table, print_target, references
+from hinterland_barge.service.voyages.standing import USUAL_CHANGE_COST
 from hinterland_barge.voyages import Method, VoyagePlan, VoyageProblem, solve
 from hinterland_barge.voyages.backtest import Outcome, Season, play
+from hinterland_barge.voyages.backtest.comparing import Replanner
 from hinterland_barge.voyages.backtest.player import Planner
 from hinterland_barge.voyages.solving import load_search
 from hinterland_barge.voyages.synthetic import Shape, synthetic_season
@@ -25,6 +27,7 @@ SEASONS, TOOLS = DATA / "instances" / "seasons", DATA.parent / "tools"
 UNTUNED = ((Shape(250, barges=2), 101), (Shape(450, barges=2), 102), (Shape(700, barges=3), 104))
 """Shapes and seeds of the synthetic seasons. No setting was chosen on them."""
 CHANCE_BANDS = ((0.0, 0.5), (0.5, 0.7), (0.7, 0.85), (0.85, 0.95), (0.95, 0.99), (0.99, 1.01))
+CHANGE_COSTS = (0, USUAL_CHANGE_COST)
 ABOUT_NINETY = (0.85, 0.95)
 HEADER = ("Season", "Bill", "Rule", "Saved", "Plain search", "Saved", "Late", "Late by the rule", "Late changes")
 
@@ -129,6 +132,23 @@ def forecasts(seconds: float) -> None:
     print_target("no dearer than the plain search", f"{min(savings):.1%}", min(savings) >= 0)
 
 
+def steady(seconds: float) -> None:
+    """Each plan starts from the last, as in the service and in `hinterland barge backtest`."""
+    rows = []
+    for name, season in _seasons():
+        for change_cost in CHANGE_COSTS:
+            given = Season.model_validate(season | {"controls": {"change_cost": change_cost}})
+            outcome = play(given, Replanner(partial(solve, time_limit=seconds)))
+            rows.append((name, change_cost, f"{outcome.cost:,.0f}", outcome.late_containers, outcome.late_changes))
+    header = ("Season", "Price of a change", "Bill", "Late", "Late changes")
+    print_table(f"Plans that start from the last, at {seconds:g} s a plan", header, rows)
+
+
+def _seasons() -> list[tuple[str, Json]]:
+    stored = [(name, season) for name, season, _ in _reference_seasons()] if SEASONS.exists() else []
+    return stored or [(f"synthetic {s.containers_per_week}", synthetic_season(s, seed)) for s, seed in UNTUNED]
+
+
 def tool(seconds: float) -> None:
     """tools/season scores every plan, and then the backtest is handed the same plans."""
     for name, season, _ in list(_reference_seasons())[:1]:
@@ -149,7 +169,7 @@ def _next_plan(plans: Iterator[VoyagePlan], _: VoyageProblem) -> VoyagePlan:
     return next(plans)
 
 
-PARTS = {"reference": reference, "untuned": untuned, "forecasts": forecasts, "tool": tool}
+PARTS = {"reference": reference, "untuned": untuned, "forecasts": forecasts, "steady": steady, "tool": tool}
 
 
 def main() -> None:

@@ -295,7 +295,7 @@ async def test_terminal_on_the_day_plan_is_switched_over_with_its_containers(tmp
         desk.terminal.send("tariffs.set", {"costs": TARIFFS})
         desk.terminal.send("container.booked", container("C1", terminal="ect delta"))
         await desk.replan()
-        assert "Switch to voyages" in words(await desk.client.get("/barge", params={"scope": SCOPE}))
+        assert "Switch to voyages" in words(await desk.client.get("/barges", params={"scope": SCOPE}))
         values = Filled(await desk.client.get("/start", params={"scope": SCOPE})).values
         values |= dict.fromkeys(("call_cost", "late_cost_per_hour", "demurrage_1", "demurrage_2", "free_days"), "5")
         values |= {"truck_1": "300", "truck_2": "300", "Rotterdam": "ECT Delta", "to Rotterdam": "10"}

@@ -79,7 +79,7 @@ def backtest(
     fleets |= {f"one more of {teu} TEU": with_extra_barge(season, teu) for teu in extra}
 
     def planned(name: str, variant: Season) -> Outcome:
-        planner = _Replanner(partial(solve, method=method, time_limit=time_limit, seed=seed))
+        planner = Replanner(partial(solve, method=method, time_limit=time_limit, seed=seed))
         return play(variant, planner, name=name, step_hours=step_hours, on_progress=partial(on_progress, name))
 
     planner = planned("planner", season)
@@ -102,7 +102,7 @@ def backtest(
     )
 
 
-class _Replanner:
+class Replanner:
     """Starts each plan from the last, as the service does."""
 
     def __init__(self, solver: Callable[..., VoyagePlan]) -> None:
