@@ -17,8 +17,8 @@ from benchmarks.harness import DATA, print_machine, print_table, print_target, r
 from hinterland_barge.service.voyages.standing import USUAL_CHANGE_COST
 from hinterland_barge.voyages import Method, VoyagePlan, VoyageProblem, solve
 from hinterland_barge.voyages.backtest import Outcome, Season, play
-from hinterland_barge.voyages.backtest.comparing import Replanner
-from hinterland_barge.voyages.backtest.player import Planner
+from hinterland_barge.voyages.backtest.comparing import Replanner, best_rule
+from hinterland_barge.voyages.backtest.player import STEP_HOURS
 from hinterland_barge.voyages.solving import load_search
 from hinterland_barge.voyages.synthetic import Shape, synthetic_season
 
@@ -63,14 +63,18 @@ def untuned(seconds: float) -> None:
 
 
 def _synthetic_seasons(seconds: float) -> Iterator[tuple[str, Json, Json]]:
-    """The plain search here is the product's own, told of no waits and no forecast."""
-    planners: dict[str, Planner] = {
-        "rule": partial(solve, method=Method.RULE_OF_THUMB),
-        "plain_search": lambda problem: solve(_without_outlook(problem), time_limit=seconds),
-    }
+    """The plain search here is the product's own, told of no waits and no forecast.
+
+    The rule keeps one setting for the season or picks one for each plan, whichever is cheaper.
+    """
     for shape, seed in UNTUNED:
         given = synthetic_season(shape, seed)
-        outcomes = {name: play(Season.model_validate(given), planner) for name, planner in planners.items()}
+        season = Season.model_validate(given)
+        rules = best_rule(season, STEP_HOURS, lambda _: None), play(season, partial(solve, method=Method.RULE_OF_THUMB))
+        outcomes = {
+            "rule": min(rules, key=lambda outcome: outcome.cost),
+            "plain_search": play(season, lambda problem: solve(_without_outlook(problem), time_limit=seconds)),
+        }
         known = {name: {"cost": o.cost, "late_containers": o.late_containers} for name, o in outcomes.items()}
         yield f"synthetic {shape.containers_per_week}", given, known
 

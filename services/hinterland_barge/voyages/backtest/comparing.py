@@ -83,7 +83,7 @@ def backtest(
         return play(variant, planner, name=name, step_hours=step_hours, on_progress=partial(on_progress, name))
 
     planner = planned("planner", season)
-    rule = _best_rule(season, step_hours, partial(on_progress, RULE))
+    rule = best_rule(season, step_hours, partial(on_progress, RULE))
     actual, notes = as_it_went(season)
     if missing := len(season.containers) - planner.by_barge - planner.by_truck:
         notes.append(f"Held by customs or without a release, and so in neither bill: {counted(missing, 'container')}.")
@@ -114,7 +114,7 @@ class Replanner:
         return self._previous
 
 
-def _best_rule(season: Season, step_hours: float, on_progress: Callable[[float], None]) -> Outcome:
+def best_rule(season: Season, step_hours: float, on_progress: Callable[[float], None]) -> Outcome:
     """One setting for the whole season is cheaper than the one that looks best at each plan."""
     sails_freely = {barge.id for barge in season.barges} - {sailing.barge for sailing in season.sailings}
     fills = LEAST_FILLS if sails_freely else LEAST_FILLS[:1]
