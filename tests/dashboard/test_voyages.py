@@ -248,7 +248,7 @@ async def test_low_water_takes_cargo_off_a_barge_which_keeps_its_rest(desk):
     await desk.do("low-water", alfa, start_0="", end_0="", capacity_teu_0="")
     await desk.do("barge", alfa, is_dangerous="")
     assert by_barge() == 3
-    assert [(len(barge.rest), barge.dangerous_goods) for barge in desk.board.fleet][0] == (1, False)
+    assert [(len(barge.rest), barge.dangerous_goods) for barge in desk.board.fleet] == [(1, False), (0, True)]
 
 
 async def test_stated_estimates_are_shown_as_what_the_plan_expects(desk):
