@@ -190,3 +190,39 @@ def test_a_wrong_year_does_not_move_the_return_of_a_sailing_that_is_under_way(ac
     accepted.send("sailing.changed", {"id": "A1", "returns": "2062-03-04T00:00:00Z"}, hour=23)
     assert accepted.voyage("A1", 23).returns == returns
     assert "is the year right?" in accepted.items("set_aside")[0].message
+
+
+def test_accepting_a_sailing_leaves_an_import_that_stayed_on_board_at_its_own_call(accepted):
+    accepted.send("sailing.scheduled", sailing("A2", "Alfa", 70), hour=2)
+    accepted.book(outbound("E2", ready=60, due=120))
+    tick(accepted, "Tilburg#2", 48, left_behind=["I1"])
+    before = as_proposed(accepted.published())
+    accepted.send("voyage.accepted", {"id": "A2"})
+    assert before[2]["I1"][1] != "A2" and as_proposed(accepted.published()) == before
+
+
+def test_a_voyage_whose_barge_was_removed_has_not_sailed_when_the_barge_is_set_again():
+    terminal = free_fleet()
+    first = terminal.board().voyages[0]
+    terminal.send("voyage.accepted", {"id": first.id})
+    terminal.send("fleet.barge-removed", {"id": "Alfa"}, hour=0.1)
+    terminal.plan(40)
+    terminal.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 4, "cost_per_sailing_hour": 5}, hour=41)
+    assert {stage for _, stage in terminal.ways(41).values()} == {"proposed"}
+
+
+def test_a_correction_that_brought_a_voyage_back_after_its_time_can_be_undone(accepted):
+    accepted.send("sailing.changed", {"id": "A1", "returns": "2062-03-04T00:00:00Z"}, hour=2)
+    accepted.plan(2)
+    before = accepted.ways(30)
+    accepted.send("sailing.changed", {"id": "A1", "returns": at(46)}, actionid="mend")
+    assert accepted.ways()["I1"] == ("A1", "under_way")
+    accepted.undo("mend")
+    assert accepted.ways() == before
+
+
+def test_an_empty_counts_with_its_tare_against_a_limit_that_was_lowered(accepted):
+    accepted.book(inbound("I4", empty=True))
+    tick(accepted, "Delta", 24, added=["I4"])
+    accepted.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 12, "max_weight_kg": 3_000}, hour=25)
+    assert any("with 4 t, and may carry 3 t" in item.message for item in accepted.items("conflict", 25))

@@ -88,6 +88,12 @@ class Fleet:
     def barge(self, name: str) -> VoyageBarge:
         return self.barges.get(name) or self._barge_at(float("inf"), name)
 
+    def has_barge(self, name: str, since: datetime) -> bool:
+        """One that was removed by then and has been set again has not sailed in between."""
+        facts = self.barge_facts.get(name)
+        then = facts.until(since.timestamp()) if facts and since < self.now else None
+        return name in self.barges and (then is None or not then.log.facts or then.status == "open")
+
     def barges_at(self, moment: datetime) -> Iterator[VoyageBarge]:
         """Those that were in the fleet then."""
         for name, facts in self.barge_facts.items():

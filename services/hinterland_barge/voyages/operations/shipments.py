@@ -9,6 +9,7 @@ from hinterland_barge.containers.record import TruckOrder, TruckReport
 from hinterland_barge.containers.trips import ContainerTrip
 from hinterland_barge.kinds import TRUCK, TRUCK_DONE
 from hinterland_barge.voyages.model.legs import Transfer
+from hinterland_barge.voyages.model.loads import Load, load_of
 from hinterland_barge.voyages.model.terms import Terms
 from hinterland_barge.voyages.operations.conditions import Conditions, Conversion
 from hinterland_barge.voyages.operations.records.voyage import is_near
@@ -40,6 +41,12 @@ class Shipment:
     def teu(self) -> int:
         """One whose size has been cleared counts as a large one."""
         return self.trip.record.teu or 2
+
+    @property
+    def load(self) -> Load:
+        """Also of one that is on board, and whose record can no longer be planned."""
+        said = {name: getattr(self.trip.record, name) for name in ("weight_kg", "empty", "size_type", "high_cube")}
+        return load_of(self.cargo or Cargo.model_construct(teu=self.teu, reefer=bool(self.trip.record.reefer), **said))
 
     def terms(self, conditions: Conditions) -> Terms | None:
         """At the tariffs of some day, and with its truck's own price."""

@@ -60,6 +60,7 @@ class Standing:
             barge: Schedule(voyages, self.fleet, presumptions).steps for barge, voyages in by_barge.items()
         }
         """Each barge's accepted calls, in the order in which it makes them."""
+        self._note_the_withdrawn(accepted)
         self.carriages = self._latest_carriages(accepted)
         """By the id of each trip that an accepted voyage has carried, or is to."""
         returned = (c for voyage in accepted for c in voyage.carriages if c.is_returned)
@@ -160,17 +161,22 @@ class Standing:
                 continue
             sailing = fleet.sailings.get(id) or fleet.withdrawn_sailings.get(id)
             barge = record.barge if sailing is None or record.done else sailing.barge
-            if has_left or (not fleet.is_withdrawn(id) and barge in fleet.barges):
+            departs = sailing.departs if sailing else datetime.fromisoformat(record.departs)
+            if has_left or (not fleet.is_withdrawn(id) and fleet.has_barge(barge, departs)):
                 home = fleet.home_of(barge)
                 calls = list(calls_of(record, sailing, home))
                 yield AcceptedVoyage(id, fleet.key_of(id), barge, home, record, sailing, calls)
 
     def _has_left_all_the_same(self, id: str) -> bool:
         """Only a reopening or a cancellation says that a voyage which has begun did not sail."""
-        facts, shown = self.fleet.sailing_facts.get(self.fleet.key_of(id)), self.shown.get(id)
-        was_cancelled = facts is not None and facts.status != "open"
-        is_under_way = shown is not None and shown.under_way
-        return not was_cancelled and (is_under_way or self.presumptions.has_begun(self.fleet.key_of(id)))
+        key = self.fleet.key_of(id)
+        was_cancelled = key in self.fleet.sailing_facts and self.fleet.sailing_facts[key].status != "open"
+        return not was_cancelled and self.presumptions.was_seen_to_begin(key, id)
+
+    def _note_the_withdrawn(self, standing: list[AcceptedVoyage]) -> None:
+        accepted = {self.fleet.key_of(id) for id, record in self.records.items() if record.barge is not None}
+        self.presumptions.withdrawn |= accepted - {voyage.key for voyage in standing}
+        self.presumptions.withdrawn -= {voyage.key for voyage in standing if not voyage.has_begun(self.now)}
 
     def _mark_the_delivered(self) -> None:
         """So that a booking of their next trip is not taken for a duplicate."""

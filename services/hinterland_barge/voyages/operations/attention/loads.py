@@ -1,10 +1,11 @@
 """What needs a planner about the loads of accepted voyages."""
 
 from collections.abc import Iterator, Sequence
+from functools import reduce
 
 from hinterland.contracts.voyages import events
 from hinterland.contracts.voyages.board import AttentionItem
-from hinterland_barge.voyages.model.loads import Load, in_words, is_high_cube, limits_of
+from hinterland_barge.voyages.model.loads import EMPTY, Load, in_words, limits_of
 from hinterland_barge.voyages.operations.attention.desk import Desk, action, listed
 from hinterland_barge.voyages.operations.life.accepted import AcceptedVoyage, VoyageCall
 from hinterland_barge.voyages.operations.shipments import Shipment
@@ -106,11 +107,7 @@ def too_much_for_a_passage(desk: Desk) -> Iterator[AttentionItem]:
 
 
 def _load_of(shipments: Sequence[Shipment]) -> Load:
-    records = [shipment.trip.record for shipment in shipments]
-    plugs = sum(bool(record.reefer and not record.empty) for record in records)
-    cubes = sum(is_high_cube(record.size_type) if record.high_cube is None else record.high_cube for record in records)
-    weight = sum(record.weight_kg or 0 for record in records)
-    return Load(sum(shipment.teu for shipment in shipments), weight, plugs, cubes)
+    return reduce(Load.plus, (shipment.load for shipment in shipments), EMPTY)
 
 
 def _calls(desk: Desk) -> Iterator[tuple[AcceptedVoyage, VoyageCall]]:

@@ -102,17 +102,20 @@ class Claims:
                 carriage = self._carry(discharge, carriage.shipment, names)
 
     def _next_discharge(self, carriage: Carriage) -> _Claim | None:
-        """What is still on board after its voyage comes off when the barge next calls there on an accepted one."""
+        """What is still on board after its voyage comes off when the barge next calls there on an accepted one.
+
+        A voyage that was accepted after the report has it on its lists, or else the plan has another call for it.
+        """
         shipment, voyage = carriage.shipment, carriage.voyage
         missed = next((call for call in reversed(voyage.calls) if shipment in call.stayed and call.report), None)
         if missed is None or missed.report is None or carriage.is_returned:
             return None
+        reported = missed.report["time"]
         for later in self._voyages[self._voyages.index(voyage) + 1 :]:
-            for call in later.calls if (later.barge, later.service) == (voyage.barge, None) else ():
-                if call.terminal == missed.terminal and (
-                    not call.report or call.report["time"] >= missed.report["time"]
-                ):
-                    return _Claim(shipment.id, later, missed.report["time"], None, call)
+            is_next = (later.barge, later.service) == (voyage.barge, None) and later.record.accepted_at < reported
+            for call in later.calls if is_next else ():
+                if call.terminal == missed.terminal and (not call.report or call.report["time"] >= reported):
+                    return _Claim(shipment.id, later, reported, None, call)
         return None
 
     def _trip_of(self, claim: _Claim) -> ContainerTrip | None:

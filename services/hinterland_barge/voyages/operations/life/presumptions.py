@@ -7,7 +7,7 @@ from typing import TypedDict
 from hinterland.contracts.core.containers import number_of
 from hinterland.contracts.messages.envelope import digest
 from hinterland.contracts.voyages.board import BoardCall, BoardVoyage
-from hinterland.state import State
+from hinterland.state import Body, State
 from hinterland_barge.kinds import PRESUMPTION, VOYAGE
 from hinterland_barge.voyages.operations.life.accepted import AcceptedVoyage, VoyageCall
 
@@ -29,9 +29,13 @@ class Presumptions:
             key: dict(body["calls"]) for key, body in state.live(PRESUMPTION).items()
         }
         self._hindered = {key: body.get("hindered", ()) for key, body in state.live(PRESUMPTION).items()}
+        self.withdrawn = {key for key, body in state.live(PRESUMPTION).items() if body.get("withdrawn")}
+        """The voyages that lacked their barge or their sailing when they were to begin, or do now."""
 
-    def has_begun(self, key: str) -> bool:
-        return bool(self._stored.get(key))
+    def was_seen_to_begin(self, key: str, id: str) -> bool:
+        """One that a correction brought back after its time was not, since that correction may be taken back."""
+        is_under_way = id in self._shown and self._shown[id].under_way
+        return key not in self.withdrawn and (is_under_way or bool(self._stored.get(key)))
 
     def was_missed(self, voyage: AcceptedVoyage, call: VoyageCall, number: str) -> bool:
         if (known := self._known(voyage, call)) is not None:
@@ -67,9 +71,10 @@ class Presumptions:
     def save(self, hindered: Mapping[str, Sequence[str]]) -> None:
         """`hindered` has the `way_to` each call that the plan starts later than its voyage would, by voyage key."""
         live = self._state.live(VOYAGE)
-        for key in self._stored.keys() | hindered.keys():
+        for key in self._stored.keys() | hindered.keys() | self.withdrawn:
             if key in live:
-                body = {"calls": self._stored.get(key, {}), "hindered": hindered.get(key, [])}
+                body: Body = {"calls": self._stored.get(key, {}), "hindered": hindered.get(key, [])}
+                body |= {"withdrawn": True} if key in self.withdrawn else {}
                 self._state.put(PRESUMPTION, key, body)
             else:
                 self._state.delete(PRESUMPTION, key)
