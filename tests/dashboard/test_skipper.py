@@ -80,6 +80,7 @@ async def test_reports_reach_the_plan_and_the_link_ends_with_the_last(desk):
     assert desk.container("I2").barge_voyage != "V1"
     assert "Stayed behind I2" in words(await look(desk, link))
     assert {json.loads(d.value)["authid"] for d in await desk.client.published()} == {"skipper:Alfa"}
+    assert len({json.loads(d.value)["actionid"] for d in await desk.client.published()}) == 3
     await report(desk, link, back, "done", 44)
     assert desk.container("I1").stage == "done"
     assert (await look(desk, link)).status_code == 404

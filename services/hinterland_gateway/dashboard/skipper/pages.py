@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+import uuid
 from dataclasses import dataclass
 
 from fastapi import APIRouter, HTTPException, Request, Response
@@ -86,7 +87,8 @@ def skipper_routes(site: Site) -> APIRouter:
         except InputError as error:
             return page(request, opened, 422, " ".join(fault.cause for fault in error.faults))
         with acting_as(opened.caller):
-            name = await send_events(site.view, opened.view.scope, [event])
+            # An action is answered by a plan, also if it repeats what was known.
+            name = await send_events(site.view, opened.view.scope, [event], action=uuid.uuid4().hex)
         return RedirectResponse(address(request.url.path, outcome=await _outcome(site, opened, name)), 303)
 
     router.include_router(_link_routes(site, links))
