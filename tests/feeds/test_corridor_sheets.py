@@ -149,6 +149,28 @@ def test_a_barge_has_its_speed_day_rate_and_high_cubes():
     assert "share of the usual speed" in read(text.replace("80%", "12")).queries[0].cause
 
 
+@pytest.mark.parametrize(
+    ("cell", "periods"),
+    [
+        ("22:00-06:00", ["mon tue wed thu fri sat sun 22:00-06:00"]),
+        ("dagelijks 22 tot 6 uur", ["mon tue wed thu fri sat sun 22:00-06:00"]),
+        ("Mo-Mi 23.30 - 05.00, So", ["mon tue wed 23:30-05:00", "sun 00:00-00:00"]),
+        ("Sat 18:00 - Mon 06:00", ["sat 18:00-00:00", "sun 00:00-00:00", "mon 00:00-06:00"]),
+        ("za 24:00 t/m ma 00:00", ["sun 00:00-00:00"]),
+        ("Sat, Sun", ["sat sun 00:00-00:00"]),
+        ("nee", []),
+    ],
+)
+def test_a_barge_has_its_rest(cell, periods):
+    barge = said(read(f"Schip;TEU;Kosten per uur;Rusttijd\nAlfa;48;100;{cell}\n"))[0][1]
+    assert [f"{' '.join(p['days'])} {p['start'][:5]}-{p['end'][:5]}" for p in barge["rest"]] == periods
+
+
+@pytest.mark.parametrize("cell", ["8", "8 uur", "nights", "22:00", "25:00-06:00"])
+def test_a_rest_without_its_times_is_asked_about(cell):
+    assert "22:00-06:00" in read(f"Schip;TEU;Kosten per uur;Rust\nAlfa;48;100;{cell}\n").queries[0].cause
+
+
 LEVELS = [{"at": "2026-03-02T00:00:00+01:00", "level_cm": 125}, {"at": "2026-03-03T00:00:00+01:00", "level_cm": 98}]
 
 

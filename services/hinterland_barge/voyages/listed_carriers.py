@@ -130,7 +130,7 @@ class ListedCarriers:
             return barge
         table, rows = self._tonnes[barge.id]
         try:
-            return validate(VoyageBarge, dict(barge) | {"tonnes_by_level": rows})
+            return validate(VoyageBarge, barge.model_dump(exclude_unset=True) | {"tonnes_by_level": rows})
         except InputError as error:
             raise error.within(f"{table.name}, {barge.id}") from None
 

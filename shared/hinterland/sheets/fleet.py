@@ -19,6 +19,7 @@ from hinterland.tables.numbers import parse_number
 from hinterland.tables.table import Table, Values, is_blank
 from hinterland.tables.titles import plain, titles
 from hinterland.tables.weekdays import WeekTime, week_time
+from hinterland.tables.weekly_hours import weekly_hours
 
 USUAL_SAILING = timedelta(hours=12)
 """Between home and the port, where no site gives it."""
@@ -71,6 +72,7 @@ STATUS = Column("status", "text", known.STATUS, required=False, telling=False, w
 _CALLS = titles("calls at, sea terminals, zeeterminals, aanlopen, loopt aan, seeterminals, anläufe, läuft an")
 _TIME_FACTOR = titles("sailing time factor, tijdfactor, vaartijdfactor, zeitfaktor, fahrzeitfaktor")
 _SPEED = titles("relative speed, speed factor, snelheid, snelheidsfactor, geschwindigkeit, geschwindigkeitsfaktor")
+_REST = titles("rest hours, rest times, rest period, rust, rusttijd, rusttijden, nachtrust, ruhezeit, ruhezeiten")
 BARGES = Layout(
     "barges",
     (
@@ -131,6 +133,7 @@ BARGES = Layout(
             """cost per hour, hourly cost, hourly rate, kosten per uur, kosten per vaaruur, uurtarief, uurprijs,
             kosten pro stunde, kosten pro fahrstunde, stundensatz""",
         ),
+        Column("rest", "text", _REST, required=False, telling=False, words=weekly_hours, forgiving=True),
         _optional("at", "text", "lies at, ligt bij, ligplaats, locatie, location, standort, liegeplatz"),
         _optional("available_from", "time", "available, beschikbaar, beschikbaar vanaf, verfügbar, verfügbar ab"),
         _optional("home", "text", "home terminal, thuishaven, thuisterminal, heimathafen"),

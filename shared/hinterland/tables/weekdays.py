@@ -33,7 +33,7 @@ def week_time(cell: str) -> WeekTime | None:
     later = _DAYS_LATER.search(text)
     names, *hour = re.split(r"(?=\d)", _DAYS_LATER.sub("", text, count=1), maxsplit=1)
     try:
-        read = WeekTime(_days(names), _clock(hour[0]) if hour else None, int(later[1]) if later else None)
+        read = WeekTime(days_in(names), _clock(hour[0]) if hour else None, int(later[1]) if later else None)
     except ValueError:
         return None
     return None if read == WeekTime() else read
@@ -46,7 +46,7 @@ def _clock(text: str) -> timedelta:
     return parse_bare_clock(text).start
 
 
-def _days(text: str) -> tuple[int, ...]:
+def days_in(text: str) -> tuple[int, ...]:
     days: list[int] = []
     parts = _RANGE.split(text)
     for place, part in enumerate(parts):

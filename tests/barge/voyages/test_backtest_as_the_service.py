@@ -16,6 +16,7 @@ from hinterland_barge.voyages.backtest.history import read_seasons
 from hinterland_barge.voyages.backtest.savings import compared
 from hinterland_barge.voyages.backtest.summary import findings
 from hinterland_barge.voyages.reading import Setting
+from tests.barge.service_week import Terminal
 from tests.barge.voyages.corridors import random_corridor
 from tests.barge.voyages.problems import at, box, boxes, random_data
 from tests.barge.voyages.problems import data as hand_made
@@ -125,6 +126,18 @@ def test_the_fleet_sheets_day_rate_and_a_weekly_timetable_count(tmp_path):
     fleet.write_text("barge,capacity_teu,weekday,departs,returns,price\nAlfa,60,Mon,Mon 06:00,Wed 06:00,900\n")
     ((_, read),) = read_seasons([past, fleet], Setting(home="Tilburg", sailing_hours=10, time_zone="UTC"))
     assert read.sailings[-1].departs > read.containers[1].ready - timedelta(days=1)
+
+
+def test_a_barge_rests_as_its_sheet_says_or_else_as_the_board_does(tmp_path):
+    past, fleet = tmp_path / "past.csv", tmp_path / "fleet.csv"
+    past.write_text("container,terminal,type,eta\nA,Delta,40HC,2026-03-03 08:00")
+    fleet.write_text("barge,capacity_teu,rest\nAlfa,60,22:00-06:00\nBravo,70,\n")
+    terminal, sunday = Terminal(), {"capacity_teu": 9, "cost_per_sailing_hour": 5, "rest": [{"days": ["sun"]}]}
+    for name in ("Alfa", "Bravo"):
+        terminal.send("fleet.barge-set", {"id": name, **sunday})
+    ((_, read),) = read_seasons([past, fleet], Setting(time_zone="UTC"), terminal.board())
+    found = [(barge.capacity_teu, len(barge.rest[0].days), barge.rest[0].start.hour) for barge in read.barges]
+    assert found == [(60, 7, 22), (70, 1, 0)]
 
 
 @pytest.mark.slow

@@ -7,6 +7,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from hinterland.contracts.voyages.board import Board
+from hinterland.contracts.voyages.fleet import VoyageBarge
 from hinterland.contracts.voyages.site import Site
 from hinterland.contracts.voyages.timetable import WeeklyServiceSet
 from hinterland.errors import InputError
@@ -66,6 +67,8 @@ def _season_of(name: str, sheets: Sequence[tuple[str, bytes]], setting: Setting,
             f"A booking is known {USUAL_NOTICE.days} days before it is ready ({counted(undated, 'container')})"
         )
     assumed.append("The sheet's ETAs were known from the booking on, which favours every replay over the real bill")
+    if any(terms.depot for terms in site.detention):
+        assumed.append("Empties that the sheets do not list are in no bill")
     first = min(booking.booked or booking.ready for booking in bookings).astimezone(zone)
     start = start or datetime.combine(first.date(), time(), zone)
     return Season(**dict(problem) | {"now": start, "containers": bookings, "assumed": assumed})
@@ -79,10 +82,15 @@ def _site_of(board: Board) -> Site:
 
 
 def _completed(listed: Carriers, board: Board) -> Carriers:
-    """Where the barges lie today says nothing about the past."""
+    """A sheet's row changes only what it gives. Where the barges lie today says nothing about the past."""
     if not listed.services and not any(isinstance(timetable, WeeklyServiceSet) for timetable in listed.weekly):
         listed = replace(listed, weekly=[*listed.weekly, *board.weekly_services])
-    if listed.barges:
-        return listed
-    barges = [barge.model_copy(update={"at": None, "available_from": None}) for barge in board.fleet]
-    return replace(listed, barges=barges, weekly=[*listed.weekly, *board.weekly_sailings])
+    fleet = {barge.id: barge.model_copy(update={"at": None, "available_from": None}) for barge in board.fleet}
+    if not listed.barges:
+        return replace(listed, barges=list(fleet.values()), weekly=[*listed.weekly, *board.weekly_sailings])
+
+    def completed(barge: VoyageBarge) -> VoyageBarge:
+        given = {name: getattr(barge, name) for name in barge.model_fields_set}
+        return fleet.get(barge.id, barge).model_copy(update=given)
+
+    return replace(listed, barges=list(map(completed, listed.barges)))
