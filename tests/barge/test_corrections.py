@@ -5,37 +5,18 @@ import pytest
 from hinterland.errors import InputError
 from hinterland_barge.day_plan.solving import Method
 from tests.barge.careless.promises import as_proposed
-from tests.barge.service_week import SITE, Terminal, inbound, outbound, sailing
+from tests.barge.service_week import SITE, inbound, outbound, sailing
+from tests.barge.small_fleets import free_fleet, tick, with_an_accepted_sailing
 from tests.support.builders import at
 
 
 @pytest.fixture
 def accepted():
-    """Alfa leaves at 10 and is back at 46. Bravo leaves at 58."""
-    scope = Terminal()
-    scope.send("sailing.scheduled", sailing("A1", "Alfa", 10))
-    scope.send("sailing.scheduled", sailing("B1", "Bravo", 58))
-    scope.book(inbound("I1"), inbound("I2"), inbound("I3", "Euromax"), outbound("E1"))
-    scope.plan()
-    scope.send("voyage.accepted", {"id": "A1"}, hour=1)
-    scope.plan(1)
-    return scope
-
-
-def free_fleet(method=Method.RULE_OF_THUMB):
-    scope = Terminal(method)
-    scope.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 4, "cost_per_sailing_hour": 5})
-    scope.book(*(inbound(f"I{n}") for n in range(4)), *(outbound(f"E{n}", due=200) for n in range(4)))
-    return scope
+    return with_an_accepted_sailing()
 
 
 def call(terminal, name):
     return next(call for call in terminal.voyage("A1").calls if call.id == name)
-
-
-def tick(terminal, name, hour, **report):
-    terminal.send("voyage.call-done", {"id": "A1", "call": name, **report}, hour=hour)
-    terminal.plan(hour)
 
 
 @pytest.mark.parametrize("method", [Method.RULE_OF_THUMB, pytest.param(Method.ANYTIME, marks=pytest.mark.slow)])
@@ -190,39 +171,3 @@ def test_a_wrong_year_does_not_move_the_return_of_a_sailing_that_is_under_way(ac
     accepted.send("sailing.changed", {"id": "A1", "returns": "2062-03-04T00:00:00Z"}, hour=23)
     assert accepted.voyage("A1", 23).returns == returns
     assert "is the year right?" in accepted.items("set_aside")[0].message
-
-
-def test_accepting_a_sailing_leaves_an_import_that_stayed_on_board_at_its_own_call(accepted):
-    accepted.send("sailing.scheduled", sailing("A2", "Alfa", 70), hour=2)
-    accepted.book(outbound("E2", ready=60, due=120))
-    tick(accepted, "Tilburg#2", 48, left_behind=["I1"])
-    before = as_proposed(accepted.published())
-    accepted.send("voyage.accepted", {"id": "A2"})
-    assert before[2]["I1"][1] != "A2" and as_proposed(accepted.published()) == before
-
-
-def test_a_voyage_whose_barge_was_removed_has_not_sailed_when_the_barge_is_set_again():
-    terminal = free_fleet()
-    first = terminal.board().voyages[0]
-    terminal.send("voyage.accepted", {"id": first.id})
-    terminal.send("fleet.barge-removed", {"id": "Alfa"}, hour=0.1)
-    terminal.plan(40)
-    terminal.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 4, "cost_per_sailing_hour": 5}, hour=41)
-    assert {stage for _, stage in terminal.ways(41).values()} == {"proposed"}
-
-
-def test_a_correction_that_brought_a_voyage_back_after_its_time_can_be_undone(accepted):
-    accepted.send("sailing.changed", {"id": "A1", "returns": "2062-03-04T00:00:00Z"}, hour=2)
-    accepted.plan(2)
-    before = accepted.ways(30)
-    accepted.send("sailing.changed", {"id": "A1", "returns": at(46)}, actionid="mend")
-    assert accepted.ways()["I1"] == ("A1", "under_way")
-    accepted.undo("mend")
-    assert accepted.ways() == before
-
-
-def test_an_empty_counts_with_its_tare_against_a_limit_that_was_lowered(accepted):
-    accepted.book(inbound("I4", empty=True))
-    tick(accepted, "Delta", 24, added=["I4"])
-    accepted.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 12, "max_weight_kg": 3_000}, hour=25)
-    assert any("with 4 t, and may carry 3 t" in item.message for item in accepted.items("conflict", 25))

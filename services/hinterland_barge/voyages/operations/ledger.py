@@ -20,6 +20,7 @@ from hinterland_barge.voyages.model.timeline import monday_of
 from hinterland_barge.voyages.operations.baseline import WeekOfWork, baseline_for
 from hinterland_barge.voyages.operations.decisions import Decisions
 from hinterland_barge.voyages.operations.learning import Experience, experience_by_week, learned_from
+from hinterland_barge.voyages.operations.life.accepted import AcceptedVoyage
 from hinterland_barge.voyages.operations.life.prices import figures_of_truck, figures_of_voyage
 from hinterland_barge.voyages.operations.shipments import Shipment, moment
 
@@ -111,7 +112,8 @@ class Bookkeeper:
             return weeks.get(max(first, monday_of(self._day(moment))), WeekOfWork())
 
         for voyage in standing.voyages.values():
-            week_of(voyage.departs, staying_open if voyage.coming else self._open[0]).voyages.append(voyage)
+            is_needed = bool(voyage.coming) or self._leaves_cargo_to(voyage, staying_open)
+            week_of(voyage.departs, staying_open if is_needed else self._open[0]).voyages.append(voyage)
         has_closed_weeks = len(self._open) < len(self._weeks)
         for shipment in standing.trucked:
             assert shipment.truck is not None
@@ -132,6 +134,16 @@ class Bookkeeper:
             own = standing.voyages.get(spare.voyage)
             week_of(own.departs if own else spare.held.start, date.min).no_shows.append(spare.held)
         return weeks
+
+    def _leaves_cargo_to(self, voyage: AcceptedVoyage, monday: date) -> bool:
+        """Whether something stayed on board until that week or later. Only this voyage's record says so."""
+        stayed = (carriage.shipment.id for carriage in voyage.carriages if carriage.unload is None)
+        return any(
+            last.shipment.trip.is_open
+            if last.unload is None
+            else bool(last.voyage.coming) or self._day(last.voyage.departs) >= monday
+            for last in filter(None, map(self._standing.carriages.get, stayed))
+        )
 
     def _figures(self, monday: date, work: WeekOfWork, *, with_presumed: bool) -> Body:
         standing = self._standing

@@ -44,7 +44,7 @@ class Standing:
         }
         self.presumptions = presumptions = Presumptions(state, self.shown, now)
         accepted = sorted(self._accepted(), key=lambda voyage: (voyage.departs, voyage.id))
-        self.endings = Claims(accepted, containers, self.fleet, presumptions.was_missed).endings
+        self.endings = Claims(accepted, containers, self.fleet, presumptions).endings
         self._mark_the_delivered()
         trips = (trip for known in containers.by_number.values() for trip in known.trips if trip.is_known)
         self.shipments = {trip.id: Shipment.of(trip, self.fleet.current) for trip in trips}

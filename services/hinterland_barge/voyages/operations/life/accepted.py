@@ -36,6 +36,9 @@ class VoyageCall:
     """Of a service, whose calls either load or unload."""
     has_passed: bool = False
     came_from: str | None = None
+    pays_its_leg: bool = True
+    leg_from_port: tuple[str, str] | None = None
+    """A round pays its way back from the port, also if that leads to the next round's loading first."""
     joins: "VoyageCall | None" = None
     """The call before, of this round or the last, if the two were planned as one."""
     is_closed: bool = False

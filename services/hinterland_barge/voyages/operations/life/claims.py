@@ -5,7 +5,7 @@ Of two decisions on one container the later counts, until its loading is reporte
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 
@@ -18,14 +18,13 @@ from hinterland_barge.kinds import PIN, REUSE, TRUCK, TRUCK_DONE, VOYAGE
 from hinterland_barge.voyages.operations.fleet import Fleet
 from hinterland_barge.voyages.operations.life.accepted import AcceptedVoyage, Carriage, VoyageCall
 from hinterland_barge.voyages.operations.life.added_calls import loading_call, unloading_call
+from hinterland_barge.voyages.operations.life.presumptions import Presumptions
 from hinterland_barge.voyages.operations.shipments import Shipment, moment
 
 EARLY_LOADING = timedelta(hours=3)
 """A container that is reported gone this long before its call, or less, has gone on that call."""
 _INSTANT = 0.001
 _OTHER_WAYS = (TRUCK, TRUCK_DONE, REUSE)
-WasMissed = Callable[[AcceptedVoyage, VoyageCall, str], bool]
-"""Whether a container, given by its number, was known by the start of a call not to make it."""
 
 
 @dataclass(eq=False)
@@ -54,9 +53,9 @@ class Claims:
     """Making one loads the voyages, and ends the trips that they are reported to have delivered."""
 
     def __init__(
-        self, voyages: Sequence[AcceptedVoyage], containers: KnownContainers, fleet: Fleet, was_missed: WasMissed
+        self, voyages: Sequence[AcceptedVoyage], containers: KnownContainers, fleet: Fleet, presumptions: Presumptions
     ) -> None:
-        self._containers, self._fleet, self._was_missed = containers, fleet, was_missed
+        self._containers, self._fleet, self._presumptions = containers, fleet, presumptions
         self._voyages = voyages
         self.endings: dict[str, list[tuple[str, Fact]]] = defaultdict(list)
         """For each voyage, the numbers of the containers that it has delivered, and the facts that say so."""
@@ -105,6 +104,7 @@ class Claims:
         """What is still on board after its voyage comes off when the barge next calls there on an accepted one.
 
         A voyage that was accepted after the report has it on its lists, or else the plan has another call for it.
+        So it has between sailings, which each end empty.
         """
         shipment, voyage = carriage.shipment, carriage.voyage
         missed = next((call for call in reversed(voyage.calls) if shipment in call.stayed and call.report), None)
@@ -112,7 +112,8 @@ class Claims:
             return None
         reported = missed.report["time"]
         for later in self._voyages[self._voyages.index(voyage) + 1 :]:
-            is_next = (later.barge, later.service) == (voyage.barge, None) and later.record.accepted_at < reported
+            is_free_round = later.barge == voyage.barge and later.service is None and later.sailing is None
+            is_next = is_free_round and later.record.accepted_at < reported
             for call in later.calls if is_next else ():
                 if call.terminal == missed.terminal and (not call.report or call.report["time"] >= reported):
                     return _Claim(shipment.id, later, reported, None, call)
@@ -136,7 +137,7 @@ class Claims:
         if not self._find_calls(claim, shipment):
             return False
         load, voyage = claim.load, claim.voyage
-        was_missed = load is not None and self._was_missed(voyage, load, shipment.trip.number)
+        was_missed = load is not None and self._presumptions.was_missed(voyage, load, shipment.trip.number)
         loaded = math.inf if load is None or load.report is None or was_missed else load.report["time"]
         removals = [time for id, time in voyage.record.removed.items() if names.means(id, time)]
         if any(claim.time <= time < loaded and not _outlasts(claim, time) for time in removals):
@@ -148,11 +149,18 @@ class Claims:
             return False
         if _did_not_come(claim, shipment, names):
             return False
+        if self._was_elsewhere(claim, load, rivals, min(loaded, load.wanted.timestamp())):
+            return False
         if _is_overruled(claim, shipment.trip, rivals, loaded, was_missed=was_missed):
             return False
         if was_missed:
             load.missed.append(shipment)
         return not was_missed
+
+    def _was_elsewhere(self, claim: _Claim, load: VoyageCall, rivals: Sequence[_Claim], passed: float) -> bool:
+        is_taken = any(rival.time < min(passed, load.happened.timestamp()) < rival.withdrawn for rival in rivals)
+        was_taken = self._presumptions.was_elsewhere(claim.voyage, load, claim.id, by_the_records=is_taken)
+        return was_taken and claim.time < passed
 
     def _why_not_there(self, claim: _Claim, shipment: Shipment) -> str:
         assert claim.load is not None

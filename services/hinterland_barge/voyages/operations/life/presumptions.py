@@ -29,6 +29,7 @@ class Presumptions:
             key: dict(body["calls"]) for key, body in state.live(PRESUMPTION).items()
         }
         self._hindered = {key: body.get("hindered", ()) for key, body in state.live(PRESUMPTION).items()}
+        self._elsewhere = {key: set(body.get("elsewhere", ())) for key, body in state.live(PRESUMPTION).items()}
         self.withdrawn = {key for key, body in state.live(PRESUMPTION).items() if body.get("withdrawn")}
         """The voyages that lacked their barge or their sailing when they were to begin, or do now."""
 
@@ -38,9 +39,22 @@ class Presumptions:
         return key not in self.withdrawn and (is_under_way or bool(self._stored.get(key)))
 
     def was_missed(self, voyage: AcceptedVoyage, call: VoyageCall, number: str) -> bool:
+        """Whether a container was known by the start of a call not to make it."""
         if (known := self._known(voyage, call)) is not None:
             return number in known["missed"]
         return call.report is not None and number in self._shown_as_missed(voyage, call)
+
+    def was_elsewhere(self, voyage: AcceptedVoyage, call: VoyageCall, id: str, *, by_the_records: bool) -> bool:
+        """Whether another voyage had taken a container by the time of its call. That one's record may lose it since."""
+        known, entry = (
+            self._elsewhere.setdefault(voyage.key, set()),
+            _at_its_time(f"{id}, {call.id}", call.wanted.isoformat()),
+        )
+        if call.report is None and call.wanted > self._now:
+            known.discard(entry)
+        elif by_the_records:
+            known.add(entry)
+        return entry in known
 
     def not_before(self, voyage: AcceptedVoyage, call: VoyageCall) -> datetime | None:
         if (known := self._known(voyage, call)) is not None:
@@ -71,10 +85,11 @@ class Presumptions:
     def save(self, hindered: Mapping[str, Sequence[str]]) -> None:
         """`hindered` has the `way_to` each call that the plan starts later than its voyage would, by voyage key."""
         live = self._state.live(VOYAGE)
-        for key in self._stored.keys() | hindered.keys() | self.withdrawn:
+        for key in self._stored.keys() | hindered.keys() | self._elsewhere.keys() | self.withdrawn:
             if key in live:
                 body: Body = {"calls": self._stored.get(key, {}), "hindered": hindered.get(key, [])}
                 body |= {"withdrawn": True} if key in self.withdrawn else {}
+                body |= {"elsewhere": sorted(self._elsewhere[key])} if self._elsewhere.get(key) else {}
                 self._state.put(PRESUMPTION, key, body)
             else:
                 self._state.delete(PRESUMPTION, key)

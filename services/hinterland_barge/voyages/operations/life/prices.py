@@ -25,7 +25,10 @@ def bill_calls(bill: Bill, voyage: AcceptedVoyage, calls: Sequence[VoyageCall], 
     """With the legs that lead to them."""
     for call in calls:
         conditions = fleet.on(call.start)
-        bill_leg(bill, voyage, (call.came_from or voyage.origin, call.terminal), call.start, fleet)
+        if call.leg_from_port is not None:
+            bill_leg(bill, voyage, call.leg_from_port, call.start, fleet)
+        if call.pays_its_leg:
+            bill_leg(bill, voyage, (call.came_from or voyage.origin, call.terminal), call.start, fleet)
         for place in conditions.positions([call.terminal]) if call.joins is None else ():
             bill.call(conditions.waterways.places[place])
 

@@ -115,8 +115,11 @@ class Schedule:
             if voyage.sailing is not None and place == call.terminal == voyage.home and free <= voyage.departs:
                 # As in the plan, a sailing loads for its departure while the one before it may still unload.
                 free = min(free, call.wanted)
-            earlier.ends_at = self._turning_point(earlier, before, voyage, call)
-            place, free = earlier.ends_at, self._sail(place, free, earlier.ends_at)
+            if not (rest := earlier.made[earlier.made.index(before) + 1 :]):
+                earlier.ends_at = self._turning_point(earlier, before, voyage, call)
+                place, free = earlier.ends_at, self._sail(place, free, earlier.ends_at)
+            elif self._fleet.is_sea(place) and call.is_made:
+                call.pays_its_leg, rest[0].leg_from_port = False, (place, call.terminal)
         if voyage.sailing is not None and place == voyage.home != call.terminal:
             free = max(free, voyage.departs)
         call.came_from = place
@@ -132,7 +135,7 @@ class Schedule:
             return earlier.home
         if self._fleet.is_sea(last.terminal):
             return earlier.ends_at if self._fleet.is_sea(voyage.origin) else voyage.origin
-        overlap = last is not earlier.made[-1] or call is not (voyage.made or [call])[0]
+        overlap = call is not (voyage.made or [call])[0]
         return last.terminal if overlap or voyage.record.origin is None else voyage.origin
 
     def _sail(self, origin: str, leaves: datetime, destination: str) -> datetime:

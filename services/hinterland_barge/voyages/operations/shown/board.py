@@ -163,12 +163,20 @@ class BoardBuilder:
         calls, bill, fleet = list(voyage.made), Bill(), self.standing.fleet
         for part in parts:
             if not any((call.terminal, call.start) == (part.call.terminal, part.call.start) for call in calls):
-                came_from = calls[-1].terminal if calls else voyage.origin
-                calls.append(VoyageCall("", part.call.terminal, part.call.start, came_from=came_from))
+                calls.append(self._further_call(voyage, calls[-1] if calls else None, part.call))
         bill.voyage(voyage.sailing.price if voyage.sailing else 0)
         bill_calls(bill, voyage, calls, fleet)
         bill_leg(bill, voyage, (calls[-1].terminal, planned.destination or voyage.home), calls[-1].start, fleet)
         return bill.total
+
+    def _further_call(self, voyage: AcceptedVoyage, last: VoyageCall | None, call: PlannedCall) -> VoyageCall:
+        """The next round may load on the way to it."""
+        further = VoyageCall("", call.terminal, call.start, came_from=last.terminal if last else voyage.origin)
+        route = (other for barge in self.plan.barges if barge.id == voyage.barge for other in barge.calls)
+        if last and (between := [other.terminal for other in route if last.start < other.start < call.start]):
+            further.came_from = between[-1]
+            further.leg_from_port = (last.terminal, between[0]) if self.standing.fleet.is_sea(last.terminal) else None
+        return further
 
     def _with_proposed(
         self, accepted: list[BoardCall], parts: Sequence[_Proposed], taken: Sequence[str]

@@ -1,0 +1,88 @@
+"""Voyages that overlap, leave cargo on board, or lose their barge or sailing for a while."""
+
+import pytest
+
+from tests.barge.careless.promises import as_proposed
+from tests.barge.service_week import SITE, Terminal, inbound, outbound, sailing
+from tests.barge.small_fleets import free_fleet, tick, with_an_accepted_sailing
+from tests.support.builders import at
+
+
+@pytest.fixture
+def accepted():
+    return with_an_accepted_sailing()
+
+
+def test_accepting_a_sailing_leaves_an_import_that_stayed_on_board_at_its_own_call(accepted):
+    accepted.send("sailing.scheduled", sailing("A2", "Alfa", 70), hour=2)
+    accepted.book(outbound("E2", ready=60, due=120))
+    tick(accepted, "Tilburg#2", 48, left_behind=["I1"])
+    before = as_proposed(accepted.published())
+    accepted.send("voyage.accepted", {"id": "A2"})
+    assert before[2]["I1"][1] != "A2" and as_proposed(accepted.published()) == before
+
+
+def test_a_voyage_whose_barge_was_removed_has_not_sailed_when_the_barge_is_set_again():
+    terminal = free_fleet()
+    first = terminal.board().voyages[0]
+    terminal.send("voyage.accepted", {"id": first.id})
+    terminal.send("fleet.barge-removed", {"id": "Alfa"}, hour=0.1)
+    terminal.plan(40)
+    terminal.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 4, "cost_per_sailing_hour": 5}, hour=41)
+    assert {stage for _, stage in terminal.ways(41).values()} == {"proposed"}
+
+
+def test_a_correction_that_brought_a_voyage_back_after_its_time_can_be_undone(accepted):
+    accepted.send("sailing.changed", {"id": "A1", "returns": "2062-03-04T00:00:00Z"}, hour=2)
+    accepted.plan(2)
+    before = accepted.ways(30)
+    accepted.send("sailing.changed", {"id": "A1", "returns": at(46)}, actionid="mend")
+    assert accepted.ways()["I1"] == ("A1", "under_way")
+    accepted.undo("mend")
+    assert accepted.ways() == before
+
+
+def test_an_empty_counts_with_its_tare_against_a_limit_that_was_lowered(accepted):
+    accepted.book(inbound("I4", empty=True))
+    tick(accepted, "Delta", 24, added=["I4"])
+    accepted.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 12, "max_weight_kg": 3_000}, hour=25)
+    assert any("with 4 t, and may carry 3 t" in item.message for item in accepted.items("conflict", 25))
+
+
+def test_cargo_that_stayed_on_board_is_still_there_when_its_week_closes(accepted):
+    tick(accepted, "Tilburg#2", 48, left_behind=["I1"])
+    for day in (3, 15, 16):
+        (row,) = (row for row in accepted.board(24 * day).containers if row.id == "I1")
+        assert (row.mode, row.barge, row.pickup) == ("barge", "Alfa", None)
+
+
+def test_a_round_that_loads_before_the_last_has_ended_keeps_its_times_and_each_leg_is_paid_once():
+    inland = {"id": "Veghel", "kind": "inland", "call_minutes": 30, "minutes_per_move": 0}
+    minutes = {"Tilburg": 60, "Delta": 600, "Euromax": 600}
+    legs = {name: row | {"Veghel": minutes[name]} for name, row in SITE["sailing_minutes"].items()}
+    terminal = Terminal(
+        site=SITE | {"terminals": [*SITE["terminals"], inland], "sailing_minutes": legs | {"Veghel": minutes}}
+    )
+    terminal.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 4, "cost_per_sailing_hour": 10})
+    terminal.book(inbound("I1", inland_terminal="Veghel"), outbound("E1", due=200))
+
+    def accept(id, departs, origin, *calls):
+        agreed = [{"id": name, "terminal": name, "start": at(hour), **moves} for name, hour, moves in calls]
+        itinerary = {"barge": "Alfa", "departs": at(departs), "origin": origin, "calls": agreed}
+        terminal.send("voyage.accepted", {"id": id, "itinerary": itinerary})
+
+    accept("First", 1, "Tilburg", ("Delta", 11, {"load": ["I1"]}), ("Veghel", 23.5, {"unload": ["I1"]}))
+    accept("Second", 22.5, "Veghel", ("Tilburg", 22, {"load": ["E1"]}), ("Delta", 34, {"unload": ["E1"]}))
+    first, second = terminal.board(50).voyages
+    assert [call.start.isoformat() for call in (*first.calls, *second.calls)] == [at(11), at(23.5), at(22), at(34)]
+    assert (first.cost, second.cost) == pytest.approx((210 + 50, 200 + 50))
+
+
+def test_a_container_that_another_voyage_had_taken_is_not_on_board_once_that_one_is_reopened(accepted):
+    calls = [{"id": "Delta", "terminal": "Delta", "start": at(68), "load": ["I1"]}]
+    calls.append({"id": "Tilburg", "terminal": "Tilburg", "start": at(94), "unload": ["I1"]})
+    itinerary = {"barge": "Bravo", "departs": at(58), "calls": calls}
+    accepted.send("voyage.accepted", {"id": "B1", "itinerary": itinerary}, hour=2)
+    assert accepted.ways(30)["I1"] == ("B1", "accepted")
+    accepted.send("voyage.reopened", {"id": "B1"}, hour=31)
+    assert accepted.ways(31)["I1"][1] == "proposed"
