@@ -1,8 +1,10 @@
 """Each call's and each container's chance of being on time."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hinterland_barge.voyages.model.audit import Audit
 from hinterland_barge.voyages.model.instance import Instance, Stop
@@ -14,6 +16,11 @@ LATER_PLANS_RISK = 0.01
 """Later plans use up slack for new bookings. In synthetic seasons that made about this share of the containers late."""
 SETTLED_MINUTES, UNSETTLED_MINUTES = 720.0, 2_160.0
 """That risk grows from nothing to the whole between these times of unloading."""
+USUAL_RISK, RISK_LEFT = 0.07, 0.4
+"""Later plans also find another way for a container in danger, until it is accepted or loaded. In synthetic seasons
+they left this share of the risk above the usual one. That holds in full for a pickup after `SETTLED_MINUTES`."""
+
+Shares = NDArray[np.float64]
 
 
 def chances(audit: Audit, ends: CallEnds) -> tuple[list[list[float]], dict[int, float]]:
@@ -35,7 +42,7 @@ def chances(audit: Audit, ends: CallEnds) -> tuple[list[list[float]], dict[int, 
             shunts = (instance.waterways.transfer(stop.place, instance.boxes[i].destination) for i in stop.unload)
             dues = [_due(instance, i) - shunt.minutes + TOLERANCE for i, shunt in zip(stop.unload, shunts, strict=True)]
             shares = np.searchsorted(samples, dues, side="right") / SAMPLES
-            in_time = (shares * (1 - _risk_of_later_plans(instance, stop))).tolist()
+            in_time = _after_later_plans(instance, stop, shares, pickups).tolist()
             of_calls[-1].append(min(in_time, default=1.0))
             of_boxes.update(zip(stop.unload, in_time, strict=True))
             pickups.update(dict.fromkeys(stop.load, stop.start))
@@ -54,11 +61,15 @@ def chances(audit: Audit, ends: CallEnds) -> tuple[list[list[float]], dict[int, 
     return of_calls, of_boxes
 
 
-def _risk_of_later_plans(instance: Instance, stop: Stop) -> float:
+def _after_later_plans(instance: Instance, stop: Stop, shares: Shares, pickups: Mapping[int, float]) -> Shares:
+    """`shares` are the chances of the containers that a call unloads, if the plan stays as it is."""
     forecast = instance.problem.forecast
     if forecast is None or not (forecast.containers_per_week or forecast.bookings):
-        return 0.0
-    return float(np.interp(stop.start, (SETTLED_MINUTES, UNSETTLED_MINUTES), (0, LATER_PLANS_RISK)))
+        return shares
+    free_for = [0.0 if index in instance.committed else pickups.get(index, 0.0) for index in stop.unload]
+    avoided = np.interp(free_for, (0, SETTLED_MINUTES), (0, 1 - RISK_LEFT)) * np.maximum(0, 1 - shares - USUAL_RISK)
+    added = np.interp(stop.start, (SETTLED_MINUTES, UNSETTLED_MINUTES), (0, LATER_PLANS_RISK))
+    return np.asarray((shares + avoided) * (1 - added))
 
 
 def _due(instance: Instance, index: int) -> float:
