@@ -1,5 +1,6 @@
 """Errors whose message is meant for the user."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
@@ -7,6 +8,7 @@ from itertools import islice
 MAX_FAULTS_SHOWN = 20
 MAX_FAULTS = 1_000
 """No more than these are collected."""
+_ADVICE_ON_FLAGS = re.compile(r" \(--\w[^)]*\)|[.;] [^.;]*--\w.*")
 
 
 @dataclass(frozen=True)
@@ -65,3 +67,8 @@ def quoted(value: object) -> str:
     """A user's value as a message shows it: short, and with control characters escaped."""
     text = repr(value[:100] if isinstance(value, str) else value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def without_advice_on_flags(message: str) -> str:
+    """For a page, whose reader has no command line."""
+    return _ADVICE_ON_FLAGS.sub("", message)

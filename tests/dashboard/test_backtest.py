@@ -50,10 +50,24 @@ async def test_a_history_is_played_with_the_terminals_own_site_and_fleet_and_its
 
 
 @pytest.mark.slow
+async def test_the_columns_that_an_import_matched_count_and_the_report_names_those_that_are_not_used(desk, monkeypatch):
+    monkeypatch.setattr(running, "COMMAND", (*running.COMMAND, "--time-limit=0.02", "--runs=1"))
+    sheet = HISTORY.replace("call date", "Klant wil").replace("actual mode", "Hoe")
+    query = {"scope": SCOPE, "column": "Klant wil=call_date", "time_zone": "UTC"}
+    reply = await desk.client.post("/api/v1/imports", params=query, content=sheet)
+    assert reply.is_success, reply.text
+    await start(desk, "../Week 10.csv", sheet)
+    await ended(desk)
+    report = words(await desk.page("/backtest/report"))
+    assert "Backtest of Week 10.csv" in report and "1,550 EUR (86.1%) less than the usual week" in report
+    assert "not used: &#39;Hoe&#39;" in report and " --" not in report
+
+
+@pytest.mark.slow
 async def test_a_file_that_cannot_be_read_gets_its_cause_and_is_never_run(desk):
     await start(desk, "typer.py", "raise SystemExit(0)")
     text = await ended(desk)
-    assert "history.py" in text
+    assert "typer.py, " in text or "typer.py: " in text
     assert " --" not in text
 
 

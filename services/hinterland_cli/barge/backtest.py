@@ -1,6 +1,7 @@
 """`hinterland barge backtest`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -58,7 +59,14 @@ def backtest(
     Each plan is made only on what was known at its time. Four weeks take a few minutes.
     """
     with exit_codes(), named_as_flags():
-        seasons = read_seasons(files, site.setting, None if board is None else read_json(Board, board, warn))
+        warnings: list[str] = []
+
+        def heard(message: str) -> None:
+            warnings.append(message)
+            warn(message)
+
+        setting = replace(site.setting, warn=heard)
+        seasons = read_seasons(files, setting, None if board is None else read_json(Board, board, warn))
         if report is not None:
             if len(seasons) > 1:
                 raise InputError.at("--report", f"holds one backtest, and there are {len(seasons)} seasons")
@@ -78,7 +86,7 @@ def backtest(
             if report is not None:
                 from hinterland_barge.voyages.backtest.report import report as page
 
-                write_file(report, page(result, ", ".join(path.name for path in files)).encode())
+                write_file(report, page(result, ", ".join(path.name for path in files), warnings).encode())
             if as_json:
                 print_json(result)
             else:

@@ -33,7 +33,7 @@ def with_usual_week(season: Season) -> Season:
     if not week:
         return season
     listed = ", ".join(f"{usual.barge} {usual.weekday.capitalize()} {usual.time:%H:%M}" for usual in week)
-    note = f"The usual week is as the history shows it: {listed}"
+    note = f"The usual week is read off the pickups, as the departures that came back in most weeks: {listed}"
     return season.model_copy(update={"usual_week": tuple(week), "assumed": (*season.assumed, note)})
 
 

@@ -1,15 +1,17 @@
 """A backtest as one HTML page, which needs no other file and no script."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.resources import files
 from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
+from hinterland.errors import without_advice_on_flags
 from hinterland_barge.voyages.backtest.comparing import Backtest
 from hinterland_barge.voyages.backtest.ledger import SeasonFigures
 from hinterland_barge.voyages.backtest.summary import LATE_CHANGES, findings, kinds_of, notes_of, rows_of, scope_of
 
+MOST_WARNINGS = 30
 CHARTS: dict[str, Callable[[SeasonFigures], float]] = {
     "Cost": lambda figures: figures.cost,
     "By barge": lambda figures: figures.barge_share,
@@ -18,7 +20,10 @@ CHARTS: dict[str, Callable[[SeasonFigures], float]] = {
 }
 
 
-def report(result: Backtest, title: str = "Backtest") -> str:
+def report(result: Backtest, title: str = "Backtest", warnings: Sequence[str] = ()) -> str:
+    """`warnings` tell what was passed over in the files."""
+    unread = [without_advice_on_flags(warning) for warning in warnings[:MOST_WARNINGS]]
+    unread += [f"The files drew {len(warnings):,} warnings in all."] * (len(warnings) > MOST_WARNINGS)
     source = files(__package__).joinpath("report.html").read_text(encoding="utf-8")
     page = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True).from_string(source)
     return page.render(
@@ -30,7 +35,7 @@ def report(result: Backtest, title: str = "Backtest") -> str:
         kinds=kinds_of(result),
         rows=rows_of(result),
         charts=[_chart(result, name) for name in CHARTS],
-        notes=[LATE_CHANGES, *notes_of(result)],
+        notes=[LATE_CHANGES, *notes_of(result), *unread],
     )
 
 

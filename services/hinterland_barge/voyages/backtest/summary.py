@@ -30,6 +30,10 @@ COUNTS: Rows = {
     "Late changes": lambda f: "unknown" if f.late_containers is None else f"{f.late_changes:,}",
 }
 LATE_CHANGES = "Late changes are containers that left their barge in the last 24 hours before it was to load them."
+BASELINES = {
+    "usual-week": "The usual week is your own timetable, filled by hand with the most urgent containers that fit.",
+    "rule-of-thumb": "No timetable is known, so the baseline is a rule of thumb: a barge sails whenever a round pays.",
+}
 ONE_RUN = "One run does not show how much of this is chance."
 BY_CHANCE = "The two cannot be told apart: chance alone could make this difference."
 
@@ -68,7 +72,8 @@ def findings(result: Backtest) -> list[str]:
 def scope_of(result: Backtest) -> str:
     replayed = f"{counted(result.containers, 'container')} over {counted(len(result.planner.weeks), 'week')}"
     runs = f" Savings are the mean of {result.runs} runs, and the tables show the first." if result.runs > 1 else ""
-    return f"{replayed}, planned every {result.step_hours:g} hours on what was known by then.{runs}"
+    baseline = BASELINES[result.baseline]
+    return f"{replayed}, planned every {result.step_hours:g} hours on what was known by then.{runs} {baseline}"
 
 
 def notes_of(result: Backtest) -> list[str]:

@@ -1,5 +1,8 @@
 """The page on which a backtest is started and followed, and its report."""
 
+from collections import defaultdict
+from collections.abc import Iterable
+
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 
@@ -12,6 +15,7 @@ from hinterland_gateway.dashboard.backtest.running import BacktestRun, Backtests
 from hinterland_gateway.dashboard.rendering import address
 from hinterland_gateway.dashboard.site import Site
 from hinterland_gateway.dashboard.voyages.boards import BoardView
+from hinterland_gateway.feeds.uploads.corrections import RememberedSheet
 
 PAGE = "/voyages/backtest"
 
@@ -42,9 +46,13 @@ def backtest_routes(site: Site) -> APIRouter:
         view = await board_of(caller, scope)
         if without is not None and without not in view.barges:
             raise HTTPException(422, f"The fleet has no barge {quoted(without)}.")
+        flags = [f"--without={without}"] if without else []
+        flags += (
+            f"--column={title}={field}" for title, field in _matches(await site.importer.remembered(scope)).items()
+        )
         try:
             name, content = await read_file(request, MAX_BODY_BYTES)
-            backtests.start(scope, BacktestRun(name, site.now()), content, view.board, without)
+            backtests.start(scope, BacktestRun(name, site.now()), content, view.board, flags)
         except InputError as error:
             raise HTTPException(422, error.faults[0].cause) from None
         return RedirectResponse(address(PAGE, scope=scope), 303)
@@ -55,3 +63,12 @@ def backtest_routes(site: Site) -> APIRouter:
         return RedirectResponse(address(PAGE, scope=scope), 303)
 
     return router
+
+
+def _matches(sheets: Iterable[RememberedSheet]) -> dict[str, str]:
+    """The fields that planners gave to titles in their imports, where they never gave two."""
+    fields: dict[str, set[str]] = defaultdict(set)
+    for series in filter(None, (sheet.series for sheet in sheets)):
+        for title, field in series.matches.items():
+            fields[title.rpartition("!")[2]].add(field)
+    return {title: next(iter(given)) for title, given in fields.items() if len(given) == 1 and title.isprintable()}

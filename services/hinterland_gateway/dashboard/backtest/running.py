@@ -14,14 +14,15 @@ from tempfile import TemporaryDirectory
 from cachetools import LRUCache
 
 from hinterland.contracts.voyages.board import Board
-from hinterland.errors import InputError
+from hinterland.errors import InputError, without_advice_on_flags
 
 COMMAND = (sys.executable, "-P", "-m", "hinterland_cli", "barge", "backtest")
 """With `-P`, nothing is imported from the folder that holds the uploaded file."""
 MOST_MINUTES, MOST_KEPT, NICENESS = 90, 20, 10
 PROGRESS, FAULT = "Playing ", "error: "
 MOST_LINES_SHOWN = 10
-_ADVICE_ON_FLAGS = re.compile(r"[.;] [^.;]*--\w.*")
+BOARD, REPORT, LONGEST_NAME = ".board.json", ".report.html", 60
+"""No uploaded file is stored under a name that begins with a dot."""
 
 
 @dataclass
@@ -44,10 +45,10 @@ class Backtests:
     def __init__(self) -> None:
         self.last: LRUCache[str, BacktestRun] = LRUCache(MOST_KEPT)
 
-    def start(self, scope: str, run: BacktestRun, content: bytes, board: Board, without: str | None) -> None:
+    def start(self, scope: str, run: BacktestRun, content: bytes, board: Board, flags: Sequence[str]) -> None:
         if any(other.is_running for other in self.last.values()):
             raise InputError.at("", "Another backtest is running. Try again when it has ended.")
-        run.task = asyncio.create_task(_play(run, content, board, without))
+        run.task = asyncio.create_task(_play(run, content, board, flags))
         self.last[scope] = run
 
     async def stop(self, scope: str) -> None:
@@ -57,18 +58,17 @@ class Backtests:
             await asyncio.wait([run.task])
 
 
-async def _play(run: BacktestRun, content: bytes, board: Board, without: str | None) -> None:
-    suffix = Path(run.file).suffix
-    name = "history" + (suffix if re.fullmatch(r"\.\w{1,8}", suffix, re.ASCII) else "")
-    flags = ["--board=board.json", "--report=report.html", *([f"--without={without}"] if without else [])]
+async def _play(run: BacktestRun, content: bytes, board: Board, flags: Sequence[str]) -> None:
+    name = re.sub(r"^[\W_]+|[^\w .-]", "", run.file[-LONGEST_NAME:]) or "history"
+    command = [*COMMAND, name, f"--board={BOARD}", f"--report={REPORT}", *flags]
     stated = board.model_dump_json(include={"site", "fleet", "weekly_sailings", "weekly_services", "learned"})
     try:
         with TemporaryDirectory(prefix="hinterland-backtest-") as folder:
             await asyncio.to_thread(Path(folder, name).write_bytes, content)
-            await asyncio.to_thread(Path(folder, "board.json").write_text, stated, "utf-8")
+            await asyncio.to_thread(Path(folder, BOARD).write_text, stated, "utf-8")
             async with asyncio.timeout(60 * MOST_MINUTES):
-                if await _has_run(run, [*COMMAND, name, *flags], folder):
-                    run.report = await asyncio.to_thread(Path(folder, "report.html").read_bytes)
+                if await _has_run(run, command, folder):
+                    run.report = await asyncio.to_thread(Path(folder, REPORT).read_bytes)
     except TimeoutError:
         run.faults = [f"It was stopped after {MOST_MINUTES} minutes. Try fewer weeks."]
     except OSError as error:
@@ -88,7 +88,7 @@ async def _has_run(run: BacktestRun, command: Sequence[str], folder: str) -> boo
             if line.startswith(PROGRESS):
                 run.progress = line
             elif line.startswith(FAULT) and len(faults) < MOST_LINES_SHOWN:
-                faults.append(_ADVICE_ON_FLAGS.sub("", line.removeprefix(FAULT)))
+                faults.append(without_advice_on_flags(line.removeprefix(FAULT)))
         if await process.wait():
             run.faults = faults or ["It ended without a report."]
         return process.returncode == 0
