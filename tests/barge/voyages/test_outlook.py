@@ -66,6 +66,16 @@ def test_the_chance_follows_the_length_of_quay_waits():
     assert calls == [[1, boxes[0]]]
 
 
+def test_later_plans_take_most_of_a_high_risk_from_a_container_that_is_not_yet_accepted():
+    busy = {"wait": {"share": 0.5, "mean_minutes": 240}}
+    instance = imports((0, 24), port=busy, forecast=MORE_TO_COME)
+    assert chances(instance, round_from(12, (0,)))[1][0] == pytest.approx(0.755, abs=0.02)
+    call = {"barge": "B", "start": NOW + timedelta(hours=12), "terminal": "Port", "load": ["C0"]}
+    back = {"barge": "B", "start": NOW + timedelta(hours=23), "terminal": "Home", "unload": ["C0"]}
+    accepted = imports((0, 24), port=busy, forecast=MORE_TO_COME, controls={"accepted": [call, back]})
+    assert chances(accepted, [[]])[1][0] == pytest.approx(0.5, abs=0.04)
+
+
 def test_a_wait_past_closing_time_costs_the_night():
     hours = [(NOW, NOW + timedelta(hours=10)), (NOW + timedelta(hours=30), NOW + timedelta(hours=90))]
     instance = imports((0, 40), port={"wait": {"share": 0.5, "mean_minutes": 30}, "open": hours})

@@ -32,6 +32,12 @@ def test_the_most_urgent_go_first_and_the_rest_take_the_next_departure():
     assert (loads, plan.trucks) == ([{"SOON"}, {"LATER"}], ())
 
 
+def test_one_container_that_would_hurry_the_round_does_not_send_the_others_by_truck():
+    hurried = boxes(1, "HURRIED", due=51.5)
+    plan = planned([*hurried, *boxes(9, due=70)])
+    assert plan.trucks == ("HURRIED0",)
+
+
 def test_it_stays_at_home_if_trucks_are_cheaper():
     assert [len(planned(boxes(count)).trucks) for count in (5, 6)] == [5, 0]
 

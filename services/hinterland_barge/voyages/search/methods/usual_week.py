@@ -1,15 +1,17 @@
 """The terminal's own timetable, filled by hand. It is the baseline for a saving.
 
 Empties are reused first. Each departure then takes the most urgent containers that will be there when it usually
-calls, as far as they fit and arrive in time. It passes a terminal that is not worth a call, and stays at home if trucks
-would be cheaper. A barge that has no departure in the week sails by the rule of thumb, for what the others leave.
-Services and trucks get the rest. Nothing is shunted.
+calls, as far as they fit, arrive in time and leave the barge its next departure. Those that would hurry the round go
+last, if that saves more. It passes a terminal that is not worth a call, and stays at home if trucks would be cheaper.
+A barge that has no departure in the week sails by the rule of thumb, for what the others leave. Services and trucks get
+the rest. Nothing is shunted.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from typing import NamedTuple
 
 from hinterland.contracts.voyages.site import UsualDeparture
@@ -31,6 +33,8 @@ MOST_DELAY_MINUTES = 720
 """A barge that is back later than this misses its departure."""
 SPARE_FILL = 0.3
 """The share of its slots that a barge without a departure must use."""
+HURRY_MINUTES = 120
+"""A container would hurry a round if it is due this soon after the usual start of its call, or before."""
 USUAL_MOVES = 35
 """Of a call, when the times of a round are estimated."""
 FEW_MOVES, SMALL_SHARE = 4, 0.1
@@ -42,6 +46,15 @@ class _Departure(NamedTuple):
     """Minus infinity for a round that is under way."""
     run: int
     places: Sequence[int]
+    next_begins: float = math.inf
+
+
+class _Trip(NamedTuple):
+    """A container, with the positions of its two calls."""
+
+    box: int
+    first: int
+    last: int
 
 
 class _Estimate(NamedTuple):
@@ -63,7 +76,9 @@ def usual_week(instance: Instance, budget: Budget) -> Solution:
     week = _Week(instance, {*reuses, *reuses.values()})
     departures = sorted(_departures(instance), key=lambda departure: departure[:2])
     for departure in departures:
-        week.sail(departure, may_load=budget.left > 0)
+        since = max(departure.begins, instance.runs[departure.run].available)
+        following = (other.begins for other in departures if other.run == departure.run and other.begins > since)
+        week.sail(departure._replace(next_begins=next(following, math.inf)), may_load=budget.left > 0)
     return Solution(week.with_other_barges({departure.run for departure in departures}, budget), Ways({}, reuses))
 
 
@@ -148,10 +163,10 @@ class _Week:
         run = self.runs[number]
         is_under_way = departure.begins == -math.inf
         is_back = timing.back_home(instance, run, []) <= departure.begins + MOST_DELAY_MINUTES
-        stops = self._filled(departure) if may_load and (is_under_way or is_back) else []
+        stops = self._filled(departure) if may_load and departure.places and (is_under_way or is_back) else []
         if run.aboard:
             stops = stops or timing.discharge_route(instance, run, self.berths)
-        elif not stops or not self._pays(run, stops):
+        elif self._gain(run, stops) <= 0:
             return
         self.routes[number] += stops
         self.berths.take(stops)
@@ -175,19 +190,27 @@ class _Week:
         return [[*own, *more] for own, more in zip(self.routes, added, strict=True)]
 
     def _filled(self, departure: _Departure) -> list[Stop]:
-        run, places = self.runs[departure.run], departure.places
+        run, boxes = self.runs[departure.run], self.instance.boxes
         estimates = self._estimates(run, departure)
-        trips = list(self._trips(departure, estimates))
+        by_urgency = list(self._trips(departure, estimates))
+        unhurried = sorted(by_urgency, key=lambda t: boxes[t.box].due < estimates[t.last].start + HURRY_MINUTES)
+        orders = [by_urgency] if unhurried == by_urgency else [by_urgency, unhurried]
+        return max((self._filled_with(trips, departure, estimates) for trips in orders), key=partial(self._gain, run))
+
+    def _filled_with(self, trips: list[_Trip], departure: _Departure, estimates: Sequence[_Estimate]) -> list[Stop]:
+        run, places = self.runs[departure.run], departure.places
         while trips or run.aboard:
             draft = self._draft(run, departure)
-            if draft.starts() is None:
+            if (owed := draft.starts()) is None:
                 break
+            earliest = timing.end_of(self.instance, owed[-1][1]) + MARGIN_MINUTES if owed else estimates[-1].start
+            draft.calls[-1].latest_end = max(departure.next_begins + MOST_DELAY_MINUTES, earliest)
             for index, first, last in trips:
                 if _has_room(draft, self.instance.boxes[index], estimates, first, last):
                     draft.add(index, first, last)
             if (passed := self._least_worth_a_call(draft)) is None:
                 return draft.stops() or []
-            trips = [trip for trip in trips if passed not in (places[trip[1]], places[trip[2]])]
+            trips = [trip for trip in trips if passed not in (places[trip.first], places[trip.last])]
         return []
 
     def _draft(self, run: Run, departure: _Departure) -> Draft:
@@ -217,8 +240,8 @@ class _Week:
             at, free = place, start + duration
         return found
 
-    def _trips(self, departure: _Departure, estimates: Sequence[_Estimate]) -> Iterator[tuple[int, int, int]]:
-        """The containers that will be there, each with the positions of its two calls."""
+    def _trips(self, departure: _Departure, estimates: Sequence[_Estimate]) -> Iterator[_Trip]:
+        """Of the containers that will be there."""
         places = list(departure.places)
         lanes = {
             (origin, destination): (places.index(origin), places.index(destination, places.index(origin) + 1))
@@ -231,7 +254,7 @@ class _Week:
             if lane is None or departure.run not in box.runs or box.due < departure.begins:
                 continue
             if box.ready <= estimates[lane[0]].start and box.opens <= estimates[lane[1]].start:
-                yield index, *lane
+                yield _Trip(index, *lane)
 
     def _least_worth_a_call(self, draft: Draft) -> int | None:
         """A terminal with too few moves, or one whose containers' trucks cost less than the call."""
@@ -246,14 +269,18 @@ class _Week:
         ]
         return min(poor, key=lambda call: call.moves).place if poor else None
 
-    def _pays(self, run: Run, stops: Sequence[Stop]) -> bool:
+    def _gain(self, run: Run, stops: Sequence[Stop]) -> float:
+        """Over trucks."""
+        if not stops:
+            return -math.inf
         instance, at = self.instance, run.at
         price = 0.0 if run.timetable is None or run.timetable.firm else run.timetable.price
         for stop in stops:
             price += run.cost_per_minute * run.sailing[at][stop.place] + instance.places[stop.place].call_cost
-            at = stop.place
+            at, end = stop.place, timing.end_of(instance, stop)
+            price += instance.late_cost_per_minute * sum(max(0.0, end - instance.boxes[i].own_due) for i in stop.unload)
         price += run.cost_per_minute * (run.sailing[at][run.home] - run.sailing[run.at][run.home])
-        return sum(instance.boxes[index].by_truck for stop in stops for index in stop.load) > price
+        return sum(instance.boxes[index].by_truck for stop in stops for index in stop.load) - price
 
 
 def _urgency(box: Box) -> float:
