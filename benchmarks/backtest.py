@@ -9,6 +9,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.harness import DATA, print_machine, print_table, print_target, references
+from benchmarks.season.playing import TOOL
+from benchmarks.season.playing import by_usual_week as by_reference
+from benchmarks.season.seasons import untuned
 from hinterland.contracts.voyages.units import WEEKDAYS
 from hinterland.files import read_json
 from hinterland_barge.voyages.backtest import Outcome, Season, backtest
@@ -86,6 +89,8 @@ def baseline() -> None:
 def _seasons() -> Iterator[tuple[str, Season, float | None]]:
     for name, known in references("corridors").items() if CORRIDORS.exists() else ():
         yield name, read_json(Season, CORRIDORS / f"{name}.json", print), known["usual_week"]["cost"]
+    for name, season in untuned().items():
+        yield name, Season.model_validate(season), by_reference(season).cost if TOOL.exists() else None
     yield "synthetic 450", season_with_usual_week(Shape(450, barges=2), seed=106, weeks=4), None
 
 

@@ -1,16 +1,21 @@
 """Each part plays some seasons, and prints their bills and its targets."""
 
 from collections.abc import Callable, Mapping
+from datetime import timedelta
 from functools import partial
 from statistics import fmean
 
 from benchmarks.harness import print_table, print_target, references
 from benchmarks.season import seasons
-from benchmarks.season.playing import STEP, Effort, Json, Played, by_planner, by_usual_week
+from benchmarks.season.playing import Effort, Json, Played, by_planner, by_usual_week
 from hinterland_barge.voyages.backtest import Season, backtest
+from hinterland_barge.voyages.operations.replanning import REPLAN_SECONDS
 
 CHANCE_BANDS = ((0.0, 0.5), (0.5, 0.7), (0.7, 0.85), (0.85, 0.95), (0.95, 0.99), (0.99, 1.01))
 MOST_MISJUDGED = 0.1
+PROMISED_AHEAD = timedelta(days=1)
+FORESIGHTS = {"All booked at the start": timedelta(days=365), "Booked ten days ahead": timedelta(days=10)}
+BACKTEST_RUNS = 2
 BESIDE_BASELINE = ("Season", "Bill", "Baseline", "Saved", "Saved without the charter", "Late", "Baseline's")
 
 
@@ -95,8 +100,8 @@ def _variants(bench: Bench, title: str, family: str, play: Callable[[Json], Play
 
 
 def promises(bench: Bench) -> None:
-    title = "Promised by the last plan before its voyage, train or truck leaves"
-    play = partial(by_planner, effort=bench.effort, promise_ahead=STEP)
+    title = "Promised by the first plan in which its voyage, train or truck leaves within a day"
+    play = partial(by_planner, effort=bench.effort, promise_ahead=PROMISED_AHEAD)
     for name, (played, more) in _variants(bench, title, "corridors", play).items():
         kept = fmean(is_kept for _, is_kept in played.promises)
         by_barge = fmean(is_kept for way, is_kept in played.promises if way == "barge")
@@ -106,7 +111,13 @@ def promises(bench: Bench) -> None:
 
 
 def hindsight(bench: Bench) -> None:
-    _variants(bench, "Booked beforehand", "corridors", lambda s: by_planner(seasons.known_beforehand(s), bench.effort))
+    """The same search then has far more to plan, so neither bill is a bound."""
+
+    def play(ahead: timedelta, season: Json) -> Played:
+        return by_planner(seasons.known_beforehand(ahead, season), bench.effort)
+
+    for title, ahead in FORESIGHTS.items():
+        _variants(bench, title, "corridors", partial(play, ahead))
 
 
 def waits(bench: Bench) -> None:
@@ -128,15 +139,19 @@ def forecasts(bench: Bench) -> None:
 
 
 def own_backtest(bench: Bench) -> None:
-    """It needs no stored data. Unlike the independent player, it accepts each voyage before a call of it is booked."""
-    effort, rows = bench.effort, []
-    for name, season in seasons.untuned().items():
-        result = backtest(Season.model_validate(season), time_limit=effort.amount, seed=effort.seed, runs=1)
-        planner, usual = result.planner, result.rule
-        savings = f"{1 - planner.cost / usual.cost:.1%}", f"{1 - planner.without_charter / usual.without_charter:.1%}"
+    """As the service runs: with the search of its replans, and each voyage accepted before a call of it is booked.
+
+    The independent player cannot do that, since it refuses an accepted call that has become late.
+    """
+    work, rows = bench.effort.amount if bench.effort.is_work else REPLAN_SECONDS, []
+    for name, season in (seasons.untuned() | seasons.stored("corridors")).items():
+        result = backtest(Season.model_validate(season), time_limit=work, seed=bench.effort.seed, runs=BACKTEST_RUNS)
+        planner, usual, saving = result.planner, result.rule, result.savings[0]
+        shares = filter(None, (saving.with_charter.share, saving.without_charter.share))
+        savings = (f"{share.mean:.1%} ({share.least:.1%} to {share.most:.1%})" for share in shares)
         bills = f"{planner.cost:,.0f}", f"{usual.cost:,.0f}"
         rows.append((name, *bills, *savings, planner.late_containers, usual.late_containers))
-    print_table(f"By the product's own backtest, at {effort.amount:g} units of work a plan", BESIDE_BASELINE, rows)
+    print_table(f"By {BACKTEST_RUNS} runs of the backtest, at {work:g} units of work a plan", BESIDE_BASELINE, rows)
 
 
 PARTS: dict[str, Callable[[Bench], None]] = {

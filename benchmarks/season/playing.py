@@ -18,7 +18,6 @@ from hinterland_barge.voyages.model.service_defaults import USUAL_CHANGE_COST
 Json = dict[str, Any]
 TOOL = DATA.parent / "tools" / "season"
 ODDITIES = ("carried_past", "long_idles", "repeated_calls")
-STEP = timedelta(hours=12)
 
 
 @dataclass(frozen=True)

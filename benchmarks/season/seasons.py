@@ -10,8 +10,6 @@ from hinterland_cli.demo.synthetic.voyages import Shape
 
 UNTUNED = {"synthetic 500": (Shape(500, barges=2), 201), "synthetic 800": (Shape(800, barges=3), 202)}
 """Shapes and seeds. No setting was chosen on them."""
-FORESIGHT = timedelta(days=10)
-"""Few containers have longer between being ready and being due. The whole season at once would starve the search."""
 
 
 def stored(family: str) -> dict[str, Json]:
@@ -22,12 +20,12 @@ def untuned() -> dict[str, Json]:
     return {name: corridor_season(shape, seed) for name, (shape, seed) in UNTUNED.items()}
 
 
-def known_beforehand(season: Json) -> Json:
+def known_beforehand(ahead: timedelta, season: Json) -> Json:
     """Vessels still slip, and quays still make barges wait."""
 
     def early(container: Json) -> Json:
         booked, ready = (datetime.fromisoformat(container[name]) for name in ("booked", "ready"))
-        return container | {"booked": min(booked, ready - FORESIGHT).isoformat()}
+        return container | {"booked": min(booked, ready - ahead).isoformat()}
 
     return with_volume(season, 0) | {"containers": list(map(early, season["containers"]))}
 
