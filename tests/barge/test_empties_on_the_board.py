@@ -174,3 +174,18 @@ def test_detention_counts_from_the_day_on_which_the_plan_picks_the_import_up():
     assert before.voyages.costs.detention == 100
     terminal.send("voyage.accepted", {"id": "A1"})
     assert terminal.published().cost == before.cost
+
+
+@pytest.mark.parametrize("booking", [outbound(NUMBER, ready=400, due=500), inbound(NUMBER, ready=420, due=500, **KIND)])
+def test_a_booking_that_is_undone_leaves_the_empty_of_an_import_whose_week_has_closed(booking):
+    terminal = terminal_with(detention=[TERMS])
+    terminal.send("sailing.scheduled", sailing("A1", "Alfa", 10, price=10))
+    terminal.book(inbound(NUMBER, due=48, **KIND))
+    terminal.plan()
+    terminal.send("voyage.accepted", {"id": "A1"})
+    terminal.plan(24 * 15)
+    before = row(terminal, EMPTY, 24 * 16)
+    terminal.book(booking, actionid="slip")
+    terminal.plan()
+    terminal.undo("slip")
+    assert before.stage == "proposed" and row(terminal, EMPTY) == before

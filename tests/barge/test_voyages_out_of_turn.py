@@ -54,9 +54,38 @@ def test_cargo_that_stayed_on_board_is_still_there_when_its_week_closes(accepted
     for day in (3, 15, 16):
         (row,) = (row for row in accepted.board(24 * day).containers if row.id == "I1")
         assert (row.mode, row.barge, row.pickup) == ("barge", "Alfa", None)
+    assert [week.done.costs.sailing for week in accepted.board(24 * 23).ledger.weeks] == [200, 0, 0, 0]
+    accepted.send("voyage.accepted", {"id": accepted.ways()["I1"][0]})
+    assert accepted.ways(24 * 24)["I1"][1] == "under_way"
+    board = accepted.board(24 * 36)
+    assert (board.ledger.done.by_barge, board.ledger.done.costs.sailing) == (4, 200)
+    assert not accepted.board(24 * 37).voyages and accepted.ways().get("I1", (None, "done"))[1] == "done"
 
 
-def test_a_round_that_loads_before_the_last_has_ended_keeps_its_times_and_each_leg_is_paid_once():
+def test_cargo_on_a_barge_that_is_removed_is_unloaded_and_not_fetched_from_the_port(accepted):
+    tick(accepted, "Tilburg#2", 48, left_behind=["I1"])
+    accepted.send("fleet.barge-removed", {"id": "Alfa"}, hour=49)
+    accepted.send("truck.ordered", {"containers": ["I1"]}, hour=49)
+    voyage, stage = accepted.ways(49)["I1"]
+    assert (stage, accepted.voyage(voyage).barge) == ("proposed", "Alfa")
+    assert any("is not needed" in item.message for item in accepted.items("conflict"))
+    accepted.send("voyage.accepted", {"id": voyage})
+    accepted.send("voyage.call-done", {"id": voyage, "call": "Tilburg"}, hour=52)
+    assert accepted.ways(52)["I1"] == (voyage, "done")
+
+
+@pytest.mark.parametrize("year", ["2025", "2027"])
+def test_a_sailing_that_is_moved_by_a_year_is_queried_and_goes_on_if_it_has_begun(accepted, year):
+    before = accepted.voyage("A1", 22)
+    times = {name: year + time[4:] for name, time in sailing("A1", "Alfa", 10).items() if str(time).startswith("2026")}
+    accepted.send("sailing.changed", {"id": "A1", **times}, hour=22)
+    assert accepted.voyage("A1", 22) == before
+    assert "is the year right?" in accepted.items("set_aside")[0].message
+
+
+@pytest.fixture
+def terminal():
+    """With a second inland terminal, an hour from home."""
     inland = {"id": "Veghel", "kind": "inland", "call_minutes": 30, "minutes_per_move": 0}
     minutes = {"Tilburg": 60, "Delta": 600, "Euromax": 600}
     legs = {name: row | {"Veghel": minutes[name]} for name, row in SITE["sailing_minutes"].items()}
@@ -65,14 +94,27 @@ def test_a_round_that_loads_before_the_last_has_ended_keeps_its_times_and_each_l
     )
     terminal.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 4, "cost_per_sailing_hour": 10})
     terminal.book(inbound("I1", inland_terminal="Veghel"), outbound("E1", due=200))
+    return terminal
 
-    def accept(id, departs, origin, *calls):
-        agreed = [{"id": name, "terminal": name, "start": at(hour), **moves} for name, hour, moves in calls]
-        itinerary = {"barge": "Alfa", "departs": at(departs), "origin": origin, "calls": agreed}
-        terminal.send("voyage.accepted", {"id": id, "itinerary": itinerary})
 
-    accept("First", 1, "Tilburg", ("Delta", 11, {"load": ["I1"]}), ("Veghel", 23.5, {"unload": ["I1"]}))
-    accept("Second", 22.5, "Veghel", ("Tilburg", 22, {"load": ["E1"]}), ("Delta", 34, {"unload": ["E1"]}))
+def accept(terminal, id, departs, origin, *calls):
+    agreed = [{"id": name, "terminal": name, "start": at(hour), **moves} for name, hour, moves in calls]
+    itinerary = {"barge": "Alfa", "departs": at(departs), "origin": origin, "calls": agreed}
+    terminal.send("voyage.accepted", {"id": id, "itinerary": itinerary})
+
+
+def test_what_stayed_on_board_comes_off_on_the_next_rounds_way_out(terminal):
+    accept(terminal, "A", 1, "Tilburg", ("Delta", 11, {"load": ["I1"]}), ("Veghel", 22, {"unload": ["I1"]}))
+    terminal.send("voyage.call-done", {"id": "A", "call": "Veghel", "left_behind": ["I1"]}, hour=23)
+    terminal.plan(24)
+    accept(terminal, "B", 26.5, "Tilburg", ("Tilburg", 26, {"load": ["E1"]}), ("Delta", 38, {"unload": ["E1"]}))
+    accept(terminal, "C", 26.5, "Tilburg", ("Veghel", 27.5, {"unload": ["I1"]}))
+    assert terminal.voyage("C").calls[0].start.isoformat() == at(27.5) and not terminal.items("conflict")
+
+
+def test_a_round_that_loads_before_the_last_has_ended_keeps_its_times_and_each_leg_is_paid_once(terminal):
+    accept(terminal, "First", 1, "Tilburg", ("Delta", 11, {"load": ["I1"]}), ("Veghel", 23.5, {"unload": ["I1"]}))
+    accept(terminal, "Second", 22.5, "Veghel", ("Tilburg", 22, {"load": ["E1"]}), ("Delta", 34, {"unload": ["E1"]}))
     first, second = terminal.board(50).voyages
     assert [call.start.isoformat() for call in (*first.calls, *second.calls)] == [at(11), at(23.5), at(22), at(34)]
     assert (first.cost, second.cost) == pytest.approx((210 + 50, 200 + 50))

@@ -149,4 +149,4 @@ def test_the_ledger_counts_the_charter_of_each_day_at_that_days_rate():
     ledger = terminal.board(50).ledger
     assert (ledger.done.costs.charter, ledger.saving) == (3500, None)
     terminal.send("fleet.barge-removed", {"id": "Alfa"}, hour=73)
-    assert terminal.board(100).ledger.done.costs.charter == 3500
+    assert terminal.board(100).ledger.done.costs.charter == 5000

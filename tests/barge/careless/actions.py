@@ -243,9 +243,11 @@ def change_a_sailing(planner):
     for sailing in some(planner, (s for s in planner.board.sailings if s.returns > planner.now)):
         shift = timedelta(hours=planner.luck.randint(-6, 14))
         moved = {name: (getattr(sailing, name) + shift).isoformat() for name in ("departs", "returns")}
+        year = planner.luck.choice(["2025", "2026", "2026", "2027"])
         changes = [
             moved,
             {"returns": mistyped(planner, moved["returns"])},
+            {name: year + time[4:] for name, time in moved.items()},
             {"capacity_teu": planner.luck.randint(4, 12)},
         ]
         choices = [("sailing.changed", {"id": sailing.id, **change}) for change in changes]

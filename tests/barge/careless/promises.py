@@ -31,6 +31,10 @@ def check_lists_and_board_agree(board):
             aboard = aboard.difference(call.unload).union(call.load)
             for name in (*call.load, *call.unload) if call.stage not in PAST else ():
                 assert (rows[name].mode, rows[name].barge_voyage) == (mode, voyage.id), (voyage.id, name)
+    stayed = (
+        name for item in (*board.attention, *board.dismissed) if item.kind == "on_board" for name in item.containers
+    )
+    assert all(rows[name].mode == "barge" or rows[name].stage == "set_aside" for name in stayed)
     for row in rows.values():
         assert row.mode or row.stage in ("held", "set_aside", "done", "cancelled"), row
         if row.barge_voyage and row.stage in ("proposed", "accepted"):

@@ -41,15 +41,18 @@ def _concluded(known: Container, standing: Standing) -> tuple[list[Fact], list[F
         empty = None
     said = empty.own_facts if empty else []
     earlier, others = [f for f in said if f.sender == IMPLIED], [f for f in said if f.sender != IMPLIED]
+    settled = [fact for fact in earlier if _is_settled(fact, known, standing)]
+    values = _fields(standing.shipments[full.id], standing) if full else None
     if full is not None and _has_left_the_books(standing.shipments[full.id], standing):
-        return [], []
-    if full is not None and (values := _fields(standing.shipments[full.id], standing)) is not None:
+        return (earlier, settled) if settled and values else ([], [])
+    if full is not None and values is not None:
         if empty is not None and not earlier and empty.record.way != values["direction"]:
             return [], []
-        return earlier, [_booking(values, full, others, is_implied=empty is not None and empty.record.implied)]
+        is_implied = empty is not None and empty.record.implied
+        return earlier, [*settled, _booking(values, full, others, is_implied=is_implied)]
     if empty is not None and _had_left(empty, known, standing):
         return [], []
-    if not earlier or not others:
+    if not earlier or not (others or settled):
         return earlier, []
     if any("terminal" in fact.data.get("values", {}) for fact in others):
         return [], []
@@ -87,9 +90,17 @@ def _had_left(empty: ContainerTrip, known: Container, standing: Standing) -> boo
     return empty.record.way == "import" or any(fact.time > left.timestamp() for fact in news)
 
 
+def _is_settled(concluded: Fact, known: Container, standing: Standing) -> bool:
+    """It cannot be concluded again, so it stays under whatever a later booking adds, which may be taken back."""
+    fulls = (standing.shipments[trip.id] for trip in known.trips if trip.is_known and trip.kind != EMPTY)
+    own = (full for full in fulls if abs(full.trip.first_heard - concluded.time) < 2 * _INSTANT)
+    return concluded.kind != CLOSED and any(_has_left_the_books(full, standing) for full in own)
+
+
 def _has_left_the_books(full: Shipment, standing: Standing) -> bool:
     """The week of its voyage is closed, so nothing more can be learned of it."""
-    is_delivered = any(fact.kind == CLOSED and fact.sender == VOYAGE for fact in full.trip.own_facts)
+    facts = [full.trip.ending] if full.trip.ending else full.trip.own_facts
+    is_delivered = any(fact.kind == CLOSED and fact.sender == VOYAGE for fact in facts)
     return is_delivered and full.truck is None and standing.carriage_of(full) is None
 
 

@@ -19,7 +19,12 @@ from hinterland.state import Body, State
 from hinterland.validation import unknown_terminal
 from hinterland_barge.kinds import FLEET, GAUGE, SAILING, SITE
 from hinterland_barge.voyages.operations.conditions import Conditions
-from hinterland_barge.voyages.operations.records.sailings import SailingNames, before_a_wrong_year, is_service
+from hinterland_barge.voyages.operations.records.sailings import (
+    SailingNames,
+    before_a_wrong_year,
+    doubt_about_the_year,
+    is_service,
+)
 from hinterland_barge.voyages.operations.records.voyage import NEAR
 from hinterland_barge.voyages.operations.services import Services
 
@@ -149,7 +154,8 @@ class Fleet:
         coming = 0
         for sailing in self.stated_sailings:
             earlier = last.get(sailing.barge)
-            if doubt := _doubt_about(sailing, self.now):
+            facts = self.sailing_facts[self.key_of(sailing.id)]
+            if doubt := doubt_about_the_year(facts) or doubtful_date(sailing.departs, self.now):
                 self._leave_out(SAILING, sailing.id, doubt)
                 continue
             if sailing.barge not in self.barges:
@@ -179,12 +185,6 @@ class Fleet:
 
     def _leave_out(self, kind: str, name: str, reason: str) -> None:
         self.set_aside.append(IncompleteRecord(kind=kind, id=name, reason=reason))
-
-
-def _doubt_about(sailing: Sailing, now: datetime) -> str | None:
-    if sailing.returns - sailing.departs > NEAR:
-        return f"it departs on {sailing.departs.date()} and returns on {sailing.returns.date()}; is the year right?"
-    return doubtful_date(sailing.departs, now)
 
 
 def _as_it_was(facts: Facts, time: float) -> Facts:

@@ -20,7 +20,6 @@ from hinterland_barge.voyages.model.timeline import monday_of
 from hinterland_barge.voyages.operations.baseline import WeekOfWork, baseline_for
 from hinterland_barge.voyages.operations.decisions import Decisions
 from hinterland_barge.voyages.operations.learning import Experience, experience_by_week, learned_from
-from hinterland_barge.voyages.operations.life.accepted import AcceptedVoyage
 from hinterland_barge.voyages.operations.life.prices import figures_of_truck, figures_of_voyage
 from hinterland_barge.voyages.operations.shipments import Shipment, moment
 
@@ -39,6 +38,7 @@ class Bookkeeper:
         self._first_day = date.fromisoformat(stored["first_day"])
         self._weeks: dict[date, Body] = {date.fromisoformat(day): dict(week) for day, week in stored["weeks"].items()}
         self.round_numbers: dict[str, int] = dict(stored["rounds"])
+        self._closed = set(standing.closed)
         monday = max(monday_of(self._first_day), max(self._weeks, default=date.min))
         while monday <= today:
             self._weeks.setdefault(monday, {})
@@ -111,9 +111,8 @@ class Bookkeeper:
         def week_of(moment: datetime, first: date = self._open[0]) -> WeekOfWork:
             return weeks.get(max(first, monday_of(self._day(moment))), WeekOfWork())
 
-        for voyage in standing.voyages.values():
-            is_needed = bool(voyage.coming) or self._leaves_cargo_to(voyage, staying_open)
-            week_of(voyage.departs, staying_open if is_needed else self._open[0]).voyages.append(voyage)
+        for voyage in (voyage for voyage in standing.voyages.values() if voyage.id not in standing.closed):
+            week_of(voyage.departs, staying_open if voyage.coming else self._open[0]).voyages.append(voyage)
         has_closed_weeks = len(self._open) < len(self._weeks)
         for shipment in standing.trucked:
             assert shipment.truck is not None
@@ -134,16 +133,6 @@ class Bookkeeper:
             own = standing.voyages.get(spare.voyage)
             week_of(own.departs if own else spare.held.start, date.min).no_shows.append(spare.held)
         return weeks
-
-    def _leaves_cargo_to(self, voyage: AcceptedVoyage, monday: date) -> bool:
-        """Whether something stayed on board until that week or later. Only this voyage's record says so."""
-        stayed = (carriage.shipment.id for carriage in voyage.carriages if carriage.unload is None)
-        return any(
-            last.shipment.trip.is_open
-            if last.unload is None
-            else bool(last.voyage.coming) or self._day(last.voyage.departs) >= monday
-            for last in filter(None, map(self._standing.carriages.get, stayed))
-        )
 
     def _figures(self, monday: date, work: WeekOfWork, *, with_presumed: bool) -> Body:
         standing = self._standing
@@ -195,11 +184,12 @@ class Bookkeeper:
         return bill.figures()
 
     def _charter(self, monday: date) -> Figures:
-        """For each day that has begun, at the rates with which it ended."""
-        bill, now = Bill(), self._standing.now
+        """For each day that has begun, at the rates with which it ended. A barge is paid for the day that it leaves."""
+        bill, now, fleet = Bill(), self._standing.now, self._standing.fleet
         for day in (monday + timedelta(days=later) for later in range(7)):
             if self._first_day <= day <= self._day(now):
-                bill.charter(self._standing.fleet.barges_at(min(now, self._start_of(day + timedelta(days=1)))), 1)
+                ends = self._start_of(day), min(now, self._start_of(day + timedelta(days=1)))
+                bill.charter({barge.id: barge for end in ends for barge in fleet.barges_at(end)}.values(), 1)
         return bill.figures()
 
     def _archive(self, monday: date, work: WeekOfWork) -> None:
@@ -215,7 +205,7 @@ class Bookkeeper:
             for call in (call for call in voyage.calls if call.stage == "presumed"):
                 delivered = (carriage.shipment for carriage in call.unload if not carriage.is_returned)
                 endings += [_ending(s, call.end.timestamp()) for s in delivered if s.trip.status == "open"]
-            state.put(VOYAGE, voyage.key, {"closed": True, "facts": []}, archived=True)
+        self._close_voyages({voyage.id for voyage in work.voyages})
         for number, ending in endings:
             facts = Facts.load(state, CONTAINER, number).including([ending])
             save_record(state, CONTAINER, number, facts, provisional=True)
@@ -234,6 +224,19 @@ class Bookkeeper:
                 facts = fleet.sailing_facts[key]
                 ended = moment(max(is_back.timestamp(), facts.status_time))
                 state.put(SAILING, key, facts.closed("finished", ended).body(), archived=True)
+
+    def _close_voyages(self, ids: set[str]) -> None:
+        """Only its voyage says that a container stayed on board, so that is archived with the one that unloads it."""
+        standing = self._standing
+        self._closed |= ids
+        for id in self._closed:
+            key, voyage = standing.fleet.key_of(id), standing.voyages.get(id)
+            stayed = (c.shipment.id for c in voyage.carriages if c.unload is None) if voyage else ()
+            latest = (standing.carriages.get(name) for name in stayed)
+            if any(c.voyage.id not in self._closed or c.shipment.id in standing.left_on_board for c in latest if c):
+                standing.state.put(VOYAGE, key, (standing.state.get(VOYAGE, key) or {}) | {"closed": True})
+            else:
+                standing.state.put(VOYAGE, key, {"closed": True, "facts": []}, archived=True)
 
     def _closing_time(self, monday: date) -> datetime:
         return self._start_of(monday + 2 * WEEK)

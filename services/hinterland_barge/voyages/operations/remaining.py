@@ -26,6 +26,7 @@ def remaining_problem(decisions: Decisions, learned: Learned, numbers: Mapping[s
     standing, pins, fleet = decisions.standing, decisions.pins, decisions.standing.fleet
     cargo = [found for shipment in standing.shipments.values() if (found := _cargo(shipment, standing)) is not None]
     active = {voyage.barge for voyage in standing.voyages.values() if voyage.coming and voyage.service is None}
+    active.update(standing.left_on_board.values())
     barges, services = sorted(active | fleet.barges.keys()), list(_services(standing))
     held = (spare.held for spare in decisions.spare_bookings if not spare.has_lapsed(standing.now))
     planned = {container.id for container in cargo}
@@ -78,13 +79,11 @@ def _cargo(shipment: Shipment, standing: Standing) -> Cargo | None:
     if standing.has_left_by_truck(shipment):
         return None
     update: Body = {}
-    on_board = cargo.on_board
-    if (earlier := standing.carriages.get(shipment.id)) is not None:
-        on_board = earlier.voyage.barge if earlier.unload is None else None
-    if shipment.truck is not None and (terms := shipment.terms(standing.fleet.current)) is not None:
-        update |= {"truck_ordered": shipment.truck.leaves, "truck_cost": terms.truck_price}
-    if shipment.truck is not None or on_board not in standing.fleet.barges:
-        on_board = None
+    on_board, truck = standing.left_on_board.get(shipment.id), standing.truck_of(shipment)
+    if shipment.id not in standing.carriages and truck is None and cargo.on_board in standing.fleet.barges:
+        on_board = cargo.on_board
+    if truck is not None and (terms := shipment.terms(standing.fleet.current)) is not None:
+        update |= {"truck_ordered": truck.leaves, "truck_cost": terms.truck_price}
     if on_board != cargo.on_board:
         update["on_board"] = on_board
     return cargo.model_copy(update=update) if update else cargo

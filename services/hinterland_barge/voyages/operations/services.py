@@ -11,7 +11,13 @@ from hinterland.facts import Facts
 from hinterland.facts.records import complete_among
 from hinterland.fields import doubtful_date
 from hinterland.validation import unknown_terminal
-from hinterland_barge.voyages.operations.records.sailings import LINE, NAME, before_a_wrong_year, times_of
+from hinterland_barge.voyages.operations.records.sailings import (
+    LINE,
+    NAME,
+    before_a_wrong_year,
+    doubt_about_the_year,
+    times_of,
+)
 from hinterland_barge.voyages.operations.records.voyage import NEAR
 
 SERVICE = "services"
@@ -32,7 +38,8 @@ class Services:
         coming = 0
         for service in self.stated:
             too_many = f"a plan has at most {MAX_SERVICES:,} services, and the earlier ones go first"
-            if reason := self._fault_of(service) or (too_many if coming >= MAX_SERVICES else None):
+            fault = doubt_about_the_year(by_id[service.id]) or self._fault_of(service)
+            if reason := fault or (too_many if coming >= MAX_SERVICES else None):
                 self.set_aside.append(IncompleteRecord(kind=SERVICE, id=service.id, reason=reason))
             else:
                 self.planned[service.id] = self._with_known_terminals(service)
@@ -45,8 +52,6 @@ class Services:
         return self.planned.get(id) or self.withdrawn.get(id)
 
     def _fault_of(self, service: Service) -> str | None:
-        if service.arrives - service.closes > NEAR:
-            return f"it closes on {service.closes.date()} and arrives on {service.arrives.date()}; is the year right?"
         for name in (*service.origins, *service.destinations) if service.arrives > self._now else ():
             if self._site.terminal_named(name) is None:
                 return unknown_terminal(name, (terminal.id for terminal in self._site.terminals))

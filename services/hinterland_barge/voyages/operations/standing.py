@@ -21,7 +21,7 @@ from hinterland_barge.voyages.operations.life.claims import Claims
 from hinterland_barge.voyages.operations.life.presumptions import Presumptions
 from hinterland_barge.voyages.operations.life.schedule import Schedule, Step
 from hinterland_barge.voyages.operations.records.voyage import VoyageRecord
-from hinterland_barge.voyages.operations.shipments import Shipment
+from hinterland_barge.voyages.operations.shipments import Shipment, Truck
 
 
 class Position(NamedTuple):
@@ -42,6 +42,8 @@ class Standing:
         self.records = {
             self.fleet.id_of(key): VoyageRecord.of(FactLog.of(body)) for key, body in state.live(VOYAGE).items()
         }
+        self.closed = {self.fleet.id_of(key) for key, body in state.live(VOYAGE).items() if body.get("closed")}
+        """The ledger has counted these for good. They stay for as long as only they say that something is on board."""
         self.presumptions = presumptions = Presumptions(state, self.shown, now)
         accepted = sorted(self._accepted(), key=lambda voyage: (voyage.departs, voyage.id))
         self.endings = Claims(accepted, containers, self.fleet, presumptions).endings
@@ -76,10 +78,20 @@ class Standing:
             return None
         return carriage
 
+    @cached_property
+    def left_on_board(self) -> dict[str, str]:
+        """The open containers that no accepted call unloads, each with its barge."""
+        stayed = (c for c in self.carriages.values() if c.unload is None and c.shipment.trip.is_open)
+        return {carriage.shipment.id: carriage.voyage.barge for carriage in stayed}
+
+    def truck_of(self, shipment: Shipment) -> Truck | None:
+        """An order does not take a container off a barge."""
+        is_void = shipment.trip.status == "cancelled" or shipment.id in self.left_on_board
+        return None if is_void or self.carriage_of(shipment) else shipment.truck
+
     def has_left_by_truck(self, shipment: Shipment) -> bool:
-        if shipment.truck is None or shipment.trip.status == "cancelled" or self.carriage_of(shipment):
-            return False
-        return shipment.trip.status == "finished" or shipment.truck.leaves <= self.now
+        truck = self.truck_of(shipment)
+        return truck is not None and (shipment.trip.status == "finished" or truck.leaves <= self.now)
 
     @cached_property
     def trucked(self) -> list[Shipment]:
@@ -89,7 +101,7 @@ class Standing:
     def set_aside(self) -> dict[str, str]:
         """Open containers that cannot be planned, each with the reason."""
         still_open = [shipment for shipment in self.shipments.values() if shipment.trip.is_open]
-        free = {s.id: s for s in still_open if s.truck is None and not self.carriage_of(s)}
+        free = {s.id: s for s in still_open if not self.truck_of(s) and not self.carriage_of(s)}
         reasons = {name: shipment.conversion.reason or "" for name, shipment in free.items() if shipment.cargo is None}
         for barge, facts in Facts.live(self.state, BARGE).items():
             for name in facts.values.get(ACCEPTED) or () if facts.status == "open" else ():
@@ -162,7 +174,8 @@ class Standing:
             sailing = fleet.sailings.get(id) or fleet.withdrawn_sailings.get(id)
             barge = record.barge if sailing is None or record.done else sailing.barge
             departs = sailing.departs if sailing else datetime.fromisoformat(record.departs)
-            if has_left or (not fleet.is_withdrawn(id) and fleet.has_barge(barge, departs)):
+            only_unloads = sailing is None and not any("load" in claim for claim in record.claims.values())
+            if has_left or only_unloads or (not fleet.is_withdrawn(id) and fleet.has_barge(barge, departs)):
                 home = fleet.home_of(barge)
                 calls = list(calls_of(record, sailing, home))
                 yield AcceptedVoyage(id, fleet.key_of(id), barge, home, record, sailing, calls)

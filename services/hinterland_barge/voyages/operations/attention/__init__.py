@@ -30,7 +30,7 @@ def attention_of(board: BoardBuilder, ways: Sequence[Way]) -> Attention:
     found: dict[str, AttentionItem] = {}
     for check in CHECKS:
         try:
-            found |= {item.id: item for item in check(desk)}
+            found |= {item.id: item for item in check(desk) if _can_be_settled(item, desk)}
         except Exception:
             log.exception("a check for attention failed")
             message = (
@@ -49,3 +49,7 @@ def attention_of(board: BoardBuilder, ways: Sequence[Way]) -> Attention:
         if item.id in seen
     )
     return Attention(tuple(item for item in items if item.id not in seen), tuple(dismissed))
+
+
+def _can_be_settled(item: AttentionItem, desk: Desk) -> bool:
+    return item.voyage not in desk.standing.closed or item.kind == "on_board"

@@ -102,7 +102,8 @@ def trucks_to_order(desk: Desk) -> Iterator[AttentionItem]:
 def trucks_in_vain(desk: Desk) -> Iterator[AttentionItem]:
     def cause(way: Way) -> str:
         if way.is_carried:
-            return f"is not needed: {way.barge_voyage} has it" if way.stage == "under_way" else ""
+            is_loaded = way.stage == "under_way" or way.id in desk.standing.left_on_board
+            return f"is not needed: {way.barge_voyage} has it" if is_loaded else ""
         return "" if way.shipment.is_there(way.pickup or desk.now) else "comes before it is there, or is released"
 
     ordered = (way for way in desk.ways.values() if way.shipment.truck and way.shipment.trip.is_open)

@@ -45,6 +45,7 @@ def _cause_of_missing(desk: Desk, ids: Sequence[str]) -> str:
 def left_on_board(desk: Desk) -> Iterator[AttentionItem]:
     for voyage in desk.standing.voyages.values():
         left = [c for c in voyage.carriages if (c.is_returned or c.unload is None) and not c.is_unloaded]
+        left = [c for c in left if c.unload is not None or c.shipment.id in desk.standing.left_on_board]
         left = [carriage for carriage in left if desk.standing.carriages.get(carriage.shipment.id) is carriage]
         for back in dict.fromkeys(carriage.unload for carriage in left):
             ids = sorted(c.shipment.id for c in left if c.unload is back and c.shipment.id in desk.ways)

@@ -15,14 +15,14 @@ from hinterland.facts import Facts
 from hinterland.state import State
 from hinterland_barge.kinds import SAILING
 from hinterland_barge.voyages.model.weekly import dated
-from hinterland_barge.voyages.operations.records.voyage import NEAR
+from hinterland_barge.voyages.operations.records.voyage import NEAR, is_near
 
 NAME = "name"
 """The field of a later use that holds its plain name."""
 LINE = "line"
 """The field of a departure that names its weekly timetable."""
 _ONLY_OF_SERVICES = frozenset(("closes", "arrives", "from", "price_per_teu", "price_per_container"))
-LOADING_AHEAD = timedelta(days=1)
+LOADING_AHEAD, NEARLY_A_YEAR = timedelta(days=1), timedelta(days=300)
 _LENGTH_OF_A_DAY = len(" 2026-03-02")
 
 
@@ -80,18 +80,36 @@ def is_service(facts: Facts) -> bool:
 
 def times_of(facts: Facts) -> tuple[datetime, datetime] | None:
     """When it departs and returns, or closes and arrives."""
-    first, last = ("closes", "arrives") if is_service(facts) else ("departs", "returns")
+    first, last = _fields_of_times(facts)
     if first not in facts.values or last not in facts.values:
         return None
     return datetime.fromisoformat(facts.values[first]), datetime.fromisoformat(facts.values[last])
 
 
+def doubt_about_the_year(facts: Facts) -> str | None:
+    """Why the times of a sailing or a service cannot be true, as things stood when they were said."""
+    if (times := times_of(facts)) is None:
+        return None
+    (leaves, is_back), (field, other) = times, _fields_of_times(facts)
+    if abs(is_back - leaves) > NEAR:
+        return f"it {field} on {leaves.date()} and {other} on {is_back.date()}; is the year right?"
+    said_at = facts.times[field]
+    ahead = timedelta(seconds=leaves.timestamp() - said_at)
+    earlier = (fact.data.get("values", {}).get(field) for fact in facts.log.facts)
+    is_put_off = ahead > NEARLY_A_YEAR and any(is_near(time, said_at) for time in earlier if time)
+    return f"it {field} on {leaves.date()}; is the year right?" if is_put_off or ahead < -NEARLY_A_YEAR else None
+
+
 def before_a_wrong_year(facts: Facts) -> Facts:
     """As it last was with times that can be true, which a voyage that has begun goes on with."""
     for earlier in (facts.until(fact.time) for fact in reversed(facts.log.facts)):
-        if (times := times_of(earlier)) and abs(times[1] - times[0]) <= NEAR and not earlier.missing(_kind_of(facts)):
+        if times_of(earlier) and not doubt_about_the_year(earlier) and not earlier.missing(_kind_of(facts)):
             return earlier
     return facts
+
+
+def _fields_of_times(facts: Facts) -> tuple[str, str]:
+    return ("closes", "arrives") if is_service(facts) else ("departs", "returns")
 
 
 def _kind_of(facts: Facts) -> type[Sailing | Service]:

@@ -113,8 +113,8 @@ def _way(shipment: Shipment, board: BoardBuilder) -> Way:
     standing, status, planned = board.standing, shipment.trip.status, board.planned.get(shipment.id)
     if (carriage := standing.carriage_of(shipment)) is not None:
         return _by_accepted_voyage(carriage, planned, standing)
-    if shipment.truck is not None and status != "cancelled":
-        return _by_ordered_truck(shipment, shipment.truck, standing)
+    if (truck := standing.truck_of(shipment)) is not None:
+        return _by_ordered_truck(shipment, truck, standing)
     if (reuse := board.decisions.reuses.by_container.get(shipment.id)) is not None:
         return _by_confirmed_reuse(shipment, reuse)
     if status != "open":
