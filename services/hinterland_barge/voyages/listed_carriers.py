@@ -120,9 +120,6 @@ class ListedCarriers:
                 found.assumed += assumed
         except InputError as error:
             raise table.placed(row.row, error) from None
-        if barge.cost_per_sailing_hour is None and not found.has_timetable(barge.id):
-            cause = f"{barge.id} has no sailings and no cost per sailing hour, so it stays at home"
-            self._warn(f"{table.place(row.row)}: {cause}")
         found.barges.append(self._with_tonnes(barge))
 
     def _with_tonnes(self, barge: VoyageBarge) -> VoyageBarge:

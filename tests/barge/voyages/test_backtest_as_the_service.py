@@ -128,6 +128,13 @@ def test_the_fleet_sheets_day_rate_and_a_weekly_timetable_count(tmp_path):
     assert read.sailings[-1].departs > read.containers[1].ready - timedelta(days=1)
 
 
+def test_a_booking_long_ahead_or_a_year_late_does_not_lengthen_the_season(tmp_path):
+    rows = [f"{id},Delta,40HC,2026-03-10 08:00,{day} 08:00" for id, day in (("A", "2026-01-20"), ("B", "2027-03-05"))]
+    (past := tmp_path / "past.csv").write_text("\n".join(["container,terminal,type,ready,booked at", *rows]))
+    ((_, read),) = read_seasons([past], Setting(home="Tilburg", sailing_hours=10, time_zone="UTC"))
+    assert (read.now.isoformat(), read.containers[1].booked.isoformat()) == (at(120), at(128))
+
+
 def test_a_barge_rests_as_its_sheet_says_or_else_as_the_board_does(tmp_path):
     past, fleet = tmp_path / "past.csv", tmp_path / "fleet.csv"
     past.write_text("container,terminal,type,eta\nA,Delta,40HC,2026-03-03 08:00")

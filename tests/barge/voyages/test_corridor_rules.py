@@ -267,6 +267,6 @@ def test_the_exact_program_names_the_rules_that_it_lacks():
         solve(problem(boxes(2), **more), method="exact")
 
 
-def test_a_season_pays_the_charter_until_its_last_container_is_ready():
-    season = Season.model_validate(data([box("A", ready=36)], barge={"day_rate": 1_000}))
-    assert play(season, lambda given: solve(given, method="rule-of-thumb")).costs.charter == 1_500
+def test_a_season_pays_the_charter_from_its_first_containers_day_to_its_last_ones():
+    season = Season.model_validate(data([box("A", ready=36), box("B", ready=74)], barge={"day_rate": 1_000}))
+    assert play(season, lambda given: solve(given, method="rule-of-thumb")).costs.charter == 3_000

@@ -6,6 +6,7 @@ from benchmarks.backtest import season_with_usual_week, simulated_history
 from hinterland_barge.voyages.backtest import Season
 from hinterland_barge.voyages.backtest.past import as_it_went
 from hinterland_barge.voyages.backtest.past_week import with_usual_week
+from hinterland_barge.voyages.backtest.slips import without_slips
 from hinterland_cli.demo.synthetic.voyages import Shape
 from tests.barge.voyages.problems import at, boxes, data, sailing
 
@@ -56,7 +57,15 @@ def test_what_is_not_known_never_raises_the_lowest_estimate_and_is_named():
 
 
 def test_what_was_paid_may_include_the_charter():
-    assert bills(went(2, "P", 48, ready=48, paid=150), barge={"day_rate": 1_000}) == (300, 2_300)
+    assert bills(went(2, "P", 48, ready=48, paid=150), barge={"day_rate": 1_000}) == (300, 1_300)
+
+
+def test_an_amount_or_a_pickup_that_must_be_a_slip_is_named_and_not_counted():
+    cargo = [*went(1, "FAIR", 10, "truck", paid=310), *went(1, "DEAR", 10, "truck", paid=31_000)]
+    season = without_slips(Season.model_validate(data([*cargo, *went(1, "EARLY", -8_760, "truck")])))
+    actual = as_it_went(season).least
+    assert (actual.cost, len(actual.weeks)) == (310 + 200 + 200, 1)
+    assert ["DEAR0" in season.assumed[0], "EARLY0" in season.assumed[1]] == [True, True]
 
 
 def test_the_usual_week_has_the_departures_of_most_weeks():

@@ -17,15 +17,17 @@ from hinterland_barge.voyages.backtest.baselines import (
     by_usual_week,
     rules_for,
 )
-from hinterland_barge.voyages.backtest.ledger import Outcome
+from hinterland_barge.voyages.backtest.ledger import Outcome, charter_days
 from hinterland_barge.voyages.backtest.past import as_it_went
 from hinterland_barge.voyages.backtest.past_week import with_usual_week
 from hinterland_barge.voyages.backtest.player import Planner, play
 from hinterland_barge.voyages.backtest.savings import MOST_RUNS, Comparison, compared
 from hinterland_barge.voyages.backtest.season import Season
+from hinterland_barge.voyages.backtest.slips import without_slips
 from hinterland_barge.voyages.backtest.world import STEP_HOURS
 from hinterland_barge.voyages.model.problem import VoyageProblem
 from hinterland_barge.voyages.model.service_defaults import USUAL_CHANGE_COST, with_notice
+from hinterland_barge.voyages.model.timeline import Timeline
 from hinterland_barge.voyages.report.plan import VoyagePlan
 from hinterland_barge.voyages.solving import Method, TimeLimit, WorkLimit, solve
 from hinterland_barge.voyages.what_if import with_extra_barge, without_barge
@@ -95,7 +97,7 @@ def backtest(
     budget, method = Budget(None), named_method(Method, method)
     if not 1 <= runs <= MOST_RUNS:
         raise InputError.at("runs", f"must be from 1 to {MOST_RUNS}, and is {runs}")
-    season = _with_change_cost(with_usual_week(season))
+    season = _with_change_cost(with_usual_week(without_slips(season)))
     fleets = {PLANNER: season} | {f"without {barge}": without_barge(season, barge) for barge in without}
     fleets |= {f"one more of {teu} TEU": with_extra_barge(season, teu) for teu in extra}
     has_waits = any(terminal.wait and terminal.wait.share for terminal in season.terminals)
@@ -185,6 +187,9 @@ def _caveats(season: Season, planner: Outcome, *, has_waits: bool) -> list[str]:
     notes = []
     if missing := len(season.containers) - planner.delivered:
         notes.append(f"Held by customs or without a release, and so in neither bill: {counted(missing, 'container')}.")
+    if planner.costs.charter:
+        days = sum(share for _, share in charter_days(season, Timeline.of(season.now, season.time_zone)))
+        notes.append(f"Each bill has the charter of its fleet for {counted(round(days), 'day')}.")
     if not has_waits:
         notes.append("The site states no waits at the quays, so the planner met none. Real ones would raise its bill.")
     return notes

@@ -7,6 +7,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from hinterland.contracts.voyages.board import Board
+from hinterland.contracts.voyages.cargo import Cargo
 from hinterland.contracts.voyages.fleet import VoyageBarge
 from hinterland.contracts.voyages.site import Site
 from hinterland.contracts.voyages.timetable import WeeklyServiceSet
@@ -14,8 +15,10 @@ from hinterland.errors import InputError
 from hinterland.files import is_json, parse_json, read_bytes
 from hinterland.summaries import counted
 from hinterland_barge.voyages.backtest.season import Booking, Season
+from hinterland_barge.voyages.backtest.slips import LATEST
 from hinterland_barge.voyages.listed_carriers import Carriers
 from hinterland_barge.voyages.reading import Setting, problem_of, read_sheets
+from hinterland_barge.voyages.workbook import History
 
 USUAL_NOTICE = timedelta(days=3)
 LAST_DEPARTURES = timedelta(days=7)
@@ -50,28 +53,33 @@ def _season_of(name: str, sheets: Sequence[tuple[str, bytes]], setting: Setting,
     planned = [record for record in workbook.containers if record.id not in workbook.queried]
     ready = [record.ready for record in planned if record.ready]
     ready += (datetime.combine(record.eta, time(), zone) for record in planned if record.eta and not record.ready)
-    times = [*ready, *filter(None, (histories[record.id].booked for record in planned))] or [datetime.now(UTC)]
-    begins = start or min(times)
-    problem = problem_of(name, workbook, site, begins, assumed, max(times) - begins + LAST_DEPARTURES)
+    ready = ready or [datetime.now(UTC)]
+    begins = start or min(ready) - USUAL_NOTICE
+    problem = problem_of(name, workbook, site, begins, assumed, max(ready) - begins + LAST_DEPARTURES)
     if not problem.containers:
         raise InputError.at(name, "has no container that can be planned")
-    bookings = []
+    bookings, booked = [], {cargo.id: _booked(histories[cargo.id], cargo) for cargo in problem.containers}
     for cargo in problem.containers:
         record = histories[cargo.id]
-        past = dict(record) | {"booked": record.booked or cargo.ready - USUAL_NOTICE}
+        past = dict(record) | {"booked": booked[cargo.id] or cargo.ready - USUAL_NOTICE}
         # A hold that the sheet still shows had ended by the time that the container went.
         bookings.append(Booking(**dict(cargo) | past | {"customs_hold": cargo.customs_hold and not record.went_by}))
     assumed = list(problem.assumed)
-    if undated := sum(histories[cargo.id].booked is None for cargo in problem.containers):
+    if undated := sum(time is None for time in booked.values()):
         assumed.append(
             f"A booking is known {USUAL_NOTICE.days} days before it is ready ({counted(undated, 'container')})"
         )
     assumed.append("The sheet's ETAs were known from the booking on, which favours every replay over the real bill")
     if any(terms.depot for terms in site.detention):
         assumed.append("Empties that the sheets do not list are in no bill")
-    first = min(booking.booked or booking.ready for booking in bookings).astimezone(zone)
+    first = max(begins, min(booking.booked or booking.ready for booking in bookings)).astimezone(zone)
     start = start or datetime.combine(first.date(), time(), zone)
     return Season(**dict(problem) | {"now": start, "containers": bookings, "assumed": assumed})
+
+
+def _booked(history: History, cargo: Cargo) -> datetime | None:
+    """One that is so late has a wrong date."""
+    return history.booked if history.booked and history.booked <= cargo.ready + LATEST else None
 
 
 def _site_of(board: Board) -> Site:

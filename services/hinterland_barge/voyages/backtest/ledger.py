@@ -65,11 +65,9 @@ class WeeklyBills:
         self._counts[monday_of(self._timeline.day(minutes))].update(calls=calls, late_changes=late_changes)
 
     def charter(self, season: Season, share: float = 1) -> None:
-        """Every planner pays it for the same days: until the forecast ends, or else the last container is ready."""
-        until = season.forecast and season.forecast.until
-        end = self._timeline.minutes(until or max((booking.ready for booking in season.containers), default=season.now))
-        for start in range(0, math.ceil(end), round(DAY)):
-            self.at(start).charter(season.barges, share * min(DAY, end - start) / DAY)
+        """Every planner pays it for the same days."""
+        for start, days in charter_days(season, self._timeline):
+            self.at(start).charter(season.barges, share * days)
 
     def paid_by(self, payer: Hashable) -> list[Figures]:
         return [bills[payer].figures() for bills in self._bills.values() if payer in bills]
@@ -99,3 +97,17 @@ class WeeklyBills:
             co2_kg=round(billed.co2.total_kg, 1),
             **counts,
         )
+
+
+def charter_days(season: Season, timeline: Timeline) -> list[tuple[float, float]]:
+    """The start of each, and how much of it counts.
+
+    They run until the forecast ends, or else from the day on which the first container is ready to that of the last.
+    """
+    if season.forecast is not None and season.forecast.until is not None:
+        end = timeline.minutes(season.forecast.until)
+        return [(start, min(DAY, end - start) / DAY) for start in range(0, math.ceil(end), round(DAY))]
+    days = {timeline.day(max(0.0, timeline.minutes(booking.ready))).toordinal() for booking in season.containers}
+    return [
+        (timeline.midnight(date.fromordinal(day)), 1) for day in range(min(days, default=1), max(days, default=0) + 1)
+    ]
