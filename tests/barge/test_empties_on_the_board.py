@@ -189,3 +189,16 @@ def test_a_booking_that_is_undone_leaves_the_empty_of_an_import_whose_week_has_c
     terminal.plan()
     terminal.undo("slip")
     assert before.stage == "proposed" and row(terminal, EMPTY) == before
+
+
+def test_accepting_the_call_for_an_import_that_stayed_on_board_does_not_move_its_empty():
+    terminal = terminal_with(detention=[TERMS])
+    terminal.send("sailing.scheduled", sailing("A1", "Alfa", 10, price=10))
+    terminal.book(inbound(NUMBER, due=48, **KIND))
+    terminal.plan()
+    terminal.send("voyage.accepted", {"id": "A1"})
+    terminal.send("voyage.call-done", {"id": "A1", "call": "Tilburg", "left_behind": [NUMBER]}, hour=47)
+    terminal.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 12, "available_from": at(100)}, hour=47)
+    before = row(terminal, EMPTY, 80)
+    terminal.send("voyage.accepted", {"id": terminal.ways()[NUMBER][0]})
+    assert hours(before.picked_up) == 20 and row(terminal, EMPTY) == before

@@ -128,3 +128,14 @@ def test_a_container_that_another_voyage_had_taken_is_not_on_board_once_that_one
     assert accepted.ways(30)["I1"] == ("B1", "accepted")
     accepted.send("voyage.reopened", {"id": "B1"}, hour=31)
     assert accepted.ways(31)["I1"][1] == "proposed"
+
+
+def test_a_call_that_waits_for_its_barge_still_waits_after_a_delay_is_undone(accepted):
+    accepted.plan(23)
+    accepted.send("fleet.barge-set", {"id": "Alfa", "capacity_teu": 12, "available_from": at(55)}, hour=30)
+    accepted.plan(30)
+    before = accepted.voyage("A1", 50)
+    accepted.send("voyage.call-delayed", {"id": "A1", "call": "Delta", "start": at(21)}, actionid="slip")
+    accepted.plan()
+    accepted.undo("slip")
+    assert before.calls[-1].stage == "accepted" and accepted.voyage("A1").calls == before.calls

@@ -1,5 +1,7 @@
 """Gives each full container the trip of its empty, and keeps that in step until somebody else has ended it."""
 
+from datetime import datetime, timedelta
+
 from hinterland.facts import Fact, Facts
 from hinterland.facts.strands import OF_TRIP
 from hinterland.facts.trips import CHANGED, CLOSED, IMPLIED
@@ -118,11 +120,21 @@ def _fields(full: Shipment, standing: Standing) -> Body | None:
 def _progress(full: Shipment, standing: Standing) -> Progress:
     assert full.cargo is not None and full.conversion.terms is not None
     booked, carriage = moment(full.trip.first_heard), standing.carriage_of(full)
+    if full.id in standing.left_on_board or (carriage and carriage.load is None and not carriage.is_unloaded):
+        # Not by the call that is to unload it, or accepting that would move the empty.
+        return Progress(booked, _pickup(full, standing), standing.fleet.current.maker.midnight + timedelta(days=1))
     if carriage is not None and carriage.is_loaded and not carriage.is_returned and carriage.unload is not None:
-        return Progress(booked, carriage.load.start if carriage.load else full.cargo.ready, carriage.unload.end)
+        return Progress(booked, carriage.load.start if carriage.load else _pickup(full, standing), carriage.unload.end)
     if full.truck is not None and standing.has_left_by_truck(full):
         return Progress(booked, full.truck.leaves, full.conversion.terms.truck_arrives(full.truck.leaves))
     return Progress(booked, moment(full.trip.ended) if full.trip.status == "finished" else None)
+
+
+def _pickup(full: Shipment, standing: Standing) -> datetime:
+    """Of one that was on board before its voyage."""
+    assert full.cargo is not None
+    own = (c for voyage in standing.voyages.values() for c in voyage.carriages if c.shipment is full)
+    return next((carriage.load.start for carriage in own if carriage.load), full.cargo.ready)
 
 
 def _booking(values: Body, full: ContainerTrip, others: list[Fact], *, is_implied: bool) -> Fact:

@@ -76,7 +76,7 @@ def work_out(pending: PendingDecision, *, beside_the_rule: bool = False) -> Deci
     reused = (decisions.reuses.figures(reuse) for reuse in decisions.reuses.pairs if reuse.is_done)
     total = added_up(Figures, [figures_of(plan), standing.spent(), *reused])
     board = BoardBuilder(decisions, plan)
-    standing.presumptions.save(board.hindered)
+    standing.presumptions.save()
     keep_proposals(state, {standing.fleet.key_of(voyage.id): voyage for voyage in board.voyages}, pending.now)
     ways, until = ways_of(board), replanning.valid_until(plan, problem)
     attention = attention_of(board, ways)

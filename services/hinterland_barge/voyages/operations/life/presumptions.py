@@ -1,6 +1,6 @@
 """What was known of a call by the time that it passed. Later news is for the planner to judge."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime
 from typing import TypedDict
 
@@ -28,7 +28,10 @@ class Presumptions:
         self._stored: dict[str, dict[str, Presumption]] = {
             key: dict(body["calls"]) for key, body in state.live(PRESUMPTION).items()
         }
-        self._hindered = {key: body.get("hindered", ()) for key, body in state.live(PRESUMPTION).items()}
+        self._held_up: dict[str, dict[str, str]] = {
+            key: dict(body.get("held_up", {})) for key, body in state.live(PRESUMPTION).items()
+        }
+        """The plan's start for each call that it starts later than its voyage would, by the way to that call."""
         self._elsewhere = {key: set(body.get("elsewhere", ())) for key, body in state.live(PRESUMPTION).items()}
         self.withdrawn = {key for key, body in state.live(PRESUMPTION).items() if body.get("withdrawn")}
         """The voyages that lacked their barge or their sailing when they were to begin, or do now."""
@@ -59,10 +62,15 @@ class Presumptions:
     def not_before(self, voyage: AcceptedVoyage, call: VoyageCall) -> datetime | None:
         if (known := self._known(voyage, call)) is not None:
             return datetime.fromisoformat(known["not_before"]) if known["not_before"] else None
-        hindered = self._hindered.get(voyage.key, ())
-        shown = self._shown_call(voyage, call) if hindered and way_to(voyage, call) in hindered else None
-        is_same_sailing = shown and (voyage.sailing is None or self._shown[voyage.id].departs == voyage.departs)
-        return shown.start if shown is not None and is_same_sailing and shown.stage in ("accepted", "booked") else None
+        return self._held_up_until(voyage, call)
+
+    def note_planned(self, voyage: AcceptedVoyage, call: VoyageCall, start: datetime) -> None:
+        """What was noted of another way to the call stays, since the change may be taken back."""
+        held_up = self._held_up.setdefault(voyage.key, {})
+        if start > call.start:
+            held_up[_way_to(voyage, call)] = start.isoformat()
+        elif held_up:
+            held_up.pop(_way_to(voyage, call), None)
 
     def note_passed(self, voyage: AcceptedVoyage, call: VoyageCall, not_before: datetime | None) -> None:
         """The first time, it also takes off what was known not to be there."""
@@ -82,12 +90,11 @@ class Presumptions:
             calls[_at_its_time(call.id, earlier["wanted"])] = earlier
         calls[call.id] = known
 
-    def save(self, hindered: Mapping[str, Sequence[str]]) -> None:
-        """`hindered` has the `way_to` each call that the plan starts later than its voyage would, by voyage key."""
+    def save(self) -> None:
         live = self._state.live(VOYAGE)
-        for key in self._stored.keys() | hindered.keys() | self._elsewhere.keys() | self.withdrawn:
+        for key in self._stored.keys() | self._held_up.keys() | self._elsewhere.keys() | self.withdrawn:
             if key in live:
-                body: Body = {"calls": self._stored.get(key, {}), "hindered": hindered.get(key, [])}
+                body: Body = {"calls": self._stored.get(key, {}), "held_up": self._held_up.get(key, {})}
                 body |= {"withdrawn": True} if key in self.withdrawn else {}
                 body |= {"elsewhere": sorted(self._elsewhere[key])} if self._elsewhere.get(key) else {}
                 self._state.put(PRESUMPTION, key, body)
@@ -98,11 +105,18 @@ class Presumptions:
         """It outlasts a reopening or another time, either of which may be taken back."""
         if call.report is None and not call.is_reordered and call.wanted > self._now:
             return None
+        if call.report is None and (self._held_up_until(voyage, call) or self._now) > self._now:
+            return None
         calls, wanted = self._stored.get(voyage.key, {}), call.wanted.isoformat()
         known = calls.get(call.id)
         if known is not None and (call.report or known["wanted"] == wanted):
             return known
         return calls.get(_at_its_time(call.id, wanted))
+
+    def _held_up_until(self, voyage: AcceptedVoyage, call: VoyageCall) -> datetime | None:
+        held_up = self._held_up.get(voyage.key)
+        start = held_up and held_up.get(_way_to(voyage, call))
+        return datetime.fromisoformat(start) if start else None
 
     def _shown_call(self, voyage: AcceptedVoyage, call: VoyageCall) -> BoardCall | None:
         calls = self._shown[voyage.id].calls if voyage.id in self._shown else ()
@@ -113,10 +127,11 @@ class Presumptions:
         return set(map(number_of, shown.missed)) if shown else set()
 
 
-def way_to(voyage: AcceptedVoyage, call: VoyageCall) -> str:
+def _way_to(voyage: AcceptedVoyage, call: VoyageCall) -> str:
     """Changes with all that is said of a call and of those before it."""
     calls = voyage.calls[: voyage.calls.index(call) + 1]
-    return digest([(earlier.id, earlier.wanted.isoformat(), earlier.report) for earlier in calls])
+    said = [(earlier.id, earlier.wanted.isoformat(), earlier.report) for earlier in calls]
+    return digest([said, voyage.sailing and voyage.sailing.departs.isoformat()])
 
 
 def _at_its_time(call: str, wanted: str) -> str:

@@ -11,7 +11,6 @@ from hinterland_barge.voyages.model.bill import Bill
 from hinterland_barge.voyages.operations.bookings import requests_of
 from hinterland_barge.voyages.operations.decisions import Decisions
 from hinterland_barge.voyages.operations.life.accepted import AcceptedVoyage, VoyageCall, call_id
-from hinterland_barge.voyages.operations.life.presumptions import way_to
 from hinterland_barge.voyages.operations.life.prices import bill_calls, bill_leg, bill_of_sailing
 from hinterland_barge.voyages.operations.life.schedule import set_departure_and_return
 from hinterland_barge.voyages.operations.shown.calls import (
@@ -46,7 +45,6 @@ class BoardBuilder:
         for container in plan.containers if self.standing.voyages else ():
             self._cargo[container.barge_voyage].add(container.id)
         self._chances: dict[VoyageCall, float | None] = {}
-        self.hindered: dict[str, list[str]] = defaultdict(list)
         self._follow_plan()
         own = _in_turn(sorted(self._voyages(), key=_by_departure))
         own = [with_lockings(voyage, self.standing.fleet) for voyage in own]
@@ -81,8 +79,7 @@ class BoardBuilder:
                     unloading.get(c.shipment.id) for c in call.unload
                 ]
                 if same := next((other for other in found if other and other.terminal == call.terminal), None):
-                    if same.start > call.start:
-                        self.hindered[voyage.key].append(way_to(voyage, call))
+                    standing.presumptions.note_planned(voyage, call, same.start)
                     call.start, call.end, self._chances[call] = same.start, same.end, same.on_time_chance
             if voyage.sailing is None and voyage.coming:
                 voyage.ends_at = destinations.get(voyage.id) or voyage.ends_at
