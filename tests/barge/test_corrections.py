@@ -171,3 +171,12 @@ def test_a_wrong_year_does_not_move_the_return_of_a_sailing_that_is_under_way(ac
     accepted.send("sailing.changed", {"id": "A1", "returns": "2062-03-04T00:00:00Z"}, hour=23)
     assert accepted.voyage("A1", 23).returns == returns
     assert "is the year right?" in accepted.items("set_aside")[0].message
+
+
+def test_moves_that_suffice_for_a_call_cause_no_new_search(accepted):
+    booking = {"id": "A1", "call": "Delta", "start": call(accepted, "Delta").start.isoformat()}
+    planned_at = accepted.published().voyages.now
+    accepted.send("voyage.call-booked", booking | {"granted_moves": 3}, hour=2)
+    assert accepted.published(2).voyages.now == planned_at
+    accepted.send("voyage.call-booked", booking | {"granted_moves": 2}, hour=3)
+    assert len(accepted.items("missed", 3)) == 1

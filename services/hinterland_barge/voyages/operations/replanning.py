@@ -197,7 +197,7 @@ def _digest_of(calls: Sequence[AcceptedCall]) -> str:
 
 
 def _is_as_planned(calls: Sequence[AcceptedCall], plan: PublishedVoyagePlan) -> bool:
-    """Whether the plan has this voyage with just these calls, times and containers."""
+    """Whether the plan has this voyage with just these calls, times and containers, within the moves that are granted."""
     own = {container.id for container in plan.containers if container.barge_voyage == calls[0].voyage}
     planned = [
         (call, own.intersection(call.unload), own.intersection(call.load))
@@ -206,7 +206,8 @@ def _is_as_planned(calls: Sequence[AcceptedCall], plan: PublishedVoyagePlan) -> 
         if barge.id == calls[0].barge and not own.isdisjoint((*call.unload, *call.load))
     ]
     return len(planned) == len(calls) and all(
-        (call.terminal, set(call.unload), set(call.load), call.max_moves) == (other.terminal, unload, load, None)
+        (call.terminal, set(call.unload), set(call.load)) == (other.terminal, unload, load)
+        and (call.max_moves is None or not load or len(unload) + len(load) <= call.max_moves)
         and abs(call.start - other.start) < SAME_TIME
         for call, (other, unload, load) in zip(calls, planned, strict=True)
     )
