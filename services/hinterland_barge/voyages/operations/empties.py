@@ -48,7 +48,8 @@ def _concluded(known: Container, standing: Standing) -> tuple[list[Fact], list[F
     if full is not None and _has_left_the_books(standing.shipments[full.id], standing):
         return (earlier, settled) if settled and values else ([], [])
     if full is not None and values is not None:
-        if empty is not None and not earlier and empty.record.way != values["direction"]:
+        is_turned = empty is not None and empty.record.way != values["direction"]
+        if empty is not None and is_turned and (not earlier or _had_left(empty, known, standing)):
             return [], []
         is_implied = empty is not None and empty.record.implied
         return earlier, [*settled, _booking(values, full, others, is_implied=is_implied)]
@@ -142,8 +143,9 @@ def _booking(values: Body, full: ContainerTrip, others: list[Fact], *, is_implie
     time, ahead = full.first_heard + _INSTANT, full.first_heard - _INSTANT
     before = [fact for fact in others if fact.time <= (ahead if is_implied else time)]
     said_before = {name for fact in before for name in fact.data.get("values", {})}
-    if said_before:
-        values = {name: values[name] for name in OF_ITS_IMPORT if name in values.keys() - said_before}
+    values = {name: value for name, value in values.items() if name not in said_before}
+    if "terminal" in said_before:
+        values = {name: values[name] for name in OF_ITS_IMPORT if name in values}
         return Fact(time, CHANGED, IMPLIED, {"values": values, OF_TRIP: EMPTY})
     return Fact(
         ahead, CHANGED, IMPLIED, {"values": values | {IMPLIED: True}, "trip": list(trip_of(values)), OF_TRIP: EMPTY}

@@ -122,8 +122,10 @@ class Claims:
     def _trip_of(self, claim: _Claim) -> ContainerTrip | None:
         if (call := claim.load or claim.unload) is None:
             return self._containers.find(claim.id, claim.time)
-        is_import = self._fleet.is_sea(call.terminal) == (call is claim.load)
-        return self._containers.find(claim.id, claim.time, "import" if is_import else "export")
+        way = "import" if self._fleet.is_sea(call.terminal) == (call is claim.load) else "export"
+        trip = self._containers.find(claim.id, claim.time, way)
+        is_another = trip is not None and trip.record.implied and trip.record.way != way and not claim.is_reported
+        return None if is_another else trip
 
     def _query(self, claim: _Claim, cause: str) -> None:
         if claim.is_reported and claim.load is not None and cause:
