@@ -2,6 +2,7 @@
 
 import pytest
 
+from hinterland_barge.day_plan.solving import Method
 from tests.barge.careless.promises import as_proposed
 from tests.barge.service_week import SITE, Terminal, inbound, outbound, sailing
 from tests.barge.small_fleets import free_fleet, tick, with_an_accepted_sailing
@@ -139,3 +140,16 @@ def test_a_call_that_waits_for_its_barge_still_waits_after_a_delay_is_undone(acc
     accepted.plan()
     accepted.undo("slip")
     assert before.calls[-1].stage == "accepted" and accepted.voyage("A1").calls == before.calls
+
+
+@pytest.mark.slow
+def test_an_export_that_was_brought_back_has_its_shunt_on_the_next_voyage():
+    terminal = Terminal(
+        Method.ANYTIME, SITE | {"shunts": [{"between": ["Delta", "Euromax"], "price": 15, "minutes": 60}]}
+    )
+    terminal.send("sailing.scheduled", sailing("A1", "Alfa", 10, price=10))
+    terminal.book(outbound("E1", "Euromax", due=200))
+    accept(terminal, "A1", 10, "Tilburg", ("Tilburg", 9, {"load": ["E1"]}), ("Euromax", 20, {"unload": ["E1"]}))
+    terminal.send("voyage.call-done", {"id": "A1", "call": "Euromax", "left_behind": ["E1"]}, hour=22)
+    terminal.send("sailing.scheduled", sailing("B1", "Bravo", 58, price=10, terminals=["Delta"]), hour=22)
+    assert [(shunt.container, shunt.voyage) for shunt in terminal.board(50).shunts] == [("E1", "B1")]

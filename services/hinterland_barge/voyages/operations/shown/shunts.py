@@ -18,7 +18,8 @@ def shunts_of(voyages: Iterable[BoardVoyage], standing: Standing) -> list[BoardS
 def _at(voyage: BoardVoyage, call: BoardCall, standing: Standing) -> Iterator[BoardShunt]:
     for id in (*call.unload, *call.load):
         shipment, carriage, is_loaded = standing.shipments[id], standing.carriages.get(id), id in call.load
-        if shipment.cargo is None or (carriage is not None and carriage.is_returned and not is_loaded):
+        is_brought_back = carriage is not None and carriage.is_returned and carriage.voyage.id == voyage.id
+        if shipment.cargo is None or (is_brought_back and not is_loaded):
             continue
         ends = (shipment.cargo.origin, call.terminal) if is_loaded else (call.terminal, shipment.cargo.destination)
         if ends[0] == ends[1] or (transfer := standing.fleet.on(call.start).transfer(*ends)) is None:
