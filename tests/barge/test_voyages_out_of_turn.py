@@ -144,12 +144,21 @@ def test_a_call_that_waits_for_its_barge_still_waits_after_a_delay_is_undone(acc
 
 @pytest.mark.slow
 def test_an_export_that_was_brought_back_has_its_shunt_on_the_next_voyage():
-    terminal = Terminal(
-        Method.ANYTIME, SITE | {"shunts": [{"between": ["Delta", "Euromax"], "price": 15, "minutes": 60}]}
-    )
+    terminals = [*SITE["terminals"][:2], SITE["terminals"][2] | {"call_cost": 500}]
+    shunts = [{"between": ["Delta", "Euromax"], "price": 15, "minutes": 60}]
+    terminal = Terminal(Method.ANYTIME, SITE | {"terminals": terminals, "shunts": shunts})
     terminal.send("sailing.scheduled", sailing("A1", "Alfa", 10, price=10))
     terminal.book(outbound("E1", "Euromax", due=200))
     accept(terminal, "A1", 10, "Tilburg", ("Tilburg", 9, {"load": ["E1"]}), ("Euromax", 20, {"unload": ["E1"]}))
     terminal.send("voyage.call-done", {"id": "A1", "call": "Euromax", "left_behind": ["E1"]}, hour=22)
-    terminal.send("sailing.scheduled", sailing("B1", "Bravo", 58, price=10, terminals=["Delta"]), hour=22)
+    terminal.send("sailing.scheduled", sailing("B1", "Bravo", 58, price=10), hour=22)
     assert [(shunt.container, shunt.voyage) for shunt in terminal.board(50).shunts] == [("E1", "B1")]
+
+
+def test_a_sailing_that_lost_its_load_late_does_not_pass_for_the_next_of_its_name(accepted):
+    accepted.send("voyage.containers-removed", {"id": "A1", "containers": ["I1", "I2", "I3", "E1"]}, hour=24 * 8)
+    accepted.send("sailing.scheduled", sailing("A1", "Alfa", 24 * 16), hour=24 * 9)
+    accepted.book(inbound("I9", ready=24 * 15, due=24 * 20))
+    accepted.plan(24 * 14)
+    accepted.send("voyage.accepted", {"id": "A1"}, ifrevision=accepted.voyage("A1", 24 * 15).revision)
+    assert accepted.ways()["I9"] == ("A1", "accepted")

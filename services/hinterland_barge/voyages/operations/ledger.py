@@ -224,6 +224,8 @@ class Bookkeeper:
                 facts = fleet.sailing_facts[key]
                 ended = moment(max(is_back.timestamp(), facts.status_time))
                 state.put(SAILING, key, facts.closed("finished", ended).body(), archived=True)
+                if key in live:
+                    state.delete(VOYAGE, key)  # Without its sailing, it would pass for the next one of that name.
 
     def _close_voyages(self, ids: set[str]) -> None:
         """Only its voyage says that a container stayed on board, so that is archived with the one that unloads it."""
