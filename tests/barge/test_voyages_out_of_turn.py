@@ -162,3 +162,16 @@ def test_a_sailing_that_lost_its_load_late_does_not_pass_for_the_next_of_its_nam
     accepted.plan(24 * 14)
     accepted.send("voyage.accepted", {"id": "A1"}, ifrevision=accepted.voyage("A1", 24 * 15).revision)
     assert accepted.ways()["I9"] == ("A1", "accepted")
+
+
+def test_a_further_call_of_a_sailing_that_was_moved_is_accepted_at_its_own_time():
+    terminal = Terminal()
+    terminal.send("sailing.scheduled", sailing("A1", "Alfa", 10, price=10))
+    terminal.book(outbound("E1"))
+    terminal.plan()
+    terminal.send("voyage.accepted", {"id": "A1"})
+    terminal.send("sailing.changed", {"id": "A1", "departs": at(14), "in_port": at(24), "returns": at(50)}, hour=1)
+    terminal.book(inbound("I1", "Euromax"), hour=1)
+    before = as_proposed(terminal.published(1))
+    terminal.send("voyage.accepted", {"id": "A1"}, hour=1.1)
+    assert as_proposed(terminal.published(1.1)) == before and terminal.ways()["I1"] == ("A1", "accepted")

@@ -164,7 +164,7 @@ class AcceptedVoyage:
         self.ends_at = self.home if self.sailing else self.record.destination or self.home
         self.departs = datetime.fromisoformat(self.record.departs)
         if self.sailing is not None:
-            agreed = _on_the_timetable(self.departs, self.record, self.sailing, is_return=False)
+            agreed = _on_the_timetable(self.departs, self.record.timetable, self.sailing, is_return=False)
             self.departs = max(self.sailing.departs, agreed) if self.record.timetable else self.sailing.departs
         self.returns = self.sailing.returns if self.sailing else self.departs
         if self.service is not None:
@@ -211,8 +211,9 @@ def calls_of(record: VoyageRecord, sailing: Sailing | None, home: str) -> Iterat
         report = record.report_of(call["id"])
         agreed = datetime.fromisoformat(call["start"])
         if sailing is not None:
-            is_return = call["terminal"] == home and agreed > datetime.fromisoformat(record.departs)
-            agreed = _on_the_timetable(agreed, record, sailing, is_return=is_return)
+            departs = call.get("timetable", {}).get("departs", record.departs)
+            is_return = call["terminal"] == home and agreed > datetime.fromisoformat(departs)
+            agreed = _on_the_timetable(agreed, call.get("timetable", record.timetable), sailing, is_return=is_return)
         stated = record.stated.get(call["id"], Stated())
         is_reordered = call.get("is_reordered", False)
         is_moved = is_reordered or bool(stated) or agreed != datetime.fromisoformat(call["start"])
@@ -220,9 +221,9 @@ def calls_of(record: VoyageRecord, sailing: Sailing | None, home: str) -> Iterat
         yield VoyageCall(call["id"], call["terminal"], agreed, stated, report, is_reordered, sets_out)
 
 
-def _on_the_timetable(agreed: datetime, record: VoyageRecord, sailing: Sailing, *, is_return: bool) -> datetime:
+def _on_the_timetable(agreed: datetime, timetable: dict[str, str], sailing: Sailing, *, is_return: bool) -> datetime:
     """A call moves with its sailing's departure, and the last one with its return."""
-    then = {name: datetime.fromisoformat(time) for name, time in record.timetable.items()}
+    then = {name: datetime.fromisoformat(time) for name, time in timetable.items()}
     if is_return:
         return (
             max(agreed, sailing.returns) if then.get("returns", sailing.returns) == sailing.returns else sailing.returns

@@ -27,6 +27,8 @@ class AgreedTime(TypedDict):
     sets_out: NotRequired[str]
     is_reordered: NotRequired[bool]
     """It starts as soon as it can, if that is earlier."""
+    timetable: NotRequired[dict[str, str]]
+    """Its sailing's times when it was added, if they had changed since the voyage was accepted."""
 
 
 class Listed(TypedDict):
@@ -161,7 +163,7 @@ class VoyageRecord:
         if not all(is_near(call["start"], fact.time) for call in itinerary["calls"]):
             return
         if self.barge is not None and "further" in said:
-            self._extend(itinerary, said["further"], said.get("more", ()), fact.time)
+            self._extend(said, fact.time)
         elif not self.lacks_a_done_call(itinerary):
             self._accept(itinerary, fact.time)
             self.timetable = said.get("timetable", {})
@@ -177,13 +179,17 @@ class VoyageRecord:
         self.claims = {name: claim for name, claim in earlier.items() if number_of(name) in reported}
         self._list(itinerary["calls"], time, earlier)
 
-    def _extend(self, itinerary: Body, further: Sequence[str], more: Sequence[str], time: float) -> None:
+    def _extend(self, said: Body, time: float) -> None:
         """`more` are containers that join a service's calls, which need not be new."""
+        itinerary, further, more = said["itinerary"], said["further"], said.get("more", ())
+        timetable = said.get("timetable") or self.timetable
         calls, place = list(self.calls), 0
         for call in itinerary["calls"]:
             ids = [known["id"] for known in calls]
             if call["id"] not in ids:
                 calls.insert(place, _agreed(call))
+                if timetable != self.timetable:
+                    calls[place]["timetable"] = timetable
             place = ids.index(call["id"]) + 1 if call["id"] in ids else place + 1
         new = [call for call in itinerary["calls"] if call["id"] in further and call["id"] not in self.call_ids]
         self.calls = calls
