@@ -207,6 +207,8 @@ def test_accepting_the_call_for_an_import_that_stayed_on_board_does_not_move_its
 def test_an_export_that_asks_for_an_empty_has_it_whatever_was_said_of_the_imports():
     terminal = with_import()
     terminal.plan()
-    terminal.send("container.unpinned", {"id": EMPTY}, hour=1)
+    terminal.send("container.pinned", {"id": EMPTY, "mode": "truck"}, hour=1)
     terminal.book(outbound(NUMBER, ready=100, due=200, with_empty=True, **KIND), hour=2)
-    assert [row(terminal, EMPTY, hour).direction for hour in (2, 3, 4)] == ["import"] * 3
+    first, second = (row(terminal, EMPTY, hour) for hour in (2, 3))
+    assert (first.direction, hours(first.ready), first.revision) == ("import", 2, second.revision)
+    assert not row(terminal, f"{NUMBER}/export").pinned

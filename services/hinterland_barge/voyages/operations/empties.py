@@ -143,10 +143,11 @@ def _booking(values: Body, full: ContainerTrip, others: list[Fact], *, is_implie
     time, ahead = full.first_heard + _INSTANT, full.first_heard - _INSTANT
     before = [fact for fact in others if fact.time <= (ahead if is_implied else time)]
     said_before = {name for fact in before for name in fact.data.get("values", {})}
-    values = {name: value for name, value in values.items() if name not in said_before}
     if "terminal" in said_before:
-        values = {name: values[name] for name in OF_ITS_IMPORT if name in values}
+        values = {name: values[name] for name in OF_ITS_IMPORT if name in values.keys() - said_before}
         return Fact(time, CHANGED, IMPLIED, {"values": values, OF_TRIP: EMPTY})
+    # Without a booking before them, those facts would go to the number's next trip of any kind.
+    ahead = min([ahead, *(fact.time - _INSTANT for fact in before)])
     return Fact(
         ahead, CHANGED, IMPLIED, {"values": values | {IMPLIED: True}, "trip": list(trip_of(values)), OF_TRIP: EMPTY}
     )
