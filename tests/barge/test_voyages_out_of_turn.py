@@ -107,10 +107,15 @@ def accept(terminal, id, departs, origin, *calls):
 def test_what_stayed_on_board_comes_off_on_the_next_rounds_way_out(terminal):
     accept(terminal, "A", 1, "Tilburg", ("Delta", 11, {"load": ["I1"]}), ("Veghel", 22, {"unload": ["I1"]}))
     terminal.send("voyage.call-done", {"id": "A", "call": "Veghel", "left_behind": ["I1"]}, hour=23)
-    terminal.plan(24)
-    accept(terminal, "B", 26.5, "Tilburg", ("Tilburg", 26, {"load": ["E1"]}), ("Delta", 38, {"unload": ["E1"]}))
-    accept(terminal, "C", 26.5, "Tilburg", ("Veghel", 27.5, {"unload": ["I1"]}))
-    assert terminal.voyage("C").calls[0].start.isoformat() == at(27.5) and not terminal.items("conflict")
+    terminal.book(outbound("E2", due=200, inland_terminal="Veghel"), outbound("E3", due=200), hour=23)
+    terminal.send(
+        "fleet.barge-set", {"id": "Alfa", "capacity_teu": 8, "cost_per_sailing_hour": 10, "at": "Tilburg"}, hour=25
+    )
+    before = as_proposed(terminal.published(25))
+    (voyage,) = (voyage for voyage in terminal.board().voyages if voyage.stage == "proposed")
+    assert [(call.terminal, call.unload) for call in voyage.calls[:2]] == [("Tilburg", ()), ("Veghel", ("I1",))]
+    terminal.send("voyage.accepted", {"id": voyage.id})
+    assert as_proposed(terminal.published()) == before
 
 
 def test_a_round_that_loads_before_the_last_has_ended_keeps_its_times_and_each_leg_is_paid_once(terminal):

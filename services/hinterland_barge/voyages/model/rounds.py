@@ -61,6 +61,12 @@ def _divide(audit: Audit, number: int, accepted: Mapping[int, str]) -> list[Roun
         carriage = audit.carried[index]
         loaded = stays[0 if carriage.loaded is None else carriage.loaded + 1]
         spans[index] = _span(loaded, stays[carriage.unloaded + 1], last=max(stays))
+    # What is on board inland, and comes off once the first round has begun to load, goes with that round.
+    loadings = (audit.carried[index].loaded for index, (first, _) in spans.items() if first == 1)
+    begun = min((position for position in loadings if position is not None), default=len(visits))
+    for index in (index for index in spans if stays[0] == 1 and index not in accepted):
+        if spans[index] == (0, 0) and audit.carried[index].loaded is None and audit.carried[index].unloaded > begun:
+            spans[index] = 1, 1
     # A container that stays on board from one stay to the next makes them one voyage.
     joined = {stay for first, last in spans.values() for stay in range(first + 1, last + 1)}
     starts = {0: 0}

@@ -19,14 +19,10 @@ def in_order_of_sailing(voyages: Sequence[AcceptedVoyage], fleet: Fleet) -> list
         return step[0].sailing is None and not fleet.is_sea(step[1].terminal)
 
     steps: list[Step] = []
-    last_round = 0
     for voyage in voyages:
         own = [(voyage, call) for call in voyage.calls]
         leading = list(takewhile(is_inland, own))
         first = last_leg = len(steps) - len(list(takewhile(is_inland, reversed(steps))))
-        if len(leading) == len(own):
-            first = min(first, last_round)  # What stayed on board may come off on the last round's way out.
-        last_round = len(steps) if voyage.sailing is None else len(steps) + len(own)
         done = (at for at in range(first, len(steps)) if steps[at][1].was_reported_by(voyage.record.accepted_at))
         first = max(done, default=first - 1) + 1
         for step in leading:
