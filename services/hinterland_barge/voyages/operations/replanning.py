@@ -197,7 +197,7 @@ def _digest_of(calls: Sequence[AcceptedCall]) -> str:
 
 
 def _is_as_planned(calls: Sequence[AcceptedCall], plan: PublishedVoyagePlan) -> bool:
-    """Whether the plan has this voyage with just these calls, times and containers, within the moves that are granted."""
+    """Whether the plan has this voyage with just these calls, times and containers, within its granted moves."""
     own = {container.id for container in plan.containers if container.barge_voyage == calls[0].voyage}
     planned = [
         (call, own.intersection(call.unload), own.intersection(call.load))
