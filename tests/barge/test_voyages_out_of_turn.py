@@ -2,6 +2,7 @@
 
 import pytest
 
+from hinterland.errors import InputError
 from hinterland_barge.day_plan.solving import Method
 from tests.barge.careless.promises import as_proposed
 from tests.barge.service_week import SITE, Terminal, inbound, outbound, sailing
@@ -51,11 +52,15 @@ def test_an_empty_counts_with_its_tare_against_a_limit_that_was_lowered(accepted
 
 
 def test_cargo_that_stayed_on_board_is_still_there_when_its_week_closes(accepted):
-    tick(accepted, "Tilburg#2", 48, left_behind=["I1"])
+    accepted.send(
+        "voyage.call-done", {"id": "A1", "call": "Tilburg#2", "left_behind": ["I1"]}, hour=48, actionid="tick"
+    )
     for day in (3, 15, 16):
         (row,) = (row for row in accepted.board(24 * day).containers if row.id == "I1")
         assert (row.mode, row.barge, row.pickup) == ("barge", "Alfa", None)
     assert [week.done.costs.sailing for week in accepted.board(24 * 23).ledger.weeks] == [200, 0, 0, 0]
+    with pytest.raises(InputError, match="for good"):
+        accepted.undo("tick")
     accepted.send("voyage.accepted", {"id": accepted.ways()["I1"][0]})
     assert accepted.ways(24 * 24)["I1"][1] == "under_way"
     board = accepted.board(24 * 36)

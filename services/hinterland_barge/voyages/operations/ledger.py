@@ -236,7 +236,8 @@ class Bookkeeper:
             stayed = (c.shipment.id for c in voyage.carriages if c.unload is None) if voyage else ()
             latest = (standing.carriages.get(name) for name in stayed)
             if any(c.voyage.id not in self._closed or c.shipment.id in standing.left_on_board for c in latest if c):
-                standing.state.put(VOYAGE, key, (standing.state.get(VOYAGE, key) or {}) | {"closed": True})
+                folded = FactLog(start=vars(standing.records[id]))  # No fact of it can be taken back any more.
+                standing.state.put(VOYAGE, key, folded.body() | {"closed": True})
             else:
                 standing.state.put(VOYAGE, key, {"closed": True, "facts": []}, archived=True)
 
