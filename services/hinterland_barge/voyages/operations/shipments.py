@@ -45,8 +45,10 @@ class Shipment:
     @property
     def load(self) -> Load:
         """Also of one that is on board, and whose record can no longer be planned."""
+        if self.cargo is not None:
+            return load_of(self.cargo)
         said = {name: getattr(self.trip.record, name) for name in ("weight_kg", "empty", "size_type", "high_cube")}
-        return load_of(self.cargo or Cargo.model_construct(teu=self.teu, reefer=bool(self.trip.record.reefer), **said))
+        return load_of(Cargo.model_construct(teu=self.teu, reefer=bool(self.trip.record.reefer), **said))
 
     def terms(self, conditions: Conditions) -> Terms | None:
         """At the tariffs of some day, and with its truck's own price."""

@@ -25,15 +25,12 @@ class Presumptions:
     def __init__(self, state: State, shown: Mapping[str, BoardVoyage], now: datetime) -> None:
         """`shown` has the voyages as they were last published."""
         self._state, self._shown, self._now = state, shown, now
-        self._stored: dict[str, dict[str, Presumption]] = {
-            key: dict(body["calls"]) for key, body in state.live(PRESUMPTION).items()
-        }
-        self._held_up: dict[str, dict[str, str]] = {
-            key: dict(body.get("held_up", {})) for key, body in state.live(PRESUMPTION).items()
-        }
+        bodies = state.live(PRESUMPTION)
+        self._stored: dict[str, dict[str, Presumption]] = {key: dict(body["calls"]) for key, body in bodies.items()}
+        self._held_up: dict[str, dict[str, str]] = {key: dict(body.get("held_up", {})) for key, body in bodies.items()}
         """The plan's start for each call that it starts later than its voyage would, by the way to that call."""
-        self._elsewhere = {key: set(body.get("elsewhere", ())) for key, body in state.live(PRESUMPTION).items()}
-        self.withdrawn = {key for key, body in state.live(PRESUMPTION).items() if body.get("withdrawn")}
+        self._elsewhere = {key: set(body.get("elsewhere", ())) for key, body in bodies.items()}
+        self.withdrawn = {key for key, body in bodies.items() if body.get("withdrawn")}
         """The voyages that lacked their barge or their sailing when they were to begin, or do now."""
 
     def was_seen_to_begin(self, key: str, id: str) -> bool:
@@ -49,10 +46,8 @@ class Presumptions:
 
     def was_elsewhere(self, voyage: AcceptedVoyage, call: VoyageCall, id: str, *, by_the_records: bool) -> bool:
         """Whether another voyage had taken a container by the time of its call. That one's record may lose it since."""
-        known, entry = (
-            self._elsewhere.setdefault(voyage.key, set()),
-            _at_its_time(f"{id}, {call.id}", call.wanted.isoformat()),
-        )
+        known = self._elsewhere.setdefault(voyage.key, set())
+        entry = _at_its_time(f"{id}, {call.id}", call.wanted.isoformat())
         if call.report is None and call.wanted > self._now:
             known.discard(entry)
         elif by_the_records:
